@@ -1,0 +1,58 @@
+cmake_minimum_required(VERSION 3.18...4.0)
+project(unitcommit LANGUAGES CXX)
+
+option(UC_OPENMP "Use OpenMP where the compiler has it" ON)
+option(UC_WERROR "Treat compiler warnings as errors" OFF)
+option(UC_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+file(GLOB core_sources CONFIGURE_DEPENDS cpp/*/*.cpp)
+file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+list(REMOVE_ITEM core_sources ${binding_sources})
+
+add_library(unitcommit_core STATIC ${core_sources})
+target_include_directories(unitcommit_core PUBLIC cpp)
+
+if(MSVC)
+  target_compile_options(unitcommit_core PUBLIC /W3 /utf-8 /fp:precise)
+else()
+  # No contraction into FMA, so that every CPU rounds alike and a seed gives one schedule.
+  target_compile_options(unitcommit_core PUBLIC
+    -Wall -Wextra -Wpedantic -Wshadow -ffp-contract=off -fno-math-errno -fno-trapping-math
+    $<$<BOOL:${UC_WERROR}>:-Werror>)
+endif()
+
+if(UC_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+  target_compile_options(unitcommit_core PUBLIC ${sanitizers} -O1 -g1)
+  target_compile_definitions(unitcommit_core PUBLIC _GLIBCXX_ASSERTIONS)
+  target_link_options(unitcommit_core PUBLIC ${sanitizers})
+elseif(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  include(CheckCXXSourceCompiles)
+  check_cxx_source_compiles([[
+    __attribute__((target_clones("avx2", "default"))) int twice(int x) { return 2 * x; }
+    int main() { return twice(0); }]] UC_HAS_TARGET_CLONES)
+  if(UC_HAS_TARGET_CLONES)
+    target_compile_definitions(unitcommit_core PRIVATE UC_HAS_TARGET_CLONES)
+  endif()
+endif()
+
+if(UC_OPENMP)
+  find_package(OpenMP COMPONENTS CXX)
+endif()
+if(OpenMP_CXX_FOUND)
+  target_link_libraries(unitcommit_core PRIVATE OpenMP::OpenMP_CXX)
+else()
+  message(STATUS "Building without OpenMP: solves will use one thread")
+endif()
+
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 CONFIG REQUIRED)
+pybind11_add_module(_core NO_EXTRAS ${binding_sources})
+target_link_libraries(_core PRIVATE unitcommit_core)
+install(TARGETS _core LIBRARY DESTINATION unitcommit)

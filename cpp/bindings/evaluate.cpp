@@ -1,0 +1,90 @@
+#include "api/evaluate.hpp"
+
+#include "bindings/arrays.hpp"
+#include "bindings/signals.hpp"
+
+#include <cstring>
+#include <string>
+
+namespace uc::bindings {
+namespace {
+
+using Reader = std::function<void(int, Commitment&)>;
+
+// Reads the caller's array where it lies, whatever its strides.
+template <class Value> Reader reader_for(const py::array& batch) {
+    const auto* base = static_cast<const char*>(batch.data());
+    const py::ssize_t by_index = batch.strides(0);
+    const py::ssize_t by_unit = batch.strides(1);
+    const py::ssize_t by_period = batch.strides(2);
+    return [=](int index, Commitment& on) {
+        const int periods = on.columns();
+        for (int i = 0; i < on.rows(); ++i) {
+            const char* source = base + index * by_index + i * by_unit;
+            std::uint8_t* row = on[i];
+            bool binary = true;
+            for (int t = 0; t < periods; ++t) {
+                Value value{};
+                std::memcpy(&value, source + t * by_period, sizeof value);
+                row[t] = value == 1 ? 1 : 0;
+                binary &= value == row[t];
+            }
+            if (!binary) {
+                throw std::invalid_argument("commitments[" + std::to_string(index) + ", " +
+                                            std::to_string(i) +
+                                            "] holds a value that is not 0 or 1");
+            }
+        }
+    };
+}
+
+Reader reader(const py::array& batch) {
+    if (batch.dtype().kind() == 'f') {
+        return batch.itemsize() == 4 ? reader_for<float>(batch) : reader_for<double>(batch);
+    }
+    switch (batch.itemsize()) {
+        case 1:
+            return reader_for<std::uint8_t>(batch);
+        case 2:
+            return reader_for<std::uint16_t>(batch);
+        case 4:
+            return reader_for<std::uint32_t>(batch);
+        default:
+            return reader_for<std::uint64_t>(batch);
+    }
+}
+
+py::tuple evaluate_batch(const Case& data, const py::array& batch, bool repair, std::uint64_t seed,
+                         int threads) {
+    const py::ssize_t units = count(data.units);
+    const py::ssize_t periods = count(data.demand);
+    require(batch.ndim() == 3 && batch.shape(1) == units && batch.shape(2) == periods &&
+                (batch.dtype().kind() != 'f' || batch.itemsize() >= 4),
+            "the batch has the wrong shape or type");
+    const py::ssize_t size = batch.shape(0);
+    py::array_t<double> cost(size);
+    py::array_t<double> violation({size, periods});
+    py::array_t<double> power({size, units, periods});
+    py::array_t<double> sources({size, py::ssize_t{data.source_low.rows()}, periods});
+    py::array_t<std::uint8_t> illegal({size, units});
+    py::array_t<std::uint8_t> repaired({repair ? size : 0, units, periods});
+    const EvaluationBuffers buffers{
+        cost.mutable_data(),    violation.mutable_data(),
+        power.mutable_data(),   sources.mutable_data(),
+        illegal.mutable_data(), repair ? repaired.mutable_data() : nullptr};
+    const Reader read = reader(batch);
+    SignalWatch signals;
+    {
+        const py::gil_scoped_release released;
+        evaluate(Model(data), static_cast<int>(size), read, buffers, seed, threads,
+                 [&] { return signals.poll(); });
+    }
+    signals.rethrow(true);
+    return py::make_tuple(cost, violation, power, sources, illegal, repaired);
+}
+
+}  // namespace
+
+void bind_evaluate(py::module_& module) { module.def("evaluate", &evaluate_batch); }
+
+}  // namespace uc::bindings

@@ -1,0 +1,11 @@
+#include "bindings/arrays.hpp"
+#include "support/parallel.hpp"
+
+PYBIND11_MODULE(_core, module) {
+    module.doc() = "The compiled core. Private: use the unitcommit package.";
+    uc::bindings::bind_case(module);
+    uc::bindings::bind_solve(module);
+    uc::bindings::bind_evaluate(module);
+    uc::bindings::bind_kernels(module);
+    module.def("has_openmp", &uc::has_openmp);
+}

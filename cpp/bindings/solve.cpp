@@ -1,0 +1,141 @@
+#include "api/solve.hpp"
+
+#include "bindings/arrays.hpp"
+#include "bindings/signals.hpp"
+#include "support/parallel.hpp"
+
+#include <array>
+#include <optional>
+
+namespace uc::bindings {
+namespace {
+
+// Reads the fields of the package's core settings, which must outlive the result.
+Settings read_settings(const py::handle& source, const Case& data, SignalWatch& signals) {
+    Settings settings;
+    const auto read = [&](const char* name, auto& field) {
+        field = source.attr(name).cast<std::decay_t<decltype(field)>>();
+    };
+    settings.method = static_cast<Method>(source.attr("method").cast<int>());
+    read("seed", settings.seed);
+    read("threads", settings.threads);
+    read("time_limit", settings.limits.seconds);
+    read("seconds_spent", settings.limits.seconds_spent);
+    read("generations", settings.limits.generations);
+    read("stall", settings.limits.stall);
+    read("target_gap", settings.limits.gap);
+    read("acceleration", settings.acceleration);
+    read("migration", settings.migration);
+    read("population", settings.tuned.population);
+    read("seeding", settings.tuned.seeding);
+    read("evolution", settings.tuned.evolution);
+    if (settings.method != Method::kIde) {
+        read("population", settings.paper.population);
+        read("mutation", settings.paper.mutation);
+        read("recombination", settings.paper.recombination);
+        read("from_best", settings.paper.from_best);
+        read("step_size", settings.paper.step_size);
+        read("scaling", settings.paper.scaling);
+        read("rho_1", settings.paper.rho_1);
+        read("rho_2", settings.paper.rho_2);
+        read("penalty", settings.paper.penalty);
+        read("repair", settings.paper.repair);
+        read("window", settings.forward.window);
+        read("states", settings.forward.states);
+    }
+    if (const py::object start = source.attr("start"); !start.is_none()) {
+        const Commitment& on = settings.start.emplace(to_matrix(start.cast<Array<std::uint8_t>>()));
+        require(on.rows() == count(data.units) && on.columns() == count(data.demand),
+                "the start has the wrong shape");
+    }
+    if (const py::object given = source.attr("start_prices"); !given.is_none()) {
+        Prices& prices = settings.start_prices.emplace();
+        std::tie(prices.energy, prices.reserve) =
+            given.cast<std::pair<std::vector<double>, std::vector<double>>>();
+        require(prices.energy.size() == data.demand.size() &&
+                    prices.reserve.size() == data.demand.size(),
+                "the start's prices have the wrong length");
+    }
+    if (const py::handle watch = source.attr("watch"); !watch.is_none()) {
+        settings.limits.watch = [watch](const Progress& progress) {
+            const py::gil_scoped_acquire gil;
+            return watch(progress.generation, progress.seconds, progress.cost, progress.bound)
+                .cast<bool>();
+        };
+    }
+    settings.limits.interrupted = [&signals] { return signals.poll(); };
+    return settings;
+}
+
+// The keys are the fields of the package's Outcome.
+py::dict write_outcome(const Outcome& outcome) {
+    constexpr std::array kReasons{"running",  "stall",       "generations", "time_limit", "gap",
+                                  "callback", "interrupted", "complete",    "infeasible"};
+    py::dict fields;
+    fields["found"] = outcome.schedule.score.cost < kInfinity;
+    fields["feasible"] = outcome.schedule.score.feasible();
+    fields["exact"] = outcome.exact;
+    fields["cost"] = outcome.schedule.score.cost;
+    fields["commitment"] = to_array(outcome.schedule.on);
+    fields["power"] = to_array(outcome.dispatch.power);
+    fields["source_power"] = to_array(outcome.dispatch.source_power);
+    fields["prices"] = to_array(outcome.dispatch.prices.energy);
+    fields["reserve_prices"] = to_array(outcome.dispatch.prices.reserve);
+    fields["hull_prices"] = to_array(outcome.hull_prices.energy);
+    fields["hull_reserve_prices"] = to_array(outcome.hull_prices.reserve);
+    fields["bound"] = outcome.bound;
+    fields["proved_infeasible"] = outcome.proved_infeasible;
+    fields["impossible_unit"] = outcome.impossible_unit;
+    fields["stop_reason"] = kReasons.at(static_cast<std::size_t>(outcome.stop));
+    fields["generations"] = outcome.generations;
+    fields["history"] = outcome.history;
+    return fields;
+}
+
+py::dict solve_case(const Case& data, const py::handle& options, SignalWatch& signals) {
+    const Settings settings = read_settings(options, data, signals);
+    const Outcome outcome = [&] {
+        const py::gil_scoped_release released;
+        return solve(Model(data), settings);
+    }();
+    return write_outcome(outcome);
+}
+
+py::dict solve_one(const Case& data, const py::object& options) {
+    SignalWatch signals;
+    py::dict outcome = solve_case(data, options, signals);
+    signals.rethrow(false);
+    return outcome;
+}
+
+// Threads take problems as they come free, and hold the GIL only to fetch and deliver them.
+void solve_many(int problems, const py::function& fetch, const py::function& deliver, int threads) {
+    SignalWatch signals;
+    {
+        const py::gil_scoped_release released;
+        parallel_for(problems, threads, [&](int index, int /*thread*/) {
+            if (signals.poll()) return;
+            const py::gil_scoped_acquire gil;
+            try {
+                const py::object job = fetch(index);
+                if (job.is_none()) return;
+                const auto pair = job.cast<py::tuple>();
+                const py::dict outcome = solve_case(pair[0].cast<const Case&>(), pair[1], signals);
+                if (!signals.raised()) deliver(index, outcome);
+            } catch (...) {
+                signals.cancel();
+                throw;
+            }
+        });
+    }
+    signals.rethrow(true);
+}
+
+}  // namespace
+
+void bind_solve(py::module_& module) {
+    module.def("solve", &solve_one);
+    module.def("solve_many", &solve_many);
+}
+
+}  // namespace uc::bindings

@@ -1,0 +1,80 @@
+#pragma once
+
+#include "model/case.hpp"
+#include "model/unit.hpp"
+
+#include <vector>
+
+namespace uc {
+
+// The sources of one period that share a price.
+struct SourceStep {
+    double price = 0;
+    double width = 0;
+    int node = 0;  // the first grid node at which it is full
+};
+
+// What couples the units in one period.
+struct Period {
+    double demand = 0;
+    double reserve = 0;
+    double source_floor = 0;  // the sources' least output, and its cost
+    double source_floor_cost = 0;
+    std::vector<SourceStep> steps;  // by rising price
+    int grid = 0;
+};
+
+// The period's part of the Lagrangian: its needs bought at these prices, less the sources' profit.
+inline double coupling_value(const Period& period, double energy_price, double reserve_price) {
+    double value = period.source_floor_cost + reserve_price * period.reserve +
+                   energy_price * (period.demand - period.source_floor);
+    for (const SourceStep& step : period.steps) {
+        value += std::min(0.0, step.price - energy_price) * step.width;
+    }
+    return value;
+}
+
+// A case prepared for solving. It is read-only, so threads share it.
+class Model {
+public:
+    explicit Model(Case source);
+    Model(const Model&) = delete;
+    Model(Model&&) = delete;
+    Model& operator=(const Model&) = delete;
+    Model& operator=(Model&&) = delete;
+    ~Model() = default;
+
+    int unit_count() const { return count(units); }
+    int period_count() const { return count(periods); }
+    // The horizon in spans of 24 periods, and at least one.
+    double days() const { return std::max(1.0, period_count() / 24.0); }
+    // Every price at which some supply curve bends, rising; the price of a step stands twice.
+    const std::vector<double>& grid(int t) const { return grids_[periods[t].grid]; }
+
+    Case data;
+    std::vector<Unit> units;
+    std::vector<Period> periods;
+    std::vector<std::vector<int>> groups;  // interchangeable units
+    std::vector<int> group_of;
+    int widest_grid = 0;
+    bool coupled = false;      // some unit is slow, so periods cannot be dispatched one by one
+    bool two_sided = false;    // some adjustable supply gives no reserve
+    double top_price = 0;      // the largest marginal cost, in size
+    double typical_price = 0;  // full-load cost per MW, over the fleet
+    double typical_size = 0;   // MW
+    double cost_noise = 0;     // smaller savings are rounding
+    double cost_ceiling = 0;   // no schedule costs more
+
+private:
+    void build_periods();
+    void build_curves(int copies);
+    void build_grid(int copy, int copies);
+    void build_groups();
+    void measure();
+
+    std::vector<Segment> segments_;
+    std::vector<Curve> curves_;
+    std::vector<std::vector<double>> grids_;
+};
+
+}  // namespace uc

@@ -1,0 +1,69 @@
+#pragma once
+
+#include "model/model.hpp"
+#include "support/matrix.hpp"
+
+#include <cstdint>
+#include <vector>
+
+namespace uc {
+
+using Commitment = Matrix<std::uint8_t>;  // units × periods (Fig. 1)
+
+// A cost, and the MW by which the rules that couple the units are missed.
+struct Score {
+    double cost = 0;
+    double violation = 0;
+
+    bool feasible() const { return violation <= kTolerance; }
+
+    // Feasibility comes first. `margin` is the saving that counts as one.
+    bool beats(const Score& other, double margin = 0) const {
+        if (violation < other.violation - kTolerance) return true;
+        if (violation > other.violation + kTolerance) return false;
+        return cost < other.cost - margin;
+    }
+    Score& operator+=(const Score& other) {
+        cost += other.cost;
+        violation += other.violation;
+        return *this;
+    }
+    Score operator-(const Score& other) const {
+        return {cost - other.cost, violation - other.violation};
+    }
+};
+
+inline constexpr Score kImpossible{kInfinity, kInfinity};
+
+struct Window {
+    int begin = 0;
+    int end = 0;
+
+    int length() const { return end - begin; }
+    bool contains(int t) const { return begin <= t && t < end; }
+    Window padded(int before, int after, int periods) const {
+        return {std::max(0, begin - before), std::min(periods, end + after)};
+    }
+};
+
+// A commitment with its score. Only a coupled model keeps its dispatch between evaluations.
+struct Schedule {
+    explicit Schedule(const Model& model)
+        : on(model.unit_count(), model.period_count()),
+          output(model.coupled ? model.unit_count() : 0, model.period_count()),
+          periods(model.period_count()) {}
+
+    Commitment on;
+    Matrix<double> output;       // MW above the minimum
+    std::vector<Score> periods;  // each period's share, without starts and stops
+    Score score = kImpossible;
+};
+
+struct Prices {
+    explicit Prices(int periods = 0) : energy(periods), reserve(periods) {}
+
+    std::vector<double> energy;
+    std::vector<double> reserve;
+};
+
+}  // namespace uc

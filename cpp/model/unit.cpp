@@ -1,0 +1,125 @@
+#include "model/unit.hpp"
+
+namespace uc {
+
+Unit::Unit(const UnitData& source, const Curve* first_curve, bool curve_per_period,
+           const std::int8_t* fixed_status, int period_count)
+    : data(&source), curves(first_curve), varies(curve_per_period), periods(period_count),
+      min_up(std::max(1, source.min_up)), min_down(std::max(1, source.min_down)),
+      cold_lag(std::max(min_down, source.tiers.back().lag)), ramp_up(source.ramp_up),
+      ramp_down(source.ramp_down), status(fixed_status, fixed_status + period_count),
+      limits(period_count) {
+    startup_costs.assign(cold_lag + 1, source.tiers.front().cost);
+    for (const StartupTier& tier : source.tiers) {
+        std::fill(startup_costs.begin() + tier.lag, startup_costs.end(), tier.cost);
+    }
+    double widest = 0;
+    for (int t = 0; t < periods; ++t) {
+        widest = std::max(widest, curve(t).span);
+        limits[t] = {0, curve(t).span, curve(t).span, true};
+    }
+    slow = std::min(ramp_up, ramp_down) < widest - kTolerance;
+    ramp_up = std::min(ramp_up, widest);
+    ramp_down = std::min(ramp_down, widest);
+    measure_trajectories();
+    apply_initial_state();
+}
+
+Range Unit::first_period(int t) const {
+    const double p_min = curve(t).p_min;
+    double high = std::min(curve(t).span, data->startup_limit - p_min);
+    if (data->ramps_at_switches) high = std::min(high, ramp_up);
+    if (high > -kTolerance) high = std::max(high, 0.0);
+    return {std::max(0.0, data->startup_floor - p_min), high, high, true};
+}
+
+Range Unit::last_period(int t) const {
+    const double p_min = curve(t).p_min;
+    double ceiling = std::min(curve(t).span, data->shutdown_limit - p_min);
+    if (ceiling > -kTolerance) ceiling = std::max(ceiling, 0.0);
+    const double high = data->ramps_at_switches ? std::min(ceiling, ramp_down) : ceiling;
+    return {std::max(0.0, data->shutdown_floor - p_min), high, ceiling, true};
+}
+
+Range Unit::after_start(int t, int age) const {
+    const Range first = first_period(t - age);
+    const double high = first.high + age * ramp_up;
+    return limits[t].within({first.low - age * ramp_down, high, high, true});
+}
+
+Range Unit::before_stop(int t, int left) const {
+    const Range last = last_period(t + left);
+    const double high = last.high + left * ramp_down;
+    const double ceiling = left == 0 ? last.ceiling : kInfinity;
+    return limits[t].within({last.low - left * ramp_up, high, ceiling, true});
+}
+
+int Unit::level(const std::uint8_t* row, int t) const {
+    if (row[t] == 0) return kOffLevel;
+    int age = 0;
+    while (age < head && age <= t && was_on(row, t - age)) ++age;
+    int left = 0;
+    while (left < tail && t + left + 1 < periods && row[t + left + 1] != 0) ++left;
+    return level(age < head && age <= t ? age : -1,
+                 left < tail && t + left + 1 < periods ? left : -1);
+}
+
+Range Unit::range_in_trajectory(int level, int t) const {
+    const int age = (level - kSteadyLevel) / (tail + 1) - 1;
+    const int left = (level - kSteadyLevel) % (tail + 1) - 1;
+    if (age < 0) return before_stop(t, left);
+    return left < 0 ? after_start(t, age) : after_start(t, age).within(before_stop(t, left));
+}
+
+void Unit::measure_trajectories() {
+    for (int t = 0; t < periods; ++t) {
+        for (int step = 0; step < kLongestTrajectory; ++step) {
+            const auto binds = [&](const Range& range) {
+                return range.low > kTolerance || range.high < curve(t).span - kTolerance;
+            };
+            if (step >= head && step <= t && binds(after_start(t, step))) head = step + 1;
+            if (step >= tail && t + step < periods && binds(before_stop(t, step))) tail = step + 1;
+        }
+    }
+}
+
+void Unit::fix(int t, Status value) {
+    if (status[t] != kFree && status[t] != value) contradictory = true;
+    status[t] = value;
+}
+
+void Unit::apply_initial_state() {
+    const bool on = data->initially_on;
+    const int owed = (on ? data->min_up : data->min_down) - data->initial_periods;
+    for (int t = 0; t < std::min(owed, periods); ++t) fix(t, on ? kOn : kOff);
+    if (!on || !data->has_initial_power) return;
+
+    double low = data->initial_power - curve(0).p_min;
+    double high = low;
+    const bool too_high = data->initial_power > data->shutdown_limit + kTolerance ||
+                          (data->ramps_at_switches && low > data->ramp_down + kTolerance);
+    const bool too_low =
+        data->shutdown_floor > 0 && data->initial_power < data->shutdown_floor - kTolerance;
+    if (too_high || too_low) fix(0, kOn);
+
+    for (int t = 0; t < periods; ++t) {
+        low = std::max(0.0, low - data->ramp_down);
+        high = std::min(curve(t).span, high + data->ramp_up);
+        if (low > high + kTolerance) {
+            fix(t, kOff);
+            return;
+        }
+        high = std::max(high, 0.0);
+        low = std::min(low, high);
+        limits[t] = {low, high, high, true};
+        if (t + 1 < periods && status[t] == kOn && limits[t].within(last_period(t)).empty()) {
+            fix(t + 1, kOn);
+        }
+        if (status[t] == kOn) continue;
+        // It may restart from here on: keep only the limits that would hold for a new run too.
+        if (!data->ramps_at_switches) return;
+        low = 0;
+    }
+}
+
+}  // namespace uc

@@ -1,0 +1,252 @@
+#include "paper/forward_program.hpp"
+
+#include "paper/judge.hpp"
+#include "support/bits.hpp"
+
+#include <cmath>
+#include <unordered_map>
+#include <unordered_set>
+
+namespace uc {
+namespace {
+
+class ForwardProgram {
+public:
+    ForwardProgram(const Model& model, const ForwardSettings& settings, Monitor& monitor)
+        : model_(model), monitor_(monitor), supply_(model), priority_(priority_list(model)),
+          window_(std::min(settings.window, model.unit_count())),
+          exact_(window_ == model.unit_count()), ranges_(model.unit_count()),
+          clocks_(1, model.unit_count()) {
+        constexpr double kMostBytes = 3e8;
+        const double affordable = kMostBytes / model.period_count() / (model.unit_count() + 8);
+        most_states_ = static_cast<int>(clamp(affordable, 1, settings.states));
+        for (int i = 0; i < model.unit_count(); ++i) {
+            const Unit& unit = model.units[i];
+            // What the initial state owes is in the unit's fixed status, so it may switch at once.
+            clocks_[0][i] = unit.data->initially_on ? unit.min_up : kIdleSinceEntry;
+        }
+        scores_.emplace_back();
+    }
+
+    bool run() {
+        for (int t = 0; t < model_.period_count(); ++t) {
+            if (!advance(t)) return exact_ && monitor_.reason() == Stop::kRunning;
+        }
+        Schedule schedule(model_);
+        int state = 0;
+        for (int t = model_.period_count() - 1; t >= 0; --t) {
+            for (int i = 0; i < model_.unit_count(); ++i)
+                schedule.on[i][t] = combinations_[t][state][i];
+            state = parents_[t][state];
+        }
+        Dispatcher(model_).score(schedule);
+        monitor_.offer(schedule);
+        return exact_;
+    }
+
+private:
+    // A clock counts periods on (positive) or off (negative), as far as they matter.
+    static constexpr int kIdleSinceEntry = 0;
+
+    struct Successor {
+        Score score;
+        int parent;
+        Mask switched;  // within the window
+        std::uint64_t combination;
+    };
+    struct Option {
+        int clock;
+        double cost;  // infinite if it is not allowed
+    };
+
+    Option option(int index, int t, int clock, bool on) const {
+        const Unit& unit = model_.units[index];
+        if (unit.status[t] == (on ? kOff : kOn)) return {0, kInfinity};
+        if (clock > 0) {
+            if (on) return {std::min(clock + 1, unit.min_up), 0};
+            return {-1, clock >= unit.min_up ? unit.data->shutdown_cost : kInfinity};
+        }
+        if (clock == kIdleSinceEntry) {
+            return on ? Option{1, unit.startup_cost(unit.data->initial_periods + t)}
+                      : Option{clock, 0};
+        }
+        if (on) return {1, -clock >= unit.min_down ? unit.startup_cost(-clock) : kInfinity};
+        return {std::max(clock - 1, -unit.cold_lag), 0};
+    }
+
+    // The rank in the priority list at which the window begins: centred on the last unit needed.
+    int window_start(int t) const {
+        const Period& period = model_.periods[t];
+        double needed = period.demand + period.reserve - period.source_floor;
+        for (const SourceStep& step : period.steps) {
+            if (step.price < model_.top_price) needed -= step.width;
+        }
+        int rank = 0;
+        for (; rank < model_.unit_count() && needed > 0; ++rank) {
+            const Unit& unit = model_.units[priority_[rank]];
+            if (unit.status[t] != kOff) needed -= unit.curve(t).p_min + unit.curve(t).span;
+        }
+        return std::clamp(rank - window_ / 2, 0, model_.unit_count() - window_);
+    }
+
+    // A unit ahead of the window runs and any other rests, unless it may not, or `switched` says
+    // so.
+    Option decide(int rank, int t, int parent, Mask switched) const {
+        const int unit = priority_[rank];
+        const int place = rank - start_;
+        bool on = place < 0;
+        if (option(unit, t, clocks_[parent][unit], on).cost == kInfinity) on = !on;
+        if (place >= 0 && place < window_ && has_bit(switched, place)) on = !on;
+        return option(unit, t, clocks_[parent][unit], on);
+    }
+
+    static std::uint64_t key(int rank, int value) {
+        return scramble(scramble(rank + 1) + static_cast<std::uint64_t>(value));
+    }
+
+    const Score& period_score(int t, const Successor& successor) {
+        const auto [entry, fresh] = period_scores_.try_emplace(successor.combination);
+        if (fresh) {
+            for (int rank = 0; rank < model_.unit_count(); ++rank) {
+                const bool on = decide(rank, t, successor.parent, successor.switched).clock > 0;
+                ranges_[priority_[rank]] = on ? model_.units[priority_[rank]].limits[t] : Range{};
+            }
+            supply_.assemble(t, ranges_.data(), 1);
+            entry->second = supply_.clearing().score;
+        }
+        return entry->second;
+    }
+
+    void expand(int t, int parent) {
+        Successor base{scores_[parent], parent, 0, 0};
+        std::uint64_t base_state = 0;
+        Mask free = 0;
+        for (int rank = 0; rank < model_.unit_count(); ++rank) {
+            const Option plain = decide(rank, t, parent, 0);
+            if (plain.cost == kInfinity) return;
+            base.score.cost += plain.cost;
+            base_state += key(rank, plain.clock);
+            base.combination += key(rank, plain.clock > 0 ? 1 : 0);
+            const int place = rank - start_;
+            if (place < 0 || place >= window_) continue;
+            const Option other = decide(rank, t, parent, bit(place));
+            if (other.cost < kInfinity) free |= bit(place);
+            deltas_[place] = {
+                other.cost - plain.cost, key(rank, other.clock) - key(rank, plain.clock),
+                key(rank, other.clock > 0 ? 1 : 0) - key(rank, plain.clock > 0 ? 1 : 0)};
+        }
+        for (Mask switched = free;; switched = (switched - 1) & free) {
+            Successor next = base;
+            std::uint64_t state = base_state;
+            next.switched = switched;
+            for (Mask rest = switched; rest != 0; rest &= rest - 1) {
+                const Delta& delta = deltas_[lowest_bit(rest)];
+                next.score.cost += delta.cost;
+                state += delta.state;
+                next.combination += delta.combination;
+            }
+            next.score += period_score(t, next);
+            if (next.score.violation <= least_violation_ + kTolerance) {
+                least_violation_ = std::min(least_violation_, next.score.violation);
+                const auto [entry, fresh] = index_.try_emplace(state, count(successors_));
+                if (fresh) successors_.push_back(next);
+                if (next.score.beats(successors_[entry->second].score))
+                    successors_[entry->second] = next;
+            }
+            if (switched == 0) return;
+        }
+    }
+
+    // Keeps the cheapest way to each combination first, so that dear but useful ones survive.
+    void prune(int most) {
+        successors_.erase(std::remove_if(successors_.begin(), successors_.end(),
+                                         [&](const Successor& one) {
+                                             return one.score.violation >
+                                                    least_violation_ + kTolerance;
+                                         }),
+                          successors_.end());
+        std::stable_sort(successors_.begin(), successors_.end(),
+                         [](const Successor& left, const Successor& right) {
+                             return left.score.cost < right.score.cost;
+                         });
+        if (count(successors_) <= most) return;
+        exact_ = false;
+        std::unordered_set<std::uint64_t> seen;
+        std::vector<Successor> firsts;
+        std::vector<Successor> rest;
+        for (const Successor& one : successors_) {
+            const bool first = 2 * count(firsts) <= most && seen.insert(one.combination).second;
+            (first ? firsts : rest).push_back(one);
+        }
+        firsts.insert(firsts.end(), rest.begin(), rest.end());
+        firsts.resize(most);
+        successors_ = firsts;
+    }
+
+    bool advance(int t) {
+        start_ = window_start(t);
+        period_scores_.clear();
+        index_.clear();
+        successors_.clear();
+        least_violation_ = kInfinity;
+        for (int parent = 0; parent < count(scores_); ++parent) {
+            // Out of time, it finishes the horizon on the cheapest states alone.
+            if (!successors_.empty() && monitor_.must_stop()) {
+                exact_ = false;
+                break;
+            }
+            expand(t, parent);
+        }
+        prune(most_states_);
+        const int kept = count(successors_);
+        Matrix<int> clocks(kept, model_.unit_count());
+        Commitment& combinations = combinations_.emplace_back(kept, model_.unit_count());
+        std::vector<int>& parents = parents_.emplace_back();
+        scores_.clear();
+        for (int state = 0; state < kept; ++state) {
+            const Successor& one = successors_[state];
+            for (int rank = 0; rank < model_.unit_count(); ++rank) {
+                const int clock = decide(rank, t, one.parent, one.switched).clock;
+                clocks[state][priority_[rank]] = clock;
+                combinations[state][priority_[rank]] = clock > 0 ? 1 : 0;
+            }
+            parents.push_back(one.parent);
+            scores_.push_back(one.score);
+        }
+        clocks_ = std::move(clocks);
+        return kept > 0;
+    }
+
+    struct Delta {
+        double cost;
+        std::uint64_t state;
+        std::uint64_t combination;
+    };
+
+    const Model& model_;
+    Monitor& monitor_;
+    SupplyCurve supply_;
+    std::vector<int> priority_;
+    int window_;
+    bool exact_;
+    int most_states_ = 1;
+    int start_ = 0;
+    std::vector<Range> ranges_;
+    Matrix<int> clocks_;  // states × units
+    std::vector<Score> scores_;
+    std::vector<Commitment> combinations_;  // by period: states × units
+    std::vector<std::vector<int>> parents_;
+    std::vector<Delta> deltas_ = std::vector<Delta>(64);
+    std::vector<Successor> successors_;
+    double least_violation_ = kInfinity;
+    std::unordered_map<std::uint64_t, int> index_;
+    std::unordered_map<std::uint64_t, Score> period_scores_;
+};
+
+}  // namespace
+
+bool run_forward_program(const Model& model, const ForwardSettings& settings, Monitor& monitor) {
+    return ForwardProgram(model, settings, monitor).run();
+}
+
+}  // namespace uc

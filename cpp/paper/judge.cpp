@@ -1,0 +1,105 @@
+#include "paper/judge.hpp"
+
+#include <cmath>
+#include <numeric>
+
+namespace uc {
+
+std::vector<int> priority_list(const Model& model) {
+    std::vector<double> costs;
+    for (const Unit& unit : model.units) {
+        double cost = 0;
+        double energy = 1e-9;
+        for (int t = 0; t < unit.periods; ++t) {
+            cost += unit.curve(t).cost(unit.curve(t).span);
+            energy += unit.curve(t).p_min + unit.curve(t).span;
+        }
+        costs.push_back(cost / energy);
+    }
+    std::vector<int> order(costs.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(),
+                     [&](int left, int right) { return costs[left] < costs[right]; });
+    return order;
+}
+
+Judge::Judge(const Model& model, const PaperSettings& settings, Monitor& monitor)
+    : model_(model), monitor_(monitor), repairs_(settings.repair),
+      penalty_(settings.penalty.value_or(1 + std::abs(model.cost_ceiling) / model.period_count())),
+      priority_(priority_list(model)), dispatcher_(model), program_(model.period_count()),
+      schedule_(model), headroom_(model.period_count()), footroom_(headroom_) {}
+
+double Judge::judge(const Genes& genes) {
+    const double* own = genes.data();
+    for (int i = 0; i < model_.unit_count(); ++i, own += genes_per_unit(model_.period_count())) {
+        decode_row(model_.units[i], own, schedule_.on[i]);
+    }
+    return score();
+}
+
+double Judge::judge(const Commitment& on) {
+    schedule_.on = on;
+    return score();
+}
+
+double Judge::score() {
+    program_.make_legal(model_, schedule_.on);
+    if (repairs_) repair();
+    dispatcher_.score(schedule_);
+    monitor_.offer(schedule_);
+    const auto violated = std::count_if(schedule_.periods.begin(), schedule_.periods.end(),
+                                        [](const Score& period) { return !period.feasible(); });
+    return 1 / fitness(schedule_.score.cost, static_cast<int>(violated), penalty_);
+}
+
+void Judge::count_unit(int unit, double sign) {
+    for (int t = 0; t < model_.period_count(); ++t) {
+        const Curve& curve = model_.units[unit].curve(t);
+        const double share = sign * schedule_.on[unit][t];
+        headroom_[t] += share * (curve.p_min + curve.span);
+        footroom_[t] -= share * curve.p_min;
+    }
+}
+
+// Sets one period, and as few others the same way as minimum times need.
+void Judge::force(int index, int t, Status value) {
+    const Unit& unit = model_.units[index];
+    std::uint8_t* row = schedule_.on[index];
+    const double weight = RowProgram::dominant_weight(unit);
+    for (int s = 0; s < unit.periods; ++s) {
+        program_.status[s] =
+            s == t || row[s] == value ? value : static_cast<Status>(unit.status[s]);
+        program_.on_cost[s] = value == kOn ? weight : -weight;
+    }
+    count_unit(index, -1);
+    program_.solve(unit, whole_horizon(unit), row);
+    count_unit(index, 1);
+}
+
+void Judge::repair() {
+    const int periods = model_.period_count();
+    for (int t = 0; t < periods; ++t) {
+        const Period& period = model_.periods[t];
+        footroom_[t] = period.demand - period.source_floor;
+        headroom_[t] = -footroom_[t] - period.reserve;
+        for (const SourceStep& step : period.steps) headroom_[t] += step.width;
+    }
+    for (int i = 0; i < model_.unit_count(); ++i) count_unit(i, 1);
+    const auto may_become = [&](int unit, int t, Status value) {
+        return schedule_.on[unit][t] != value && model_.units[unit].status[t] == kFree;
+    };
+    for (int t = 0; t < periods; ++t) {
+        for (auto unit = priority_.rbegin(); unit != priority_.rend() && footroom_[t] < -kTolerance;
+             ++unit) {
+            if (may_become(*unit, t, kOff)) force(*unit, t, kOff);
+        }
+    }
+    for (int t = 0; t < periods; ++t) {
+        for (auto unit = priority_.begin(); unit != priority_.end() && headroom_[t] < -kTolerance;
+             ++unit) {
+            if (may_become(*unit, t, kOn)) force(*unit, t, kOn);
+        }
+    }
+}
+
+}  // namespace uc

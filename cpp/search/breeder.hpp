@@ -1,0 +1,66 @@
+#pragma once
+
+#include "dispatch/dispatcher.hpp"
+#include "search/monitor.hpp"
+#include "search/variation.hpp"
+
+#include <vector>
+
+namespace uc {
+
+// One thread's tools for improving a schedule. Nothing that it keeps between calls affects a
+// result.
+class Breeder {
+public:
+    Breeder(const Model& model, const Guide& guide, Monitor& monitor);
+
+    // Makes any commitment legal, then feasible if it can, and scores it.
+    // With `has_outputs`, it keeps near the schedule's outputs where ramps matter.
+    void repair(Schedule& schedule, double regret, bool has_outputs, Random& random);
+
+    // Gives each unit its exact best row against the rest, if that lowers the exact cost.
+    void polish(Schedule& schedule, Random& random);
+
+    // Runs `moves` proposals in each frame, keeping those that do not raise the exact cost.
+    template <class Propose>
+    void improve(Schedule& schedule, double regret, int moves, Random& random, Propose propose) {
+        for (const Window& frame : cut_frames(random)) {
+            if (schedule.score.cost == kInfinity || monitor_.must_stop()) break;
+            open(schedule, frame, regret, random);
+            const int share = (moves * frame.length() + kDay - 1) / kDay;
+            for (int move = 0; move < share && !monitor_.must_stop(); ++move) {
+                search_.open(softness(random));
+                propose(variation_);
+                conclude(schedule, regret);
+            }
+        }
+        monitor_.offer(schedule);
+    }
+
+private:
+    static constexpr int kDay = 24;
+
+    const std::vector<Window>& cut_frames(Random& random);
+    void load(Schedule& schedule, Window frame, bool confined);
+    void open(Schedule& schedule, Window frame, double regret, Random& random);
+    static double softness(Random& random);
+    void conclude(Schedule& schedule, double regret);
+    bool keep_if_no_worse(Schedule& schedule);
+    bool confirm(Schedule& schedule);
+    void descend(Schedule& schedule, double regret, bool confined, double softness, Random& random);
+
+    const Model& model_;
+    Monitor& monitor_;
+    Dispatcher dispatcher_;
+    Board board_;
+    Descent descent_;
+    LocalSearch search_;
+    Variation variation_;
+    RowProgram program_;
+    std::vector<Window> frames_;
+    std::vector<double> guess_;
+    std::vector<std::uint64_t> refuted_;  // boards that the exact dispatch has turned down
+    Commitment before_repair_;
+};
+
+}  // namespace uc

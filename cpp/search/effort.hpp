@@ -1,0 +1,42 @@
+#pragma once
+
+#include "model/model.hpp"
+
+#include <cmath>
+
+namespace uc {
+
+// How hard the tuned search works by default. It follows the model's size and the gap alone.
+struct Effort {
+    explicit Effort(const Model& model) {
+        const int units = model.unit_count();
+        if (model.coupled) {
+            // Each schedule needs an exact dispatch, whose cost grows with the fleet. That cost
+            // also makes bolder moves cheap by comparison.
+            population = 2 * std::clamp(600 / units, 2, 4);
+            moves = 32;
+            stall = 14;
+            wide_gap = 2e-3;
+            first_regret = 1;
+            boldness = 0.2;
+        } else {
+            population = 2 * std::clamp(units / 4, 2, 6);
+            moves = std::clamp(3 * units / 2, 16, 30);
+            stall = clamp(units * units / 25.0, 4, 32);
+        }
+    }
+
+    // The less there can be left to gain, the sooner it stops.
+    int stall_at(double gap) const {
+        return static_cast<int>(std::ceil(stall * clamp(gap / wide_gap, 0.05, 1)));
+    }
+
+    int population;
+    int moves;     // for each member, generation and day of the horizon
+    double stall;  // generations without progress, at a gap of `wide_gap` or more
+    double wide_gap = 6e-4;
+    double first_regret = 0.3;  // for seeding, as a share of the guide's usual regret
+    double boldness = 0.04;     // the chance that a trial looks at dearer moves too
+};
+
+}  // namespace uc

@@ -1,0 +1,35 @@
+#include "search/loop.hpp"
+
+#include "support/parallel.hpp"
+
+namespace uc {
+
+void evolve(Operators& operators, const Steps& steps, Monitor& monitor, int threads) {
+    using Migration = Steps::Migration;
+    // The first few members may already be proved good enough. One is always made, so that there is
+    // a schedule to return.
+    const int scouts = std::min(2, operators.population());
+    for (const Window wave : {Window{0, scouts}, Window{scouts, operators.population()}}) {
+        if (wave.begin > 0 && monitor.gap_closed()) break;
+        parallel_for(wave.length(), threads, [&](int index, int thread) {
+            const int member = wave.begin + index;
+            if (member == 0 || !monitor.must_stop()) operators.initialise(member, thread);
+        });
+    }
+    bool improved = true;
+    while (monitor.next_generation(operators.default_stall())) {
+        operators.begin_generation();
+        if (!improved && steps.migration == Migration::kBeforeMutation && operators.collapsed()) {
+            operators.migrate();
+        }
+        parallel_for(operators.population(), threads,
+                     [&](int member, int thread) { operators.breed(member, thread); });
+        improved = operators.select() || (steps.acceleration && operators.accelerate());
+        if (!improved && steps.migration == Migration::kAfterAcceleration &&
+            operators.collapsed()) {
+            operators.migrate();
+        }
+    }
+}
+
+}  // namespace uc

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "search/monitor.hpp"
+
+#include <cstdint>
+
+namespace uc {
+
+// A set of operators for the paper's loop. Calls that name a thread run in parallel, one member
+// each.
+class Operators {
+public:
+    Operators() = default;
+    Operators(const Operators&) = delete;
+    Operators(Operators&&) = delete;
+    Operators& operator=(const Operators&) = delete;
+    Operators& operator=(Operators&&) = delete;
+    virtual ~Operators() = default;
+
+    virtual int population() const = 0;
+    virtual int default_stall() const = 0;
+    virtual void initialise(int member, int thread) = 0;
+    virtual void begin_generation() = 0;
+    // Mutates, crosses and scores a trial, leaving the population as it is.
+    virtual void breed(int member, int thread) = 0;
+    // Each of these returns whether the best member improved.
+    virtual bool select() = 0;
+    virtual bool accelerate() = 0;
+    // Whether the population has lost the diversity that migration restores.
+    virtual bool collapsed() const = 0;
+    virtual void migrate() = 0;
+};
+
+// The columns of the paper's Table 1, and the ablations between them.
+struct Steps {
+    enum class Migration : std::uint8_t { kNever, kBeforeMutation, kAfterAcceleration };
+
+    bool acceleration = true;
+    Migration migration = Migration::kAfterAcceleration;
+};
+
+void evolve(Operators& operators, const Steps& steps, Monitor& monitor, int threads);
+
+}  // namespace uc

@@ -1,0 +1,96 @@
+#pragma once
+
+#include "model/schedule.hpp"
+
+#include <atomic>
+#include <chrono>
+#include <cstdint>
+#include <functional>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+namespace uc {
+
+enum class Stop : std::uint8_t {
+    kRunning,
+    kStall,
+    kGenerations,
+    kTimeLimit,
+    kGap,
+    kCallback,
+    kInterrupt,
+    kExhausted,
+    kInfeasible
+};
+
+struct Progress {
+    int generation = 0;
+    double seconds = 0;
+    double cost = kInfinity;  // of the best feasible schedule
+    double bound = -kInfinity;
+};
+
+struct Limits {
+    double seconds = kInfinity;
+    double seconds_spent = 0;  // by the caller, before the core began
+    int generations = -1;      // negative: no limit
+    int stall = -1;            // negative: the method's own choice, unless a budget is given
+    double gap = 0;
+    std::function<bool(const Progress&)> watch;  // after each generation; true cancels
+    std::function<bool()> interrupted;           // polled, only ever from the calling thread
+};
+
+// Keeps the best schedule and decides when to stop (step 7).
+class Monitor {
+public:
+    Monitor(const Model& model, Limits limits);
+
+    // These three are safe from any thread.
+    void offer(const Schedule& schedule);
+    bool must_stop();
+    // Unlike a time limit, Ctrl-C does not wait for a first schedule.
+    bool interrupted() { return must_stop() && reason_ == Stop::kInterrupt; }
+
+    // Call between generations. False once the search should end.
+    bool next_generation(int default_stall);
+    void stop(Stop reason);
+    void raise_bound(double bound) { bound_ = std::max(bound_, bound); }
+    // The model is proved infeasible, so only a short search for the least shortfall remains.
+    void refute() { refuted_ = true; }
+    bool refuted() const { return refuted_; }
+    bool gap_closed() const;
+    // Ends the search this much sooner, to leave time for the final dispatch.
+    void hold_back(double seconds) { held_back_ = seconds; }
+
+    double seconds() const;
+    double share_of_time_used() const { return seconds() / limits_.seconds; }
+    // Of the time or the generations allowed, whichever is further on.
+    double share_of_budget_used() const;
+    Stop reason() const { return reason_; }
+    int generation() const { return generation_; }
+    int stalled() const { return stalled_; }
+    double bound() const { return bound_; }
+    const Schedule& best() const { return best_; }
+    const std::vector<std::pair<double, double>>& history() const { return history_; }
+
+private:
+    using Clock = std::chrono::steady_clock;
+
+    Limits limits_;
+    Clock::time_point began_ = Clock::now();
+    std::thread::id caller_ = std::this_thread::get_id();
+    double last_poll_ = 0;
+    std::atomic<double> held_back_{0};
+    std::atomic<Stop> reason_{Stop::kRunning};
+    std::mutex mutex_;
+    Schedule best_;
+    std::vector<std::pair<double, double>> history_;
+    double bound_ = -kInfinity;
+    int generation_ = 0;
+    int stalled_ = 0;
+    bool refuted_ = false;
+    Score last_progress_ = kImpossible;
+};
+
+}  // namespace uc

@@ -1,0 +1,183 @@
+#include "search/tuned.hpp"
+
+#include "support/parallel.hpp"
+
+#include <cmath>
+
+namespace uc {
+namespace {
+
+constexpr int kScouts = 2;  // members seeded for cost rather than for variety
+constexpr int kStallWhileInfeasible = 30;
+constexpr double kRegretShare = 0.18;  // of a day's gap: what one move may lose at the dual prices
+constexpr double kCrossoverRate = 0.3;
+constexpr double kExchangeRate = 0.15;
+constexpr int kAccelerationTasks = 4;
+constexpr int kMigrationInterval = 3;  // generations without progress
+constexpr double kMigrationRate = 0.35;
+
+// A wider neighbourhood than the usual one.
+double bolder(double regret, Random& random) { return regret * (random.chance(0.2) ? 16 : 4); }
+
+}  // namespace
+
+TunedOperators::TunedOperators(const Model& model, const Relaxation& relaxation,
+                               const TunedSettings& settings, const Commitment* start,
+                               Monitor& monitor, std::uint64_t seed, int threads)
+    : model_(model), settings_(settings), start_(start), monitor_(monitor), seed_(seed),
+      effort_(model), guide_(model, relaxation.prices(), monitor, threads),
+      members_(settings.population > 0 ? settings.population : effort_.population, Schedule(model)),
+      trials_(std::max(count(members_), kAccelerationTasks), Schedule(model)),
+      threads_(std::min(threads, count(trials_))),
+      roundings_(threads_, Rounding(model, relaxation)),
+      regret_(effort_.first_regret * guide_.usual_regret) {
+    for (int thread = 0; thread < threads_; ++thread) {
+        breeders_.push_back(std::make_unique<Breeder>(model, guide_, monitor));
+    }
+}
+
+int TunedOperators::default_stall() const {
+    const Score& best = monitor_.best().score;
+    // Giving up on a feasible schedule costs the caller far more than a little time.
+    if (!best.feasible()) return kStallWhileInfeasible;
+    return effort_.stall_at((best.cost - monitor_.bound()) / (std::abs(best.cost) + 1e-9));
+}
+
+Random TunedOperators::stream(Step step, int member) const {
+    return {seed_, 4ULL * monitor_.generation() + static_cast<unsigned>(step),
+            static_cast<std::uint64_t>(member)};
+}
+
+void TunedOperators::seed(Schedule& schedule, bool cautious, int thread, Random& random) {
+    if (settings_.seeding) {
+        roundings_[thread].draw(schedule, cautious ? 0.5 : std::exp(random.uniform(4, 7.5)),
+                                random);
+    } else {
+        for (std::uint8_t& value : schedule.on.values()) value = random.chance(0.5) ? 1 : 0;
+    }
+    breeders_[thread]->repair(schedule, regret_, settings_.seeding, random);
+}
+
+void TunedOperators::initialise(int member, int thread) {
+    Random random = stream(Step::kInitialise, member);
+    Schedule& schedule = members_[member];
+    // A warm start takes the first place, ahead of the scouts.
+    if (start_ == nullptr || member > 0) {
+        seed(schedule, member < kScouts, thread, random);
+        return;
+    }
+    schedule.on = *start_;
+    breeders_[thread]->repair(schedule, regret_, false, random);
+}
+
+int TunedOperators::find_best() const {
+    int best = 0;
+    for (int member = 1; member < population(); ++member) {
+        if (members_[member].score.beats(members_[best].score)) best = member;
+    }
+    return best;
+}
+
+void TunedOperators::begin_generation() {
+    best_ = find_best();
+    const Score& score = members_[best_].score;
+    const double daily_gap = (score.cost - monitor_.bound()) / model_.days();
+    regret_ = score.feasible() ? std::min(guide_.usual_regret, kRegretShare * daily_gap)
+                               : 4 * guide_.usual_regret;
+}
+
+void TunedOperators::breed(int member, int thread) {
+    Random random = stream(Step::kBreed, member);
+    Schedule& trial = trials_[member] = members_[member];
+    if (!settings_.evolution) return;
+    const auto other = [&] {
+        return &members_[(member + 1 + random.below(population() - 1)) % population()].on;
+    };
+    const auto propose = [&](Variation& variation) {
+        if (random.chance(kCrossoverRate)) {
+            const Commitment* base = other();
+            const Commitment* plus = other();
+            const Commitment* minus = other();
+            variation.cross(*base, random.chance(0.5) ? plus : nullptr, minus, random);
+            if (random.chance(0.85)) return;
+        }
+        do {
+            if (random.chance(kExchangeRate)) {
+                variation.exchange(random);
+            } else {
+                variation.kick(random, random.chance(0.1) ? 2 : 0);
+            }
+        } while (random.chance(0.1));
+    };
+    const double regret = random.chance(effort_.boldness) ? bolder(regret_, random) : regret_;
+    breeders_[thread]->improve(trial, regret, effort_.moves, random, propose);
+}
+
+bool TunedOperators::is_duplicate(const Schedule& trial, int member) const {
+    const double noise = (model_.coupled ? 1e-7 : 1e-11) * std::abs(trial.score.cost);
+    for (int other = 0; other < population(); ++other) {
+        if (other != member && !trial.score.beats(members_[other].score, noise) &&
+            !members_[other].score.beats(trial.score, noise)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool TunedOperators::improved_on(const Score& before) const {
+    return members_[best_].score.beats(before, model_.cost_noise);
+}
+
+// A trial is never worse than its target, so only a duplicate is refused.
+bool TunedOperators::select() {
+    const Score before = members_[best_].score;
+    for (int member = 0; member < population(); ++member) {
+        if (!is_duplicate(trials_[member], member)) std::swap(members_[member], trials_[member]);
+    }
+    best_ = find_best();
+    return improved_on(before);
+}
+
+// Works on the best member alone, with moves too dear to spend on the whole population.
+bool TunedOperators::accelerate() {
+    const Score before = members_[best_].score;
+    parallel_for(kAccelerationTasks, threads_, [&](int task, int thread) {
+        Random random = stream(Step::kAccelerate, task);
+        Schedule& trial = trials_[task] = members_[best_];
+        Breeder& breeder = *breeders_[thread];
+        if (task == 0 && before.beats(polished_, model_.cost_noise)) breeder.polish(trial, random);
+        if (task < kAccelerationTasks / 2) {
+            const double regret = bolder(regret_, random);
+            breeder.improve(trial, regret, effort_.moves / 2, random,
+                            [&](Variation& variation) { variation.kick(random, 0); });
+        } else {
+            breeder.improve(trial, regret_, effort_.moves, random, [&](Variation& variation) {
+                variation.kick(random, 1 + random.below(3));
+            });
+        }
+    });
+    polished_ = before;
+    for (int task = 0; task < kAccelerationTasks; ++task) {
+        if (trials_[task].score.beats(members_[best_].score))
+            std::swap(members_[best_], trials_[task]);
+    }
+    return improved_on(before);
+}
+
+bool TunedOperators::collapsed() const {
+    return std::min(monitor_.stalled(), monitor_.generation() - last_migration_) >=
+           kMigrationInterval;
+}
+
+// Fresh seeds, which crossover then mixes with the best. Copies of the best, scattered by forced
+// moves, fall back into its basin.
+void TunedOperators::migrate() {
+    last_migration_ = monitor_.generation();
+    parallel_for(population(), threads_, [&](int member, int thread) {
+        Random random = stream(Step::kMigrate, member);
+        if (member == best_ || !random.chance(kMigrationRate) || monitor_.must_stop()) return;
+        seed(members_[member], false, thread, random);
+    });
+}
+
+}  // namespace uc

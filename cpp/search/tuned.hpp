@@ -1,0 +1,62 @@
+#pragma once
+
+#include "search/breeder.hpp"
+#include "search/effort.hpp"
+#include "search/loop.hpp"
+#include "search/rounding.hpp"
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+namespace uc {
+
+struct TunedSettings {
+    int population = 0;     // 0 lets the problem's size decide
+    bool seeding = true;    // else members start from random rows
+    bool evolution = true;  // else no mutation and crossover
+};
+
+// The default operators: the paper's steps, on schedules rather than float genes.
+class TunedOperators final : public Operators {
+public:
+    TunedOperators(const Model& model, const Relaxation& relaxation, const TunedSettings& settings,
+                   const Commitment* start, Monitor& monitor, std::uint64_t seed, int threads);
+
+    int population() const override { return count(members_); }
+    int default_stall() const override;
+    void initialise(int member, int thread) override;
+    void begin_generation() override;
+    void breed(int member, int thread) override;
+    bool select() override;
+    bool accelerate() override;
+    bool collapsed() const override;
+    void migrate() override;
+
+private:
+    enum class Step : std::uint8_t { kInitialise, kBreed, kAccelerate, kMigrate };
+
+    Random stream(Step step, int member) const;
+    void seed(Schedule& schedule, bool cautious, int thread, Random& random);
+    bool improved_on(const Score& before) const;
+    int find_best() const;
+    bool is_duplicate(const Schedule& trial, int member) const;
+
+    const Model& model_;
+    TunedSettings settings_;
+    const Commitment* start_;
+    Monitor& monitor_;
+    std::uint64_t seed_;
+    Effort effort_;
+    Guide guide_;
+    std::vector<Schedule> members_, trials_;
+    int threads_;
+    std::vector<Rounding> roundings_;  // these two, one a thread
+    std::vector<std::unique_ptr<Breeder>> breeders_;
+    int best_ = 0;
+    double regret_;
+    Score polished_ = kImpossible;  // of the last best member that was polished
+    int last_migration_ = 0;
+};
+
+}  // namespace uc

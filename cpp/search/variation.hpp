@@ -1,0 +1,38 @@
+#pragma once
+
+#include "search/descent.hpp"
+#include "search/local_search.hpp"
+
+#include <vector>
+
+namespace uc {
+
+// The tuned mutation and crossover. Each proposes a change on the board, for descent to settle.
+class Variation {
+public:
+    Variation(const Model& model, const Board& board, LocalSearch& search, Descent& descent);
+
+    // Takes base + (plus - minus), or the base alone, over a random window of periods.
+    void cross(const Commitment& base, const Commitment* plus, const Commitment* minus,
+               Random& random);
+    // Forces a unit, and sometimes others like it, to start or stop at another time, or to gain or
+    // lose a run. The move has up to 2^boldness times the usual regret.
+    void kick(Random& random, int boldness);
+    // Lets two units exchange their rows over a window.
+    void exchange(Random& random);
+
+private:
+    double size(int unit) const;
+    int draw_unit(Random& random, bool any) const;
+    void imitate(int leader, Mask before, Mask flips, Random& random);
+    Mask random_window(Random& random) const;
+    void align(const Commitment& donor, Mask window, std::vector<Mask>& rows);
+
+    const Model& model_;
+    const Board& board_;
+    LocalSearch& search_;
+    Descent& descent_;
+    std::vector<Mask> mutant_, plus_, minus_;
+};
+
+}  // namespace uc

@@ -1,0 +1,145 @@
+#include "unit/convex_function.hpp"
+
+#include <cmath>
+
+namespace uc {
+namespace {
+
+constexpr double kSliver = 1e-10;  // MW; narrower pieces are rounding noise
+
+}  // namespace
+
+// Walks a function from left to right.
+class ConvexFunction::Cursor {
+public:
+    explicit Cursor(const ConvexFunction& function)
+        : x(function.low_), value(function.value_),
+          slope(function.pieces_.empty() ? 0 : function.pieces_.front().slope),
+          piece_(function.pieces_.data()), last_(piece_ + function.pieces_.size()) {}
+
+    double next_knot() const { return piece_ == last_ ? kInfinity : piece_->end; }
+    double bend() const { return piece_ == last_ ? 0 : piece_->bend; }
+
+    void advance_to(double target) {
+        while (piece_ != last_) {
+            const double stop = std::min(target, piece_->end);
+            const double width = stop - x;
+            value += width * (slope + 0.5 * piece_->bend * width);
+            slope += piece_->bend * width;
+            x = stop;
+            if (piece_->end > target + kSliver) return;
+            if (++piece_ != last_) slope = piece_->slope;
+        }
+    }
+
+    double x;
+    double value;
+    double slope;
+
+private:
+    const Piece* piece_;
+    const Piece* last_;
+};
+
+void ConvexFunction::set_constant(double low, double high, double value) {
+    low_ = low;
+    value_ = value;
+    pieces_.clear();
+    if (high > low) pieces_.push_back({high, 0, 0});
+}
+
+// Returns the number of pieces to the left of x.
+int ConvexFunction::split_at(double x) {
+    double start = low_;
+    for (int index = 0; index < count(pieces_); ++index) {
+        const Piece piece = pieces_[index];
+        if (x <= start + kSliver) return index;
+        if (x < piece.end - kSliver) {
+            pieces_[index].slope += piece.bend * (x - start);
+            pieces_.insert(pieces_.begin() + index, {x, piece.slope, piece.bend});
+            return index + 1;
+        }
+        start = piece.end;
+    }
+    return count(pieces_);
+}
+
+void ConvexFunction::reward_capacity(double price, double ceiling, double ramp) {
+    if (price == 0) return;
+    value_ -= price * std::min(ceiling, low_ + ramp);
+    const int limited = split_at(ceiling - ramp);
+    for (int index = 0; index < limited; ++index) pieces_[index].slope -= price;
+}
+
+double ConvexFunction::spread(double up, double down) {
+    const double best = minimum().at;
+    const int left = split_at(best);
+    for (int index = 0; index < count(pieces_); ++index) {
+        pieces_[index].end += index < left ? -down : up;
+    }
+    low_ -= down;
+    if (up + down > kSliver) pieces_.insert(pieces_.begin() + left, {best + up, 0, 0});
+    return best;
+}
+
+bool ConvexFunction::assign_sum(const ConvexFunction& source, const Curve& curve, double price,
+                                double constant, const Range& range) {
+    const double high = std::min(source.high(), range.high);
+    low_ = std::max(source.low_, range.low);
+    if (low_ > high + kTolerance) return false;
+    Cursor cursor(source);
+    cursor.advance_to(low_);
+    value_ = cursor.value + curve.cost(low_) - price * low_ + constant;
+    pieces_.clear();
+    double x = low_;
+    for (const Segment& segment : curve) {
+        const double segment_end = std::min(high, segment.start + segment.width);
+        while (x < segment_end - kSliver) {
+            const double end = std::min(segment_end, cursor.next_knot());
+            const double marginal = segment.price + 2 * segment.curvature * (x - segment.start);
+            pieces_.push_back(
+                {end, cursor.slope + marginal - price, cursor.bend() + 2 * segment.curvature});
+            cursor.advance_to(end);
+            x = end;
+        }
+    }
+    return true;
+}
+
+ConvexFunction::Minimum ConvexFunction::minimum() const {
+    Minimum best{low_, value_};
+    for (const Piece& piece : pieces_) {
+        if (piece.slope >= 0) break;
+        const double width = piece.end - best.at;
+        if (piece.slope + piece.bend * width > 0) {
+            const double step = -piece.slope / piece.bend;
+            return {best.at + step, best.value + 0.5 * step * piece.slope};
+        }
+        best = {piece.end, best.value + width * (piece.slope + 0.5 * piece.bend * width)};
+    }
+    return best;
+}
+
+bool ConvexFunction::dominates(const ConvexFunction& other) const {
+    if (low_ > other.low_ + kSliver || high() < other.high() - kSliver) return false;
+    Cursor mine(*this);
+    Cursor theirs(other);
+    mine.advance_to(other.low_);
+    const double noise = 1e-13 * std::abs(theirs.value);
+    while (mine.value <= theirs.value + noise) {
+        if (theirs.next_knot() == kInfinity) return true;
+        const double end = std::min(mine.next_knot(), theirs.next_knot());
+        // The difference may peak inside the piece.
+        const double slope = mine.slope - theirs.slope;
+        const double bend = mine.bend() - theirs.bend();
+        if (slope > 0 && slope + bend * (end - theirs.x) < 0 &&
+            mine.value - 0.5 * slope * slope / bend > theirs.value + noise) {
+            return false;
+        }
+        mine.advance_to(end);
+        theirs.advance_to(end);
+    }
+    return false;
+}
+
+}  // namespace uc

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "model/curve.hpp"
+
+#include <vector>
+
+namespace uc {
+
+// A convex piecewise-quadratic function of output, kept as the polyline of its derivative
+// (Frangioni and Gentile, 2006), so that a ramp is a split at the minimum and a shift.
+class ConvexFunction {
+public:
+    struct Minimum {
+        double at;
+        double value;
+    };
+
+    ConvexFunction() { pieces_.reserve(16); }
+
+    void set_constant(double low, double high, double value);
+    // Subtracts price × min(ceiling, x + ramp): the worth of the next period's available capacity.
+    void reward_capacity(double price, double ceiling, double ramp);
+    // Becomes min f(y) over x - up <= y <= x + down, and returns where f was least.
+    double spread(double up, double down);
+    // Becomes `source` plus the curve less price × x, on the range. False if nothing is left.
+    bool assign_sum(const ConvexFunction& source, const Curve& curve, double price, double constant,
+                    const Range& range);
+
+    Minimum minimum() const;
+    // Whether it is defined wherever `other` is, and nowhere above it.
+    bool dominates(const ConvexFunction& other) const;
+
+private:
+    struct Piece {
+        double end;
+        double slope;  // at its start
+        double bend;   // the second derivative
+    };
+    class Cursor;
+
+    double high() const { return pieces_.empty() ? low_ : pieces_.back().end; }
+    int split_at(double x);
+
+    double low_ = 0;
+    double value_ = 0;  // at low_
+    std::vector<Piece> pieces_;
+};
+
+}  // namespace uc

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "unit/convex_function.hpp"
+#include "unit/idle_runs.hpp"
+
+#include <cstdint>
+#include <vector>
+
+namespace uc {
+
+// The exact one-unit program with ramps: the row and outputs of least cost less revenue.
+// Reserve is written as available capacity less output. Capacity is a concave function of the
+// previous output, so each run's value stays a convex function of one variable.
+class RampProgram {
+public:
+    explicit RampProgram(int periods);
+
+    // Returns infinity if the unit has no legal row. Outputs are MW above the minimum.
+    double solve(const Unit& unit, const Prices& prices, std::uint8_t* row, double* output);
+
+private:
+    struct Run {
+        int start = 0;      // kFromEntry for the run that the horizon opens with
+        int free_from = 0;  // the first period in which it may be off
+        ConvexFunction value;
+    };
+
+    void open(ConvexFunction& value, int start, double cost) const;
+    bool advance(ConvexFunction& value, int start, int t, bool last);
+    void close_runs(int t);
+    void extend_runs(int t);
+    void drop_run(int index);
+    void trace_outputs(int start, int stop, double* output);
+
+    const Unit* unit_ = nullptr;
+    const Prices* prices_ = nullptr;
+    IdleRuns idle_;
+    std::vector<Run> runs_;  // the first `live_` are in use, oldest first
+    int live_ = 0;
+    ConvexFunction trial_;
+    ConvexFunction scratch_;
+    std::vector<double> arrivals_;
+    std::vector<int> start_of_;      // by stop
+    std::vector<double> preferred_;  // the best previous output, before ramps into t limit it
+};
+
+}  // namespace uc

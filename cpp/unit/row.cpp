@@ -1,0 +1,64 @@
+#include "unit/row.hpp"
+
+namespace uc {
+
+Stretch whole_horizon(const Unit& unit) {
+    // What the initial state still owes is already in the unit's fixed status.
+    return {{0, unit.periods}, unit.data->initially_on, unit.data->initial_periods, 0};
+}
+
+Stretch stretch_from(const Unit& unit, const std::uint8_t* row, int begin) {
+    Stretch stretch = whole_horizon(unit);
+    if (begin == 0) return stretch;
+    stretch.begin = begin;
+    stretch.was_on = row[begin - 1] != 0;
+    const int enough = std::min(begin, unit.memory());
+    int elapsed = 1;
+    while (elapsed < enough && row[begin - 1 - elapsed] == row[begin - 1]) ++elapsed;
+    if (elapsed == begin && stretch.was_on == unit.data->initially_on) {
+        stretch.elapsed += elapsed;
+    } else {
+        stretch.elapsed = elapsed;
+        stretch.hold = std::max(0, (stretch.was_on ? unit.min_up : unit.min_down) - elapsed);
+    }
+    return stretch;
+}
+
+Stretch stretch_around(const Unit& unit, const std::uint8_t* row, Window changing) {
+    int begin = std::max(0, changing.begin - unit.tail);
+    // Never enter in the middle of a start-up trajectory.
+    for (int age = 1; age < unit.head && age <= begin && row[begin - age] != 0; ++age) {
+        if (!unit.was_on(row, begin - age)) {
+            begin -= age;
+            break;
+        }
+    }
+    Stretch stretch = stretch_from(unit, row, begin);
+    stretch.end = std::min(unit.periods, changing.end + unit.memory() + 1);
+    return stretch;
+}
+
+double switching_cost(const Unit& unit, const std::uint8_t* row, const Stretch& stretch) {
+    if (unit.contradictory) return kInfinity;
+    bool on = stretch.was_on;
+    int since = stretch.begin - stretch.elapsed;
+    int free_from = stretch.begin + stretch.hold;
+    double cost = 0;
+    for (int t = stretch.begin; t < stretch.end; ++t) {
+        if (unit.status[t] == 1 - row[t]) return kInfinity;
+        if ((row[t] != 0) == on) continue;
+        if (t < free_from) return kInfinity;
+        on = !on;
+        cost += on ? unit.startup_cost(t - since) : unit.data->shutdown_cost;
+        since = t;
+        free_from = t + (on ? unit.min_up : unit.min_down);
+    }
+    if (unit.head + unit.tail > 0) {
+        for (int t = stretch.begin; t < stretch.end; ++t) {
+            if (unit.range(row, t).empty()) return kInfinity;
+        }
+    }
+    return cost;
+}
+
+}  // namespace uc

@@ -1,0 +1,56 @@
+"""Unit commitment: which plants run in each period, and at what output, at least cost.
+
+The names in `__all__` and the functions of `unitcommit.plot` are the public API.
+"""
+
+from unitcommit.cases import kazarlis, taipower
+from unitcommit.checking.audit import Violation
+from unitcommit.checking.solutions import check
+from unitcommit.errors import DataWarning, InputError, Interrupted
+from unitcommit.io.pypsa_network import from_pypsa, to_pypsa
+from unitcommit.io.reader import read
+from unitcommit.io.tables import from_tables
+from unitcommit.model.problem import Problem
+from unitcommit.model.unit import Renewable, Unit
+from unitcommit.result import Result, UnitState
+from unitcommit.solving.evaluation import Evaluation, evaluate
+from unitcommit.solving.many import solve_many, solve_stream
+from unitcommit.solving.options import BbOptions, DpOptions, IdeOptions, PaperOptions
+from unitcommit.solving.request import Progress
+from unitcommit.solving.results import Failure, Results
+from unitcommit.solving.rolling import solve_rolling
+from unitcommit.solving.single import solve
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "BbOptions",
+    "DataWarning",
+    "DpOptions",
+    "Evaluation",
+    "Failure",
+    "IdeOptions",
+    "InputError",
+    "Interrupted",
+    "PaperOptions",
+    "Problem",
+    "Progress",
+    "Renewable",
+    "Result",
+    "Results",
+    "Unit",
+    "UnitState",
+    "Violation",
+    "check",
+    "evaluate",
+    "from_pypsa",
+    "from_tables",
+    "kazarlis",
+    "read",
+    "solve",
+    "solve_many",
+    "solve_rolling",
+    "solve_stream",
+    "taipower",
+    "to_pypsa",
+]

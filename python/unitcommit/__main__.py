@@ -1,0 +1,5 @@
+import sys
+
+from unitcommit.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,80 @@
+from collections.abc import Callable, Sequence
+from typing import Any, TypedDict, type_check_only
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unitcommit.model.values import Floats
+
+@type_check_only
+class Outcome(TypedDict):
+    found: bool
+    feasible: bool
+    exact: bool
+    cost: float
+    commitment: NDArray[np.uint8]
+    power: Floats
+    source_power: Floats
+    prices: Floats
+    reserve_prices: Floats
+    hull_prices: Floats
+    hull_reserve_prices: Floats
+    bound: float
+    proved_infeasible: bool
+    impossible_unit: int
+    stop_reason: str
+    generations: int
+    history: list[tuple[float, float]]
+
+class Fleet:
+    def __init__(self, units: list[Any], kinds: Sequence[int], /) -> None: ...
+
+class Case:
+    def __init__(
+        self,
+        fleet: Fleet,
+        status: NDArray[np.int8],
+        demand: Floats,
+        reserve: Floats,
+        source_low: Floats,
+        source_high: Floats,
+        source_price: Floats,
+        shortfall_price: float,
+        crew_limits: Sequence[int],
+        /,
+    ) -> None: ...
+
+def has_openmp() -> bool: ...
+def envelope(case: Case, /) -> tuple[NDArray[np.int8], Floats, Floats]: ...
+def solve(case: Case, settings: object, /) -> Outcome: ...
+def solve_many(
+    problems: int,
+    fetch: Callable[[int], tuple[Case, object] | None],
+    deliver: Callable[[int, Outcome], None],
+    threads: int,
+    /,
+) -> None: ...
+def evaluate(
+    case: Case, batch: NDArray[Any], repair: bool, seed: int, threads: int, /
+) -> tuple[Floats, Floats, Floats, Floats, NDArray[np.uint8], NDArray[np.uint8]]: ...
+def respond(
+    case: Case, energy: Sequence[float], reserve: Sequence[float], repeats: int, /
+) -> tuple[float, NDArray[np.uint8], Floats]: ...
+def lower_bound(case: Case, /) -> float: ...
+def decode(case: Case, genes: Sequence[float], /) -> list[int]: ...
+def make_trial(
+    target: Sequence[float],
+    parents: Sequence[Sequence[float]],
+    factor: float,
+    draws: Sequence[float],
+    rate: float,
+    forced: int,
+    /,
+) -> list[float]: ...
+def draw_genes(length: int, seed: int, member: int, /) -> list[float]: ...
+def step_downhill(
+    genes: Sequence[float], gradient: Sequence[float], step: float, /
+) -> list[float]: ...
+def migrate_gene(best: float, rho_1: float, rho_2: float, /) -> float: ...
+def fitness(cost: float, violated_periods: int, penalty: float, /) -> float: ...
+def scaled_fitness(own: float, best: float, scaling: float, /) -> float: ...

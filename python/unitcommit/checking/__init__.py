@@ -1,0 +1,1 @@
+"""The independent check, and explanations. Nothing here is shared with the search."""

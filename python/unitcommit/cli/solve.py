@@ -1,0 +1,116 @@
+"""The solve command."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from typing import Any
+
+import numpy as np
+
+from unitcommit.cli.arguments import (
+    FEASIBLE,
+    INTERRUPTED,
+    NOT_FEASIBLE,
+    add_case,
+    add_search,
+    read_case,
+    search_settings,
+)
+from unitcommit.errors import InputError, Interrupted
+from unitcommit.io.result_writer import check_output, write_result
+from unitcommit.io.solution_json import load_solution
+from unitcommit.model.problem import Problem
+from unitcommit.result import Result
+from unitcommit.solving.request import Progress
+from unitcommit.solving.rolling import solve_rolling
+from unitcommit.solving.single import solve
+
+REFRESH_SECONDS = 0.1
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_case(parser)
+    add_search(parser)
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", help="write the solution: .json, .csv, .tsv or .xlsx"
+    )
+    parser.add_argument("--report", metavar="FILE.html", help="write a page with charts")
+    parser.add_argument("--start", metavar="SOLUTION", help="warm start from a solution file")
+    parser.add_argument(
+        "--rolling", type=int, metavar="STEP", help="solve in windows, keeping STEP periods of each"
+    )
+    parser.add_argument(
+        "--look-ahead", type=int, metavar="N", help="periods past each window's STEP; default STEP"
+    )
+    parser.add_argument("-q", "--quiet", action="store_true", help="print no progress or summary")
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    outputs = [
+        (path, kind)
+        for path, kind in ((arguments.output, None), (arguments.report, "html"))
+        if path is not None
+    ]
+    taken = [
+        os.path.realpath(path)
+        for path in (arguments.case, arguments.demand)
+        if path and os.path.exists(path)
+    ]
+    for path, kind in outputs:
+        check_output(path, kind)
+        if os.path.realpath(path) in taken:
+            raise InputError("would overwrite another file of this command", file=path)
+        taken.append(os.path.realpath(path))
+    problem = read_case(arguments)
+    try:
+        result = _solve(problem, arguments)
+    except Interrupted as interruption:
+        result = interruption.result
+    interrupted = result.stop_reason == "interrupted"
+    if result.feasible or not interrupted:
+        for path, kind in outputs:
+            write_result(result, path, kind)
+    if not arguments.quiet:
+        print(result.summary())
+    elif not result.feasible:
+        print(result.summary().partition("\n\n")[0], file=sys.stderr)
+    return INTERRUPTED if interrupted else FEASIBLE if result.feasible else NOT_FEASIBLE
+
+
+def _solve(problem: Problem, arguments: argparse.Namespace) -> Result:
+    settings: dict[str, Any] = search_settings(arguments) | {"threads": arguments.threads}
+    watched = sys.stderr.isatty() and not arguments.quiet
+    if arguments.rolling is not None:
+        if arguments.start is not None:
+            raise InputError("cannot be used with --rolling", "--start")
+        look_ahead = arguments.rolling if arguments.look_ahead is None else arguments.look_ahead
+        return solve_rolling(problem, arguments.rolling, look_ahead, progress=watched, **settings)
+    if arguments.look_ahead is not None:
+        raise InputError("needs --rolling", "--look-ahead")
+    if arguments.start is not None:
+        stored = load_solution(problem, arguments.start)
+        if stored.faults:
+            raise InputError(str(stored.faults[0]), file=arguments.start)
+        settings["start"] = np.asarray(stored.schedule.commitment)
+    try:
+        return solve(problem, callback=_ProgressLine() if watched else None, **settings)
+    finally:
+        if watched:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+class _ProgressLine:
+    def __init__(self) -> None:
+        self._next = 0.0
+
+    def __call__(self, progress: Progress) -> None:
+        if progress.seconds < self._next:
+            return
+        self._next = progress.seconds + REFRESH_SECONDS
+        cost = "none yet" if progress.total_cost is None else f"{progress.total_cost:,.2f}"
+        gap = "" if progress.gap is None else f"  gap {progress.gap:.4%}"
+        line = f"{progress.seconds:6.1f} s  generation {progress.generation}  best {cost}{gap}"
+        print(f"\r{line}\x1b[K", end="", file=sys.stderr, flush=True)

@@ -1,0 +1,67 @@
+"""What can go wrong, and how it is reported."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from unitcommit.result import Result
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file, item, field and value, where there are such."""
+
+    def __init__(self, fault: str, field: str = "", item: str = "", file: str = "") -> None:
+        super().__init__(fault, field, item, file)
+        self.fault, self.field, self.item, self.file = fault, field, item, file
+
+    def __str__(self) -> str:
+        place = ", ".join(part for part in (self.item, self.field) if part)
+        return ": ".join(part for part in (self.file, place, self.fault) if part)
+
+
+class DataWarning(UserWarning):
+    """Data that is legal but probably not what was meant."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a solve. `result` holds the best schedule so far."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result
+
+    def __str__(self) -> str:
+        return "the solve was interrupted; its best schedule is in `result`"
+
+
+@contextmanager
+def located(
+    item: str = "", file: str = "", names: Mapping[str, str] | None = None
+) -> Iterator[None]:
+    """Add a place to input errors, and call their fields what the user's file calls them."""
+    try:
+        yield
+    except InputError as error:
+        field = (names or {}).get(error.field, error.field)
+        raise InputError(error.fault, field, error.item or item, error.file or file) from None
+
+
+def shown(value: object) -> str:
+    """A value as it should appear in a message."""
+    text = f"{value:.10g}" if isinstance(value, float) else repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def import_extra(module: str, extra: str) -> ModuleType:
+    """Import an optional dependency, or say which extra provides it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise ImportError(
+            f"this needs {module.split('.')[0]}: install unitcommit with its '{extra}' extra"
+        ) from error

@@ -1,0 +1,93 @@
+"""Strict reading of JSON documents."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from unitcommit.errors import InputError, shown
+from unitcommit.model import values
+
+FORMAT_VERSION = 1
+
+
+def parse(text: str) -> dict[str, Any]:
+    try:
+        document = json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        cut = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
+        found = (
+            "the file ends early" if cut else f"{error.msg} ({text[error.pos : error.pos + 20]!r})"
+        )
+        raise InputError(
+            f"is not valid JSON at line {error.lineno}, column {error.colno}: {found}"
+        ) from None
+    except RecursionError:
+        raise InputError("is nested too deeply") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("holds a number with too many digits") from None
+    return mapping(document, "the file")
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    entries = dict(pairs)
+    if len(entries) < len(pairs):
+        seen: set[str] = set()
+        for key, _ in pairs:
+            if key in seen:
+                raise InputError(f"the name or key {shown(key)} is a duplicate")
+            seen.add(key)
+    return entries
+
+
+def mapping(value: Any, field: str) -> dict[str, Any]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"{shown(value)} is not a JSON object", field)
+    return dict(value)
+
+
+def check_keys(
+    entries: Mapping[str, Any],
+    required: Collection[str],
+    optional: Collection[str],
+    within: str = "",
+) -> None:
+    prefix = f"{within}." if within else ""
+    for key in entries:
+        if key not in required and key not in optional:
+            hint = values.suggestion(key, [*required, *optional])
+            raise InputError(f"is not a supported key{hint}", prefix + str(key)[:100])
+    for key in required:
+        if key not in entries:
+            raise InputError("is missing", prefix + key)
+
+
+def check_version(document: Mapping[str, Any]) -> None:
+    version = values.whole(document.get("format_version", 1), "format_version", 1)
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{version} is newer than this release reads ({FORMAT_VERSION}); upgrade unitcommit",
+            "format_version",
+        )
+
+
+def dump(document: Mapping[str, Any]) -> bytes:
+    """One line for each key, and for each entry of a key that maps names."""
+
+    def compact(value: Any) -> str:
+        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+    def spread(value: Any) -> str:
+        if not isinstance(value, dict) or not value:
+            return compact(value)
+        return (
+            "{\n"
+            + ",\n".join(f"  {compact(key)}: {compact(item)}" for key, item in value.items())
+            + "\n }"
+        )
+
+    lines = (f" {compact(key)}: {spread(value)}" for key, value in document.items())
+    return ("{\n" + ",\n".join(lines) + "\n}\n").encode(errors="backslashreplace")

@@ -1,0 +1,1 @@
+"""The mixed-integer model, for branch and bound through HiGHS."""

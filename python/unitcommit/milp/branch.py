@@ -1,0 +1,168 @@
+"""Branch and bound through HiGHS, with tangents refined until the true cost is proved."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import threading
+import time
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from unitcommit import _core
+from unitcommit.errors import import_extra
+from unitcommit.milp.formulation import Formulation
+from unitcommit.model.problem import Problem
+from unitcommit.solving.options import BbOptions
+from unitcommit.solving.packing import pack_case
+from unitcommit.solving.request import Request
+from unitcommit.solving.single import dispatch
+
+if TYPE_CHECKING:
+    from unitcommit._core import Outcome
+
+IDE_SHARE = 0.2  # of a time limit
+POLL_SECONDS = 0.1
+PATIENCE_SECONDS = 0.5  # for HiGHS to stop when asked, after which it is left behind
+
+
+def branch_and_bound(problem: Problem, request: Request, began: float) -> Outcome:
+    statuses = import_extra("highspy", "milp").HighsModelStatus
+    search = _Search(problem, request, began)
+    best = search.best
+    if best["proved_infeasible"] or best["stop_reason"] == "interrupted":
+        return best
+    try:
+        formulation = Formulation(problem)
+        while not search.reason:
+            if search.best["feasible"]:
+                formulation.refine(search.best["commitment"], search.best["power"])
+            status, solution = search.run(formulation)
+            if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):
+                search.reason = "complete" if search.best["feasible"] else "infeasible"
+                break
+            refined = solution is not None and search.take(formulation, solution)
+            search.rounds += 1
+            search.reason = (
+                search.reason or search.limit_reached() or ("" if refined else "complete")
+            )
+    except KeyboardInterrupt:
+        search.reason = "interrupted"
+    return search.outcome()
+
+
+class _Search:
+    def __init__(self, problem: Problem, request: Request, began: float) -> None:
+        self.problem, self.request, self.began = problem, request, began
+        self.reason = ""
+        self.rounds = 0
+        self.best = self._first()
+        self._origin = self.best
+        self.bound = self.best["bound"]
+        self.history = list(self.best["history"])
+        self._latest: tuple[float, Any] | None = None  # HiGHS's newest schedule, and when
+        self._cancelled = False
+
+    def _first(self) -> Outcome:
+        request, problem = self.request, self.problem
+        if isinstance(request.options, BbOptions) and not request.options.from_ide:
+            empty = np.zeros((len(problem.units), problem.periods))
+            return dispatch(
+                problem, empty if request.start is None else request.start, request, self.began
+            )
+        settings = dataclasses.replace(
+            request, method="ide", options=None, callback=None, generations=None, target_gap=None
+        ).core_settings(problem, self.began)
+        settings.time_limit *= IDE_SHARE
+        settings.stall = 20 if request.time_limit is not None else -1
+        return _core.solve(pack_case(problem), settings)
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self.began
+
+    @property
+    def cost(self) -> float:
+        return self.best["cost"] if self.best["feasible"] else math.inf
+
+    def limit_reached(self) -> str:
+        request = self.request
+        if self.best["feasible"] and self.cost - self.bound <= request.gap * abs(self.cost) + 1e-9:
+            return "gap"
+        if request.time_limit is not None and self.seconds >= request.time_limit:
+            return "time_limit"
+        return "generations" if self.rounds >= (request.generations or math.inf) else ""
+
+    def run(self, formulation: Formulation) -> tuple[Any, Any]:
+        """One run of HiGHS, on a thread of its own so that this one can hear Ctrl-C."""
+        highs = formulation.program.highs()
+        highs.setOptionValue("threads", self.request.threads)
+        highs.setOptionValue("random_seed", self.request.seed % 2**31)
+        highs.setOptionValue("mip_rel_gap", self.request.gap / 2)
+        highs.setOptionValue("mip_abs_gap", 1e-9)
+        if self.request.time_limit is not None:
+            highs.setOptionValue("time_limit", max(0.0, self.request.time_limit - self.seconds))
+        if self.best["feasible"]:
+            formulation.start_from(highs, self.best["commitment"])
+        if not self.rounds:
+            highs.cbMipInterrupt.subscribe(self._on_poll)
+            highs.cbMipImprovingSolution.subscribe(self._on_schedule)
+        self._latest = None
+        finished = threading.Event()
+
+        def work() -> None:
+            try:
+                highs.run()
+            finally:
+                finished.set()
+
+        threading.Thread(target=work, daemon=True).start()
+        try:
+            while not self.reason and not finished.wait(POLL_SECONDS):
+                if self.request.watch(self.rounds, self.seconds, self.cost, self.bound):
+                    self.reason = "callback"
+                elif self.request.time_limit is not None and self.seconds > self.request.time_limit:
+                    self.reason = "time_limit"
+        except KeyboardInterrupt:
+            self.reason = "interrupted"
+        finally:
+            self._cancelled = not finished.is_set()
+        if not finished.wait(PATIENCE_SECONDS):
+            return None, self._latest
+        info = highs.getInfo()
+        if info.valid and math.isfinite(info.mip_dual_bound):
+            self.bound = max(self.bound, info.mip_dual_bound)
+        if info.primal_solution_status == 2:  # feasible
+            when = self._latest[0] if self._latest else self.seconds
+            self._latest = when, np.array(highs.getSolution().col_value)
+        return highs.getModelStatus(), self._latest
+
+    def _on_poll(self, event: Any) -> None:
+        if self._cancelled:
+            event.interrupt()
+
+    def _on_schedule(self, event: Any) -> None:
+        self._latest = self.seconds, np.array(event.data_out.mip_solution)
+
+    def take(self, formulation: Formulation, found: tuple[float, Any]) -> bool:
+        """Dispatch HiGHS's schedule exactly, and keep it if it is better. True if tangents were added."""
+        when, solution = found
+        commitment = formulation.commitment(solution)
+        exact = dispatch(self.problem, commitment, self.request, self.began)
+        if exact["feasible"] and exact["cost"] < self.cost:
+            self.best = exact
+            self.history.append((when, exact["cost"]))
+        refined = exact["feasible"] and formulation.refine(commitment, exact["power"])
+        return formulation.refine(commitment, formulation.power(solution)) or refined
+
+    def outcome(self) -> Outcome:
+        outcome = self.best.copy()
+        outcome["hull_prices"] = self._origin["hull_prices"]
+        outcome["hull_reserve_prices"] = self._origin["hull_reserve_prices"]
+        outcome["bound"] = self.bound
+        outcome["history"] = self.history
+        outcome["generations"] = self.rounds
+        outcome["stop_reason"] = self.reason
+        outcome["proved_infeasible"] = self.reason == "infeasible"
+        return outcome

@@ -1,0 +1,80 @@
+"""A mixed-integer program under construction."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from unitcommit.errors import import_extra
+
+Terms = Iterable[tuple[int, float]]
+
+
+class Program:
+    def __init__(self) -> None:
+        self.cost: list[float] = []
+        self.lower: list[float] = []
+        self.upper: list[float] = []
+        self.integers: list[int] = []
+        self._rows = _Rows()
+        self._highs: Any = None
+
+    def variable(self, cost: float = 0.0, lower: float = 0.0, upper: float = math.inf) -> int:
+        self.cost.append(cost)
+        self.lower.append(lower)
+        self.upper.append(upper)
+        return len(self.cost) - 1
+
+    def binary(self, cost: float = 0.0) -> int:
+        self.integers.append(self.variable(cost, 0, 1))
+        return self.integers[-1]
+
+    def constrain(self, terms: Terms, lower: float = -math.inf, upper: float = math.inf) -> None:
+        rows = self._rows
+        rows.starts.append(len(rows.columns))
+        rows.lower.append(lower)
+        rows.upper.append(upper)
+        for column, weight in terms:
+            if abs(weight) > 1e-9:
+                rows.columns.append(column)
+                rows.weights.append(weight)
+
+    def highs(self) -> Any:
+        """The HiGHS model, with every row added so far. No variable may follow the first call."""
+        if self._highs is None:
+            self._highs = highs = import_extra("highspy", "milp").Highs()
+            highs.setOptionValue("output_flag", False)
+            count = len(self.cost)
+            highs.addVars(
+                count, np.array(self.lower, dtype=float), np.array(self.upper, dtype=float)
+            )
+            highs.changeColsCost(
+                count, np.arange(count, dtype=np.int32), np.array(self.cost, dtype=float)
+            )
+            integers = np.array(self.integers, dtype=np.int32)
+            highs.changeColsIntegrality(
+                len(integers), integers, np.ones(len(integers), dtype=np.uint8)
+            )
+        rows, self._rows = self._rows, _Rows()
+        self._highs.addRows(
+            len(rows.starts),
+            np.array(rows.lower, dtype=float),
+            np.array(rows.upper, dtype=float),
+            len(rows.columns),
+            np.array(rows.starts, dtype=np.int32),
+            np.array(rows.columns, dtype=np.int32),
+            np.array(rows.weights, dtype=float),
+        )
+        return self._highs
+
+
+class _Rows:
+    def __init__(self) -> None:
+        self.starts: list[int] = []
+        self.lower: list[float] = []
+        self.upper: list[float] = []
+        self.columns: list[int] = []
+        self.weights: list[float] = []

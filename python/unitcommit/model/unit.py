@@ -1,0 +1,198 @@
+"""Generating units and renewable plants."""
+
+from __future__ import annotations
+
+import copy
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass
+from itertools import pairwise
+from typing import Any, TypeVar
+
+from unitcommit.errors import InputError, located, shown
+from unitcommit.model import curves, values
+from unitcommit.model.values import LARGEST_COST, LARGEST_MW, LONGEST_TIME, Series
+
+COST_FIELDS = ("cost_quadratic", "cost_linear", "cost_constant")
+RAMP_FIELDS = ("ramp_up", "ramp_down", "startup_limit", "shutdown_limit")
+MOST_TIERS = 100
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A thermal unit. Power is in MW; times and costs are per hour, or period (see `Problem`).
+
+    Fuel costs `cost_quadratic` P² + `cost_linear` P + `cost_constant` (Eq. 1), or follows
+    `cost_curve`, a convex list of (MW, total cost). Limits and costs may have one value a period.
+    `startup_cost` is one cost, or (time off, cost) tiers. `initial_periods=None` means long
+    enough to impose nothing. `fixed_status` holds 1, 0 or None for each period.
+    """
+
+    name: str
+    p_min: Series
+    p_max: Series
+    _: KW_ONLY
+    cost_quadratic: Series = 0.0
+    cost_linear: Series = 0.0
+    cost_constant: Series = 0.0
+    cost_curve: Sequence[Any] | None = None
+    min_up: float = 1
+    min_down: float = 1
+    startup_cost: float | Sequence[tuple[float, float]] = 0.0
+    shutdown_cost: float = 0.0
+    initially_on: bool = False
+    initial_periods: float | None = None
+    initial_power: float | None = None
+    must_run: bool = False
+    ramp_up: float | None = None
+    ramp_down: float | None = None
+    startup_limit: float | None = None
+    shutdown_limit: float | None = None
+    startup_floor: float = 0.0
+    shutdown_floor: float = 0.0
+    ramps_at_switches: bool = True
+    fixed_status: Sequence[int | None] | None = None
+    gives_reserve: bool = True
+    plant: str | None = None
+
+    def __post_init__(self) -> None:
+        with located(item=f"unit {shown(self.name)}"):
+            _clean_unit(vars(self))
+            _check_lengths(self)
+            _check_limits(self)
+
+
+@dataclass(frozen=True)
+class Renewable:
+    """A curtailable plant that needs no commitment and gives no reserve. `price` is per MWh."""
+
+    name: str
+    p_max: Series
+    p_min: Series = 0.0
+    price: Series = 0.0
+
+    def __post_init__(self) -> None:
+        own = vars(self)
+        with located(item=f"renewable {shown(self.name)}"):
+            own["name"] = values.text(self.name, "name")
+            for field in ("p_min", "p_max"):
+                own[field] = values.series(own[field], field, -LARGEST_MW, LARGEST_MW)
+            own["price"] = values.series(self.price, "price", -LARGEST_COST, LARGEST_COST)
+            _check_lengths(self)
+            _check_limits(self)
+
+
+Plant = TypeVar("Plant", Unit, Renewable)
+
+
+def amended(plant: Plant, **changes: Any) -> Plant:
+    """A copy with changes that are known to be valid, so it is not validated again."""
+    result = copy.copy(plant)
+    vars(result).update(changes)
+    return result
+
+
+def series_fields(plant: Unit | Renewable) -> Iterator[tuple[str, tuple[Any, ...]]]:
+    """The fields that hold one value a period."""
+    for field in ("p_min", "p_max", *COST_FIELDS, "price", "fixed_status", "cost_curve"):
+        value = vars(plant).get(field)
+        if isinstance(value, tuple) and (field != "cost_curve" or curves.varies(value)):
+            yield field, value
+
+
+def startup_tiers(unit: Unit) -> tuple[tuple[int, float], ...]:
+    """(Periods off, cost), by rising time off. For a unit of a problem, whose times are whole."""
+    if isinstance(unit.startup_cost, tuple):
+        return tuple((int(lag), cost) for lag, cost in unit.startup_cost)
+    return ((max(1, int(unit.min_down)), values.at(unit.startup_cost, 0)),)
+
+
+def time_in_initial_state(unit: Unit) -> int:
+    return LONGEST_TIME if unit.initial_periods is None else int(unit.initial_periods)
+
+
+def output_before_horizon(unit: Unit) -> float | None:
+    """The output that the first period ramps from; None if it is off, or free of that ramp."""
+    if not unit.initially_on:
+        return None
+    if unit.initial_power is None and unit.ramps_at_switches:
+        return float(values.at(unit.p_min, 0))
+    return unit.initial_power
+
+
+def _clean_unit(own: dict[str, Any]) -> None:
+    own["name"] = values.text(own["name"], "name")
+    for field in ("p_min", "p_max"):
+        own[field] = values.series(own[field], field, 0, LARGEST_MW)
+    for field in COST_FIELDS:
+        own[field] = values.series(own[field], field, -LARGEST_COST, LARGEST_COST)
+    quadratic = own["cost_quadratic"]
+    if (least := min(quadratic) if isinstance(quadratic, tuple) else quadratic) < 0:
+        raise InputError(f"{shown(least)} is negative, so the cost is concave", "cost_quadratic")
+    if own["cost_curve"] is not None:
+        own["cost_curve"] = curves.read_curve(own["cost_curve"])
+        if any(own[field] != 0 for field in COST_FIELDS):
+            raise InputError("cannot be given together with cost coefficients", "cost_curve")
+    for field in ("min_up", "min_down", "initial_periods"):
+        if own[field] is not None or field != "initial_periods":
+            own[field] = _time(own[field], field)
+    own["startup_cost"] = _clean_tiers(own["startup_cost"])
+    own["shutdown_cost"] = values.number(own["shutdown_cost"], "shutdown_cost", 0)
+    for field in RAMP_FIELDS:
+        if own[field] is not None:
+            unlimited = isinstance(own[field], float) and own[field] == math.inf
+            own[field] = None if unlimited else values.number(own[field], field, 0, 1e300)
+    for field in ("startup_floor", "shutdown_floor"):
+        own[field] = values.number(own[field], field, 0, LARGEST_MW)
+    for field in ("initially_on", "must_run", "gives_reserve", "ramps_at_switches"):
+        own[field] = values.flag(own[field], field)
+    if own["initial_power"] is not None:
+        own["initial_power"] = values.number(own["initial_power"], "initial_power", 0, LARGEST_MW)
+    if own["plant"] is not None:
+        own["plant"] = values.text(own["plant"], "plant")
+    if own["fixed_status"] is not None:
+        own["fixed_status"] = tuple(
+            None if status is None else int(values.flag(status, "fixed_status"))
+            for status in values.items(own["fixed_status"], "fixed_status")
+        )
+
+
+def _time(value: object, field: str) -> float:
+    time = values.number(value, field, 0, LONGEST_TIME)
+    return int(time) if time.is_integer() else time
+
+
+def _clean_tiers(given: Any) -> float | tuple[tuple[float, float], ...]:
+    field = "startup_cost"
+    if not values.is_sequence(given):
+        return values.number(given, field, 0)
+    tiers = []
+    for tier in values.items(given, field):
+        if not values.is_sequence(tier) or len(tier) != 2:
+            raise InputError(f"{shown(tier)} is not a pair of time off and cost", field)
+        tiers.append((_time(tier[0], field), values.number(tier[1], field, 0)))
+    if not 1 <= len(tiers) <= MOST_TIERS:
+        raise InputError(f"has {len(tiers)} tiers; 1 to {MOST_TIERS} are allowed", field)
+    for (lag, _), (next_lag, _) in pairwise(tiers):
+        if next_lag < lag:
+            raise InputError(f"lags must rise, but {next_lag} follows {lag}", field)
+    return tuple(tiers)
+
+
+def _check_lengths(plant: Unit | Renewable) -> None:
+    fields = list(series_fields(plant))
+    for (first, expected), (field, given) in pairwise(fields):
+        if len(given) != len(expected):
+            raise InputError(f"has {len(given)} values, but {first} has {len(expected)}", field)
+
+
+def _check_limits(plant: Unit | Renewable) -> None:
+    curve = getattr(plant, "cost_curve", None)
+    periods = values.length(plant.p_min, plant.p_max, curve if curves.varies(curve) else None)
+    for period in range(periods):
+        low, high = values.at(plant.p_min, period), values.at(plant.p_max, period)
+        if low > high:
+            when = f"in period {period + 1}, " if periods > 1 else ""
+            raise InputError(f"{when}{shown(low)} is above the maximum, {shown(high)}", "p_min")
+        if curve is not None:
+            curves.check_covers(curves.points_at(curve, period), low, high)

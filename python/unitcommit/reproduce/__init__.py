@@ -1,0 +1,1 @@
+"""The experiments of Chang (2010), run again."""

@@ -1,0 +1,115 @@
+"""What each operator adds, at equal time."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from unitcommit.cases.kazarlis_system import LOAD, kazarlis
+from unitcommit.cases.taipower_system import taipower
+from unitcommit.errors import import_extra
+from unitcommit.io.files import write_bytes
+from unitcommit.model.problem import Problem
+from unitcommit.reproduce.runner import Runner, mean
+from unitcommit.reproduce.systems import unlike_system
+from unitcommit.result import Result
+from unitcommit.solving.options import IdeOptions
+from unitcommit.views.text import columns
+
+LITERAL: dict[str, dict[str, Any]] = {
+    method: {"method": method} for method in ("de", "hde", "ide-paper")
+}
+TUNED: dict[str, dict[str, Any]] = {
+    "ide": {},
+    "no seeding": {"options": IdeOptions(seeding=False)},
+    "no evolution": {"options": IdeOptions(evolution=False)},
+    "no acceleration": {"options": IdeOptions(acceleration=False)},
+    "no migration": {"options": IdeOptions(migration=False)},
+    "seeds alone": {"options": IdeOptions(evolution=False, acceleration=False, migration=False)},
+}
+
+Runs = Mapping[str, Sequence[Result]]
+
+
+def ablation(runner: Runner) -> str:
+    seeds, seconds = (2, 0.1) if runner.quick else (30, 0.5)
+    problems = [
+        kazarlis(100),
+        taipower(),
+        unlike_system(40, LOAD),
+        unlike_system(40, LOAD, ramps=True),
+    ]
+    return compare(runner, problems, seeds, seconds)
+
+
+def compare(runner: Runner, problems: Sequence[Problem], seeds: int, seconds: float) -> str:
+    results: dict[str, Runs] = {}
+    for problem in problems:
+        ramps = any(unit.ramp_up is not None for unit in problem.units)
+        variants = TUNED if ramps else LITERAL | TUNED
+        runs = {
+            label: (problem, {"time_limit": seconds, "target_gap": 0, **own})
+            for label, own in variants.items()
+        }
+        name = problem.name + (" (stand-in load)" if problem.name == "taipower-40" else "")
+        results[name] = runner.run(f"Ablation, {name}", runs, seeds)
+    if runner.plots is not None:
+        _draw(results, seconds, runner.plots / "ablation.png")
+    rows = [["Variant", *results]]
+    for label in LITERAL | TUNED:
+        if any(label in runs for runs in results.values()):
+            rows.append([label, *(_cell(runs, label) for runs in results.values())])
+    return (
+        f"Ablation: mean % above the best cost that any run found, with its standard error; {seeds} seeds of "
+        f"{seconds:g} s each\n\n{columns(rows)}"
+    )
+
+
+def _best(runs: Runs) -> float:
+    return min(result.total_cost for own in runs.values() for result in own)
+
+
+def _cell(runs: Runs, label: str) -> str:
+    if label not in runs:
+        return "no ramps"
+    excess = [100 * (result.total_cost / _best(runs) - 1) for result in runs[label]]
+    if not np.isfinite(excess).all():
+        return f"{np.isinf(excess).sum()} runs infeasible"
+    return f"{mean(excess):.4f} ± {np.std(excess, ddof=1) / np.sqrt(len(excess)):.4f}"
+
+
+def cost_by_time(history: Sequence[tuple[float, float]], times: Any) -> Any:
+    """The best cost held at each time; infinite before the first schedule."""
+    costs = np.array([np.inf, *(cost for _, cost in history)])
+    return costs[np.searchsorted([second for second, _ in history], times, side="right")]
+
+
+def _draw(results: Mapping[str, Runs], seconds: float, path: Path) -> None:
+    figure = import_extra("matplotlib.figure", "plot").Figure(figsize=(11, 7), layout="constrained")
+    times = np.geomspace(seconds / 100, seconds, 200)
+    axes = figure.subplots(-(-len(results) // 2), 2, squeeze=False).flat
+    for ax, (name, runs) in zip(axes, results.items(), strict=False):
+        for number, label in enumerate(LITERAL | TUNED):
+            if label in runs:
+                costs = np.mean(
+                    [cost_by_time(result.history, times) for result in runs[label]], axis=0
+                )
+                style = (
+                    {"color": "black", "linewidth": 2}
+                    if label == "ide"
+                    else {"color": f"C{number}"}
+                )
+                ax.loglog(
+                    times, np.maximum(1e-5, 100 * (costs / _best(runs) - 1)), label=label, **style
+                )
+        ax.set(title=name, xlabel="seconds", ylabel="mean % above the best")
+    figure.legend(
+        *figure.axes[0].get_legend_handles_labels(), loc="outside right upper", frameon=False
+    )
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=90)
+    write_bytes(path, image.getvalue())

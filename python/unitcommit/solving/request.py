@@ -1,0 +1,136 @@
+"""The arguments of a solve, validated."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from unitcommit.errors import InputError, shown
+from unitcommit.model import values
+from unitcommit.model.problem import Problem, binary_matrix
+from unitcommit.result import Result, relative_gap
+from unitcommit.solving.options import METHODS, DpOptions, IdeOptions, Options, PaperOptions
+
+DEFAULT_GAP = 1e-4
+DEFAULT_PROOF_GAP = 1e-8
+PAPER_GENERATIONS = 120  # Table 3
+MOST_GENES = 200_000_000  # over the whole population
+DISPATCH_ONLY = 7  # the core's method that only dispatches its start
+_CORE_DEFAULTS = {**vars(DpOptions()), **vars(PaperOptions()), **vars(IdeOptions())}
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a callback is told after each generation. The cost is None until one is feasible."""
+
+    generation: int
+    seconds: float
+    total_cost: float | None
+    lower_bound: float | None
+
+    @property
+    def gap(self) -> float | None:
+        return None if self.total_cost is None else relative_gap(self.total_cost, self.lower_bound)
+
+
+@dataclass
+class Request:
+    method: str = "ide"
+    seed: int = 1
+    threads: int = 1
+    time_limit: float | None = None
+    generations: int | None = None
+    stall: int | None = None
+    target_gap: float | None = None
+    options: Options | None = None
+    callback: Callable[[Progress], object] | None = None
+    start: Any = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.method, str) or self.method not in METHODS:
+            raise InputError(f"{shown(self.method)} is not one of {', '.join(METHODS)}", "method")
+        self.seed = values.whole(self.seed, "seed", 0, 2**63 - 1)
+        if self.time_limit is not None:
+            self.time_limit = values.number(self.time_limit, "time_limit", 0)
+        for field in ("generations", "stall"):
+            if getattr(self, field) is not None:
+                setattr(self, field, values.whole(getattr(self, field), field, 0, 2**31 - 2))
+        if self.target_gap is not None:
+            self.target_gap = values.number(self.target_gap, "target_gap", 0, 1)
+        kind = METHODS[self.method]
+        if self.options is not None and not isinstance(self.options, kind):
+            raise InputError(
+                f"method {self.method} takes {kind.__name__}, not {shown(self.options)}", "options"
+            )
+        if self.callback is not None and not callable(self.callback):
+            raise InputError(f"{shown(self.callback)} cannot be called", "callback")
+
+    @property
+    def gap(self) -> float:
+        if self.target_gap is not None:
+            return self.target_gap
+        return {"ide": DEFAULT_GAP, "bb": DEFAULT_PROOF_GAP}.get(self.method, 0.0)
+
+    def watch(self, generation: int, seconds: float, cost: float, bound: float) -> bool:
+        """Tell the callback. True if it cancels."""
+        known = [value if math.isfinite(value) else None for value in (cost, bound)]
+        return self.callback is not None and bool(
+            self.callback(Progress(generation, seconds, *known))
+        )
+
+    def core_settings(self, problem: Problem, began: float) -> SimpleNamespace:
+        """The fields that the core's bindings read."""
+        kind = METHODS[self.method]
+        own = _CORE_DEFAULTS | vars(self.options or _DEFAULT_OPTIONS[kind])
+        own["population"] = own["population"] or 0
+        if own["population"] * len(problem.units) * problem.periods > MOST_GENES:
+            raise InputError(
+                f"{own['population']} members of this size are above the limit, {MOST_GENES:,} genes",
+                "population",
+            )
+        generations = self.generations
+        if kind is PaperOptions and generations is None and self.time_limit is None:
+            generations = PAPER_GENERATIONS
+        start, prices = self._start(problem)
+        return SimpleNamespace(
+            **own,
+            from_best=own["strategy"] == "best/2/bin",
+            method=list(METHODS).index(self.method),
+            seed=self.seed,
+            threads=self.threads,
+            time_limit=self._search_seconds(problem),
+            generations=-1 if generations is None else generations,
+            stall=-1 if self.stall is None else self.stall,
+            target_gap=self.gap,
+            start=start,
+            start_prices=prices,
+            watch=self.watch if self.callback else None,
+            seconds_spent=time.perf_counter() - began,
+        )
+
+    def _search_seconds(self, problem: Problem) -> float:
+        # The check that follows the search takes about this long.
+        checking = 4e-7 * len(problem.units) * problem.periods
+        return math.inf if self.time_limit is None else max(0.0, self.time_limit - checking)
+
+    def _start(self, problem: Problem) -> tuple[Any, Any]:
+        start, prices = self.start, None
+        if start is None:
+            return None, None
+        if isinstance(start, Result):
+            if [unit.name for unit in start.problem.units] != [unit.name for unit in problem.units]:
+                raise InputError("is the result of a problem with other units", "start")
+            if start.feasible and start.hull_prices is not None:
+                prices = (start.hull_prices, start.hull_reserve_prices)
+            start = start.commitment
+        shape = (len(problem.units), problem.periods)
+        return np.ascontiguousarray(binary_matrix(start, shape, "start")), prices
+
+
+_DEFAULT_OPTIONS = {kind: kind() for kind in METHODS.values()}

@@ -11,6 +11,20 @@ namespace {
 
 using Reader = std::function<void(int, Commitment&)>;
 
+// False if some value is neither 0 nor 1.
+template <class Value>
+inline bool read_row(const char* __restrict source, py::ssize_t stride,
+                     std::uint8_t* __restrict row, int periods) {
+    std::uint8_t strange = 0;
+    for (int t = 0; t < periods; ++t) {
+        Value value{};
+        std::memcpy(&value, source + t * stride, sizeof value);
+        row[t] = value == 1 ? 1 : 0;
+        strange |= value == row[t] ? 0 : 1;
+    }
+    return strange == 0;
+}
+
 // Reads the caller's array where it lies, whatever its strides.
 template <class Value> Reader reader_for(const py::array& batch) {
     const auto* base = static_cast<const char*>(batch.data());
@@ -21,14 +35,10 @@ template <class Value> Reader reader_for(const py::array& batch) {
         const int periods = on.columns();
         for (int i = 0; i < on.rows(); ++i) {
             const char* source = base + index * by_index + i * by_unit;
-            std::uint8_t* row = on[i];
-            bool binary = true;
-            for (int t = 0; t < periods; ++t) {
-                Value value{};
-                std::memcpy(&value, source + t * by_period, sizeof value);
-                row[t] = value == 1 ? 1 : 0;
-                binary &= value == row[t];
-            }
+            // The constant stride lets the usual layout be vectorised.
+            const bool binary = by_period == sizeof(Value)
+                                    ? read_row<Value>(source, sizeof(Value), on[i], periods)
+                                    : read_row<Value>(source, by_period, on[i], periods);
             if (!binary) {
                 throw std::invalid_argument("commitments[" + std::to_string(index) + ", " +
                                             std::to_string(i) +

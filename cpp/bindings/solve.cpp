@@ -57,10 +57,17 @@ Settings read_settings(const py::handle& source, const Case& data, SignalWatch& 
                 "the start's prices have the wrong length");
     }
     if (const py::handle watch = source.attr("watch"); !watch.is_none()) {
-        settings.limits.watch = [watch](const Progress& progress) {
+        settings.limits.watch = [watch, &signals](const Progress& progress) {
             const py::gil_scoped_acquire gil;
-            return watch(progress.generation, progress.seconds, progress.cost, progress.bound)
-                .cast<bool>();
+            try {
+                return watch(progress.generation, progress.seconds, progress.cost, progress.bound)
+                    .cast<bool>();
+            } catch (const py::error_already_set& error) {
+                // Ctrl-C can land inside the callback, and must keep the schedule all the same.
+                if (!error.matches(PyExc_KeyboardInterrupt)) throw;
+                signals.cancel();
+                return true;
+            }
         };
     }
     settings.limits.interrupted = [&signals] { return signals.poll(); };
@@ -104,6 +111,7 @@ py::dict solve_case(const Case& data, const py::handle& options, SignalWatch& si
 py::dict solve_one(const Case& data, const py::object& options) {
     SignalWatch signals;
     py::dict outcome = solve_case(data, options, signals);
+    if (signals.poll()) outcome["stop_reason"] = "interrupted";
     signals.rethrow(false);
     return outcome;
 }

@@ -232,12 +232,14 @@ void Relaxation::maximise(const std::function<bool()>& interrupted) {
     std::vector<int> mixed;
     std::vector<double> gaps;
     double estimate = kInfinity;
+    // A small fleet's gap is wide anyway, so the last digits of its bound are not worth their time.
+    const double settled = kSettled * clamp(30.0 / model_.unit_count(), 1, 3);
     for (int round = 1; round <= kMostRounds; ++round) {
         const double value = evaluate();
         for (int group = 0; group < count(mixtures_); ++group) admit(group);
         if (proves_infeasible()) return;
         const double drift = imbalance();
-        if (estimate + 10 * drift - bound_ <= kSettled * std::abs(bound_) || interrupted()) return;
+        if (estimate + 10 * drift - bound_ <= settled * std::abs(bound_) || interrupted()) return;
         // Balance the two errors: prices that still drift, and mixtures that lag behind them.
         if (round > 3) stiffness_ *= drift > 0.15 * (estimate - value) ? 1.3 : 0.8;
         centre_ = price_;

@@ -6,10 +6,10 @@
 
 namespace uc {
 
-Dispatcher::Dispatcher(const Model& model)
-    : model_(model), supply_(model), ranges_(model.unit_count()), guess_(model.period_count()),
-      switches_(count(model.data.crew_limits), model.period_count()) {
-    if (model.coupled) ramps_.emplace(model);
+Dispatcher::Dispatcher(const Model& model, std::function<bool()> abandon)
+    : model_(model), supply_(model), ramps_(model, std::move(abandon)), ranges_(model.unit_count()),
+      guess_(model.period_count()), switches_(count(model.data.crew_limits), model.period_count()) {
+    if (Sweep::suits(model)) sweep_.emplace(model);
 }
 
 Score Dispatcher::switching(const Commitment& on) {
@@ -43,14 +43,36 @@ void Dispatcher::dispatch(Schedule& schedule, Dispatch& result, bool with_prices
 }
 
 bool Dispatcher::run(Schedule& schedule, Dispatch* result, bool with_prices, double cutoff) {
-    const int periods = model_.period_count();
-    schedule.score = switching(schedule.on);
-    if (schedule.score.cost == kInfinity) return false;
-    for (int t = 0; t < periods; ++t) {
+    const Score switches = switching(schedule.on);
+    if (switches.cost == kInfinity) return false;
+    const auto add_up = [&] {
+        schedule.score = switches;
+        for (const Score& period : schedule.periods) schedule.score += period;
+    };
+    if (sweep_ && !with_prices) {
+        sweep_->dispatch(schedule, result != nullptr ? &result->power : nullptr);
+        for (int t = 0; result != nullptr && t < model_.period_count(); ++t)
+            share_sources(t, 0, *result);
+    } else {
+        run_by_period(schedule, model_.coupled ? nullptr : result, with_prices);
+    }
+    add_up();
+    if (!model_.coupled) return true;
+
+    // So far, ramps in mid-run were relaxed.
+    if (cutoff < kInfinity && (!schedule.score.feasible() || schedule.score.cost > cutoff))
+        return false;
+    if (!run_with_ramps(schedule, result, cutoff - switches.cost)) return false;
+    add_up();
+    return true;
+}
+
+void Dispatcher::run_by_period(Schedule& schedule, Dispatch* result, bool with_prices) {
+    for (int t = 0; t < model_.period_count(); ++t) {
         assemble(schedule.on, t);
         schedule.periods[t] = supply_.clearing().score;
         guess_[t] = supply_.price(supply_.clearing().providers);
-        if (result == nullptr || model_.coupled) continue;
+        if (result == nullptr) continue;
         double rest = model_.periods[t].demand - model_.periods[t].source_floor;
         for (int i = 0; i < model_.unit_count(); ++i) {
             const Unit& unit = model_.units[i];
@@ -58,34 +80,27 @@ bool Dispatcher::run(Schedule& schedule, Dispatch* result, bool with_prices, dou
                 ranges_[i].on ? unit.curve(t).p_min + supply_.output(unit, ranges_[i]) : 0;
         }
         share_sources(t, rest, *result);
-        result->reserve_shortfall[t] = supply_.clearing().reserve_shortfall;
         if (with_prices) price_period(t, result->prices);
     }
+}
 
-    if (model_.coupled) {
-        Score relaxed = schedule.score;
-        for (const Score& period : schedule.periods) relaxed += period;
-        if (cutoff < kInfinity && (!relaxed.feasible() || relaxed.cost > cutoff)) return false;
-        const auto accuracy =
-            result != nullptr ? RampDispatch::Accuracy::kFinal : RampDispatch::Accuracy::kSearch;
-        if (!ramps_->solve(schedule.on, schedule, {0, periods}, guess_, accuracy,
-                           cutoff - schedule.score.cost)) {
-            return false;
+bool Dispatcher::run_with_ramps(Schedule& schedule, Dispatch* result, double cutoff) {
+    const int periods = model_.period_count();
+    // A schedule that is infeasible even period by period needs no last digits.
+    const auto accuracy = result != nullptr && schedule.score.feasible()
+                              ? RampDispatch::Accuracy::kFinal
+                              : RampDispatch::Accuracy::kSearch;
+    if (!ramps_.solve(schedule.on, schedule, {0, periods}, guess_, accuracy, cutoff)) return false;
+    ramps_.store(schedule);
+    if (result == nullptr) return true;
+    ramps_.store(result->prices);
+    for (int t = 0; t < periods; ++t) {
+        for (int i = 0; i < model_.unit_count(); ++i) {
+            const double p_min = model_.units[i].curve(t).p_min;
+            result->power[i][t] = schedule.on[i][t] != 0 ? p_min + schedule.output[i][t] : 0;
         }
-        ramps_->store(schedule);
+        share_sources(t, ramps_.source_output(t), *result);
     }
-    if (model_.coupled && result != nullptr) {
-        ramps_->store(result->prices);
-        for (int t = 0; t < periods; ++t) {
-            for (int i = 0; i < model_.unit_count(); ++i) {
-                const double p_min = model_.units[i].curve(t).p_min;
-                result->power[i][t] = schedule.on[i][t] != 0 ? p_min + schedule.output[i][t] : 0;
-            }
-            share_sources(t, ramps_->source_output(t), *result);
-            result->reserve_shortfall[t] = ramps_->reserve_shortfall(t);
-        }
-    }
-    for (const Score& period : schedule.periods) schedule.score += period;
     return true;
 }
 

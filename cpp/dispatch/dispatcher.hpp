@@ -2,6 +2,7 @@
 
 #include "dispatch/ramp_dispatch.hpp"
 #include "dispatch/supply_curve.hpp"
+#include "dispatch/sweep.hpp"
 
 #include <optional>
 #include <vector>
@@ -13,18 +14,18 @@ struct Dispatch {
     explicit Dispatch(const Model& model)
         : power(model.unit_count(), model.period_count()),
           source_power(model.data.source_low.rows(), model.period_count()),
-          reserve_shortfall(model.period_count()), prices(model.period_count()) {}
+          prices(model.period_count()) {}
 
     Matrix<double> power;  // MW
     Matrix<double> source_power;
-    std::vector<double> reserve_shortfall;
     Prices prices;
 };
 
 // Scores whole commitments exactly. Every method shares it.
 class Dispatcher {
 public:
-    explicit Dispatcher(const Model& model);
+    // Once `abandon` returns true, a dispatch with ramps gives up and scores kImpossible.
+    explicit Dispatcher(const Model& model, std::function<bool()> abandon = {});
 
     // Fills in the schedule's score. A row that breaks its unit's own rules scores kImpossible.
     void score(Schedule& schedule);
@@ -34,17 +35,20 @@ public:
 
     // Starts and stops of all the units, with those over a crew limit counted as a violation.
     Score switching(const Commitment& on);
-    RampDispatch& ramps() { return *ramps_; }
+    RampDispatch& ramps() { return ramps_; }
 
 private:
     void assemble(const Commitment& on, int t);
     bool run(Schedule& schedule, Dispatch* result, bool with_prices, double cutoff);
+    void run_by_period(Schedule& schedule, Dispatch* result, bool with_prices);
+    bool run_with_ramps(Schedule& schedule, Dispatch* result, double cutoff);
     void price_period(int t, Prices& prices) const;
     void share_sources(int t, double output, Dispatch& result) const;
 
     const Model& model_;
     SupplyCurve supply_;
-    std::optional<RampDispatch> ramps_;
+    RampDispatch ramps_;
+    std::optional<Sweep> sweep_;
     std::vector<Range> ranges_;
     std::vector<double> guess_;
     Matrix<int> switches_;  // plants × periods

@@ -7,7 +7,9 @@
 namespace uc {
 namespace {
 
-constexpr int kMostIterations = 120;
+constexpr int kMostIterations = 150;
+constexpr int kPatience = 15;
+constexpr double kLeastProgress = 0.05;
 constexpr double kFeasible = 2e-8;  // MW
 
 UC_VECTORISED double largest(const double* values, int length) {
@@ -57,6 +59,17 @@ void InteriorPoint::start(const RampProblem& problem, double typical_price) {
         floor_dual_[piece] = barrier / filled_[piece];
         roof_dual_[piece] = barrier / room_[piece];
         quadratic_ = quadratic_ || problem.curvature[piece] > 0;
+    }
+    // A free slack would sit in the middle of its huge range: give it what its row has to spare.
+    measure_residuals(problem);
+    for (const auto& [piece, row, sign] : problem.slacks) {
+        if (problem.price[piece] != 0) continue;
+        const double width = problem.width[piece];
+        filled_[piece] =
+            clamp(filled_[piece] + sign * residual_.rows[row], 0.002 * width, 0.5 * width);
+        room_[piece] = width - filled_[piece];
+        floor_dual_[piece] = barrier / filled_[piece];
+        roof_dual_[piece] = barrier / room_[piece];
     }
 }
 
@@ -181,13 +194,23 @@ void InteriorPoint::iterate(const RampProblem& problem, double gap) {
 bool InteriorPoint::solve(const RampProblem& problem, const Goal& goal) {
     const int pieces = problem.pieces();
     start(problem, goal.typical_price);
+    double first_residual = 0;
+    bool restarted = false;
     for (int iteration = 0; iteration < kMostIterations; ++iteration) {
         const double worst = measure_residuals(problem);
         const double gap = dot(filled_.data(), floor_dual_.data(), pieces) +
                            dot(room_.data(), roof_dual_.data(), pieces);
+        if (iteration == 0) first_residual = worst;
+        if (!restarted && iteration >= kPatience && worst > kLeastProgress * first_residual) {
+            // The guess was far off, as when rules are broken. A wide start reaches any prices.
+            start(problem, goal.highest_price);
+            restarted = true;
+            continue;
+        }
         if (gap <= goal.gap && worst <= kFeasible) return true;
         if (gap <= 1e-6 * goal.gap) return worst <= kTolerance;
         if (goal.cutoff < kInfinity && dual_bound(problem) > goal.cutoff) return false;
+        if (abandon_ && abandon_()) return false;
         iterate(problem, gap);
     }
     return measure_residuals(problem) <= kTolerance;

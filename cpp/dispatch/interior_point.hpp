@@ -2,6 +2,8 @@
 
 #include "dispatch/newton_system.hpp"
 
+#include <functional>
+#include <utility>
 #include <vector>
 
 namespace uc {
@@ -13,9 +15,12 @@ public:
         double gap = 0;     // stop once the cost is known to within this much
         double cutoff = 0;  // give up once it is proved to be higher than this
         double typical_price = 1;
+        double highest_price = 1;
     };
 
-    explicit InteriorPoint(int periods) : system_(periods) {}
+    // `abandon`, if given, is asked before each iteration.
+    InteriorPoint(int periods, std::function<bool()> abandon)
+        : system_(periods), abandon_(std::move(abandon)) {}
 
     // False if it gave up.
     bool solve(const RampProblem& problem, const Goal& goal);
@@ -36,6 +41,7 @@ private:
     void iterate(const RampProblem& problem, double gap);
 
     NewtonSystem system_;
+    std::function<bool()> abandon_;
     bool quadratic_ = false;
     // By piece. `room` is kept apart from `filled` so that both stay accurate near zero.
     std::vector<double> filled_, room_, floor_dual_, roof_dual_;

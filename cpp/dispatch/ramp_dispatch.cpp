@@ -9,9 +9,9 @@ constexpr double kSliver = 1e-7;  // MW; a narrower range is a point
 
 }  // namespace
 
-RampDispatch::RampDispatch(const Model& model)
-    : model_(model), solver_(model.period_count()), ranges_(model.period_count()),
-      elastics_(model.period_count()), scores_(model.period_count()) {}
+RampDispatch::RampDispatch(const Model& model, std::function<bool()> abandon)
+    : model_(model), ranges_(model.coupled ? model.period_count() : 0), elastics_(ranges_.size()),
+      scores_(ranges_.size()), solver_(count(ranges_), std::move(abandon)) {}
 
 // Tightens one unit's ranges by its ramps, forwards and then backwards.
 bool RampDispatch::bound_outputs(int index, const std::uint8_t* row, const double* outputs) {
@@ -175,8 +175,8 @@ bool RampDispatch::solve(const Commitment& on, const Schedule& around, Window wi
         load += std::abs(model_.periods[t].demand);
     }
     const double scale = std::abs(fixed_cost_) + 0.1 * model_.typical_price * (1 + load);
-    const InteriorPoint::Goal goal{(accuracy == Accuracy::kFinal ? 1e-11 : 1e-8) * scale,
-                                   cutoff - fixed_cost_, model_.typical_price};
+    InteriorPoint::Goal goal{(accuracy == Accuracy::kFinal ? 1e-11 : 1e-8) * scale,
+                             cutoff - fixed_cost_, model_.typical_price, 10 * penalty()};
 
     // A modest penalty conditions the program well; only a broken rule calls for a higher one.
     set_penalty(penalty());
@@ -184,11 +184,13 @@ bool RampDispatch::solve(const Commitment& on, const Schedule& around, Window wi
     read_solution();
     if (accuracy == Accuracy::kFinal && !score().feasible()) {
         set_penalty(1e3 * penalty());
+        const InteriorPoint::Goal modest = goal;
+        goal.typical_price = goal.highest_price = 1e4 * penalty();
         if (solver_.solve(problem_, goal)) {
             read_solution();
         } else {
             set_penalty(penalty());
-            solver_.solve(problem_, goal);
+            solver_.solve(problem_, modest);
         }
     }
     return true;

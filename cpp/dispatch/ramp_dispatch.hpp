@@ -12,7 +12,7 @@ class RampDispatch {
 public:
     enum class Accuracy : std::uint8_t { kSearch, kFinal };
 
-    explicit RampDispatch(const Model& model);
+    RampDispatch(const Model& model, std::function<bool()> abandon);
 
     // Dispatches `window` of the commitment `on`; outside it, the outputs of `around` stand.
     // `guess` holds rough energy prices. False if some unit cannot follow its row, or if the cost
@@ -26,7 +26,6 @@ public:
     Score score() const;
     void store(Schedule& schedule) const;
     void store(Prices& prices) const;
-    double reserve_shortfall(int t) const;
     // The sources' output above their floor.
     double source_output(int t) const;
     // The price that stands for a broken rule, per MW.
@@ -53,6 +52,7 @@ private:
     int add_cell(const Unit& unit, int t, double knee);
     void add_period(int t, double guess);
     void set_penalty(double price);
+    double reserve_shortfall(int t) const;
     void read_solution();
     int energy_row(int t) const { return 2 * (t - scored_.begin) + 1; }
     int capacity_row(int t) const { return 2 * (t - scored_.begin); }
@@ -61,7 +61,6 @@ private:
     Window window_;
     Window scored_;
     RampProblem problem_;
-    InteriorPoint solver_;
     double fixed_cost_ = 0;
     std::vector<Range> ranges_;  // one unit's, by period
     std::vector<Slot> slots_;
@@ -69,6 +68,7 @@ private:
     std::vector<Elastics> elastics_;
     std::vector<double> reach_;  // by row: the summed width of its pieces
     std::vector<Score> scores_;
+    InteriorPoint solver_;
 };
 
 }  // namespace uc

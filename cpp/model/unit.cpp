@@ -23,6 +23,7 @@ Unit::Unit(const UnitData& source, const Curve* first_curve, bool curve_per_peri
     ramp_down = std::min(ramp_down, widest);
     measure_trajectories();
     apply_initial_state();
+    has_fixed_periods = std::count(status.begin(), status.end(), kFree) < periods;
 }
 
 Range Unit::first_period(int t) const {

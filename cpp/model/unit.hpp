@@ -62,7 +62,8 @@ struct Unit {
     bool slow = false;                // ramps can bind in mid-run, which ties the periods together
     std::vector<std::int8_t> status;  // fixed by the case or by the initial state
     std::vector<Range> limits;        // while on, the initial output taken into account
-    bool contradictory = false;       // some period must be both on and off
+    bool has_fixed_periods = false;
+    bool contradictory = false;  // some period must be both on and off
 
 private:
     Range range_in_trajectory(int level, int t) const;

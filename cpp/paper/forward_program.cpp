@@ -180,7 +180,7 @@ private:
         }
         firsts.insert(firsts.end(), rest.begin(), rest.end());
         firsts.resize(most);
-        successors_ = firsts;
+        successors_ = std::move(firsts);
     }
 
     bool advance(int t) {

@@ -15,8 +15,13 @@ constexpr int kMostRefutations = 2;  // before the board is confined to the corr
 }  // namespace
 
 Breeder::Breeder(const Model& model, const Guide& guide, Monitor& monitor)
-    : model_(model), monitor_(monitor), dispatcher_(model), board_(model),
-      descent_(model, guide, board_), search_(model, guide, board_),
+    : model_(model), monitor_(monitor),
+      dispatcher_(model,
+                  [&monitor] {
+                      return monitor.interrupted() ||
+                             (monitor.must_stop() && monitor.has_feasible());
+                  }),
+      board_(model), descent_(model, guide, board_), search_(model, guide, board_),
       variation_(model, board_, search_, descent_), program_(model.period_count()),
       guess_(guide.prices.energy) {}
 
@@ -28,21 +33,24 @@ const std::vector<Window>& Breeder::cut_frames(Random& random) {
         frames_.push_back({0, periods});
         return frames_;
     }
-    const int length = 30 + random.below(Board::kLongestFrame - 30);
-    for (int begin = -random.below(length); begin < periods; begin += length) {
+    // Only three ways to cut, so that the move book meets the same frames again.
+    const int length = 36;
+    for (int begin = -random.below(3) * length / 3; begin < periods; begin += length) {
         frames_.push_back({std::max(0, begin), std::min(periods, begin + length)});
     }
     return frames_;
 }
 
-void Breeder::descend(Schedule& schedule, double regret, bool confined, double softness,
-                      Random& random) {
+void Breeder::descend(Schedule& schedule, double regret, bool confined, bool distant,
+                      double softness, Random& random) {
     const int periods = model_.period_count();
     const int length = Board::kLongestFrame;
     for (int begin = 0, end = 0; end < periods && !monitor_.interrupted();
          begin += length - kFrameOverlap) {
         end = std::min(periods, begin + length);
         board_.load(schedule, {begin, end}, confined);
+        // Steepest descent rescans after each move, which is slow when most rows must change.
+        if (distant) descent_.settle(softness, random);
         search_.begin(regret);
         search_.open(softness);
         search_.consider_everything();
@@ -51,22 +59,27 @@ void Breeder::descend(Schedule& schedule, double regret, bool confined, double s
     }
 }
 
-void Breeder::repair(Schedule& schedule, double regret, bool has_outputs, Random& random) {
+void Breeder::repair(Schedule& schedule, double regret, bool rounded, Random& random) {
     program_.make_legal(model_, schedule.on);
-    descend(schedule, regret, has_outputs, random.uniform(0.7, 1.5), random);
+    bool confined = rounded;
+    if (model_.coupled && !rounded) {
+        dispatcher_.score(schedule);
+        confined = schedule.score.cost < kInfinity;
+    }
+    descend(schedule, regret, confined, !rounded, random.uniform(0.7, 1.5), random);
     // What periods dispatched one by one hid shows up in the corridor around the exact dispatch.
     for (int round = 0; !monitor_.interrupted(); ++round) {
         const double began = monitor_.seconds();
         dispatcher_.score(schedule);
-        // The final dispatch is finer than this one, and another like this may be under way.
-        monitor_.hold_back(2 * (monitor_.seconds() - began));
+        // The final dispatch is a little finer than this one.
+        if (schedule.score.feasible()) monitor_.hold_back(1.2 * (monitor_.seconds() - began));
         monitor_.offer(schedule);
         if (!model_.coupled || schedule.score.feasible() || schedule.score.cost == kInfinity ||
-            round == kMostRepairs) {
+            round == (monitor_.refuted() ? 0 : kMostRepairs)) {
             return;
         }
         before_repair_ = schedule.on;
-        descend(schedule, regret, true, round < 2 ? 4 : kInfinity, random);
+        descend(schedule, regret, true, false, round < 2 ? 4 : kInfinity, random);
         if (schedule.on.values() == before_repair_.values()) return;
     }
 }

@@ -15,8 +15,8 @@ public:
     Breeder(const Model& model, const Guide& guide, Monitor& monitor);
 
     // Makes any commitment legal, then feasible if it can, and scores it.
-    // With `has_outputs`, it keeps near the schedule's outputs where ramps matter.
-    void repair(Schedule& schedule, double regret, bool has_outputs, Random& random);
+    // A `rounded` one comes from the relaxation, with outputs, and is close already.
+    void repair(Schedule& schedule, double regret, bool rounded, Random& random);
 
     // Gives each unit its exact best row against the rest, if that lowers the exact cost.
     void polish(Schedule& schedule, Random& random);
@@ -47,7 +47,8 @@ private:
     void conclude(Schedule& schedule, double regret);
     bool keep_if_no_worse(Schedule& schedule);
     bool confirm(Schedule& schedule);
-    void descend(Schedule& schedule, double regret, bool confined, double softness, Random& random);
+    void descend(Schedule& schedule, double regret, bool confined, bool distant, double softness,
+                 Random& random);
 
     const Model& model_;
     Monitor& monitor_;

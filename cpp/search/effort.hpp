@@ -22,8 +22,10 @@ struct Effort {
         } else {
             population = 2 * std::clamp(units / 4, 2, 6);
             moves = std::clamp(3 * units / 2, 16, 30);
-            stall = clamp(units * units / 25.0, 4, 32);
+            stall = clamp(units * units / 25.0 - 1, 3, 32);
         }
+        // Over many days, some day improves in most generations, so there are more of them.
+        if (model.days() > 3) moves = 2 * moves / 3;
     }
 
     // The less there can be left to gain, the sooner it stops.

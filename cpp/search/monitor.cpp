@@ -8,9 +8,11 @@ namespace uc {
 namespace {
 
 constexpr double kPollSeconds = 0.05;
-// A smaller saving, as a share of the cost, does not end a stall.
-constexpr double kProgress = 2e-6;
-constexpr int kStallWhenRefuted = 2;
+// A saving ends a stall only if it is both this share of the cost, and this share of the gap for
+// each day of the horizon, up to a week.
+constexpr double kShareOfCost = 2e-6;
+constexpr double kShareOfGap = 0.003;
+constexpr int kGenerationsWhenRefuted = 3;
 
 }  // namespace
 
@@ -29,6 +31,7 @@ void Monitor::offer(const Schedule& schedule) {
     const std::scoped_lock lock(mutex_);
     if (!(rank(schedule) < rank(best_))) return;
     best_ = schedule;
+    has_feasible_ = schedule.score.feasible();
     const double cost = schedule.score.cost;
     if (schedule.score.feasible() &&
         (history_.empty() || cost < history_.back().second - 1e-9 * std::abs(cost))) {
@@ -67,7 +70,10 @@ double Monitor::share_of_budget_used() const {
 bool Monitor::next_generation(int default_stall) {
     const Score& score = best_.score;
     ++stalled_;
-    if (score.cost < kInfinity && score.beats(last_progress_, kProgress * std::abs(score.cost))) {
+    const double days = clamp(best_.on.columns() / 24.0, 1, 7);
+    const double least_saving =
+        std::max(kShareOfCost * std::abs(score.cost), kShareOfGap * days * (score.cost - bound_));
+    if (score.cost < kInfinity && score.beats(last_progress_, least_saving)) {
         last_progress_ = score;
         stalled_ = 0;
     }
@@ -80,7 +86,7 @@ bool Monitor::next_generation(int default_stall) {
     const bool budgeted = limits_.generations >= 0 || limits_.seconds < kInfinity;
     const int stall = limits_.stall >= 0 || budgeted ? limits_.stall : default_stall;
     if (gap_closed()) stop(Stop::kGap);
-    if (refuted_ && (stalled_ >= kStallWhenRefuted || generation_ >= 5 * kStallWhenRefuted)) {
+    if (refuted_ && generation_ >= (best_.on.rows() > 100 ? 0 : kGenerationsWhenRefuted)) {
         stop(Stop::kInfeasible);
     }
     if (generation_ == limits_.generations) stop(Stop::kGenerations);

@@ -46,11 +46,12 @@ class Monitor {
 public:
     Monitor(const Model& model, Limits limits);
 
-    // These three are safe from any thread.
+    // These four are safe from any thread.
     void offer(const Schedule& schedule);
     bool must_stop();
     // Unlike a time limit, Ctrl-C does not wait for a first schedule.
     bool interrupted() { return must_stop() && reason_ == Stop::kInterrupt; }
+    bool has_feasible() const { return has_feasible_; }
 
     // Call between generations. False once the search should end.
     bool next_generation(int default_stall);
@@ -83,6 +84,7 @@ private:
     double last_poll_ = 0;
     std::atomic<double> held_back_{0};
     std::atomic<Stop> reason_{Stop::kRunning};
+    std::atomic<bool> has_feasible_{false};
     std::mutex mutex_;
     Schedule best_;
     std::vector<std::pair<double, double>> history_;

@@ -21,8 +21,8 @@ int MoveBook::grade(double regret) {
 }
 
 void MoveBook::tidy() {
-    constexpr std::size_t kMostMoves = 200'000;
-    if (moves_.size() + pages_.size() < kMostMoves) return;
+    constexpr double kMovesPerDay = 150'000;
+    if (count(moves_) + count(pages_) < kMovesPerDay * std::min(model_.days(), 7.0)) return;
     std::fill(index_.begin(), index_.end(), -1);
     pages_.clear();
     moves_.clear();

@@ -26,7 +26,10 @@ TunedOperators::TunedOperators(const Model& model, const Relaxation& relaxation,
                                Monitor& monitor, std::uint64_t seed, int threads)
     : model_(model), settings_(settings), start_(start), monitor_(monitor), seed_(seed),
       effort_(model), guide_(model, relaxation.prices(), monitor, threads),
-      members_(settings.population > 0 ? settings.population : effort_.population, Schedule(model)),
+      members_(settings.population > 0 ? settings.population
+               : monitor.refuted()     ? kScouts
+                                       : effort_.population,
+               Schedule(model)),
       trials_(std::max(count(members_), kAccelerationTasks), Schedule(model)),
       threads_(std::min(threads, count(trials_))),
       roundings_(threads_, Rounding(model, relaxation)),
@@ -55,7 +58,7 @@ void TunedOperators::seed(Schedule& schedule, bool cautious, int thread, Random&
     } else {
         for (std::uint8_t& value : schedule.on.values()) value = random.chance(0.5) ? 1 : 0;
     }
-    breeders_[thread]->repair(schedule, regret_, settings_.seeding, random);
+    breeders_[thread]->repair(schedule, regret_, settings_.seeding && !monitor_.refuted(), random);
 }
 
 void TunedOperators::initialise(int member, int thread) {
@@ -78,12 +81,15 @@ int TunedOperators::find_best() const {
     return best;
 }
 
+double TunedOperators::daily_regret(const Score& score) const {
+    if (!score.feasible()) return 4 * guide_.usual_regret;
+    return std::min(guide_.usual_regret,
+                    kRegretShare * (score.cost - monitor_.bound()) / model_.days());
+}
+
 void TunedOperators::begin_generation() {
     best_ = find_best();
-    const Score& score = members_[best_].score;
-    const double daily_gap = (score.cost - monitor_.bound()) / model_.days();
-    regret_ = score.feasible() ? std::min(guide_.usual_regret, kRegretShare * daily_gap)
-                               : 4 * guide_.usual_regret;
+    regret_ = daily_regret(members_[best_].score);
 }
 
 void TunedOperators::breed(int member, int thread) {

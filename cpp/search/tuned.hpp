@@ -39,6 +39,7 @@ private:
     Random stream(Step step, int member) const;
     void seed(Schedule& schedule, bool cautious, int thread, Random& random);
     bool improved_on(const Score& before) const;
+    double daily_regret(const Score& score) const;
     int find_best() const;
     bool is_duplicate(const Schedule& trial, int member) const;
 

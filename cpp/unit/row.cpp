@@ -1,5 +1,7 @@
 #include "unit/row.hpp"
 
+#include <cstring>
+
 namespace uc {
 
 Stretch whole_horizon(const Unit& unit) {
@@ -44,9 +46,13 @@ double switching_cost(const Unit& unit, const std::uint8_t* row, const Stretch& 
     int since = stretch.begin - stretch.elapsed;
     int free_from = stretch.begin + stretch.hold;
     double cost = 0;
-    for (int t = stretch.begin; t < stretch.end; ++t) {
+    for (int t = stretch.begin; unit.has_fixed_periods && t < stretch.end; ++t) {
         if (unit.status[t] == 1 - row[t]) return kInfinity;
-        if ((row[t] != 0) == on) continue;
+    }
+    for (int t = stretch.begin;; ++t) {
+        const void* next = std::memchr(row + t, on ? 0 : 1, stretch.end - t);
+        if (next == nullptr) break;
+        t = static_cast<int>(static_cast<const std::uint8_t*>(next) - row);
         if (t < free_from) return kInfinity;
         on = !on;
         cost += on ? unit.startup_cost(t - since) : unit.data->shutdown_cost;

@@ -54,7 +54,7 @@ def dispatch(result: Result, ax: Axes | None = None) -> Axes:
         ax.stairs(line, edges, baseline=None, color="black", linestyle=style, linewidth=width)
         for _, line, style in lines
     ]
-    labels = [_literal(entry[0]) for entry in (*layers, *lines)]
+    labels = [_literal(name) for name, _ in layers] + [name for name, _, _ in lines]
     ax.legend(
         handles[::-1],
         labels[::-1],
@@ -182,7 +182,7 @@ def _time_axis(ax: Axes, result: Result) -> Floats:
             import_extra("matplotlib.ticker", "plot").MaxNLocator(integer=True)
         )
     ax.set_xlim(0.5, periods + 0.5)
-    return np.arange(periods + 1) + 0.5
+    return np.arange(periods + 1, dtype=np.float64) + 0.5
 
 
 def _layers(result: Result) -> list[tuple[str, Any]]:

@@ -68,7 +68,8 @@ def explain_unit(problem: Problem, index: int) -> tuple[str, ...]:
         cause = f"in period {t + 1}, {_lock(problem, index, t)}, but {_initial_lock(unit)}"
     else:
         cause = (
-            "its fixed status, initial state, minimum times and ramp, start-up and shut-down limits "
+            "its fixed status, initial state, minimum times and "
+            "ramp, start-up and shut-down limits "
             "cannot all hold"
         )
     return (f"unit {unit.name} has no legal schedule: {cause}",)

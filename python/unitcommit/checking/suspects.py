@@ -25,7 +25,8 @@ def stuck_units(fleet: Fleet) -> list[str]:
         ):
             if limit is not None and limit < (least := float(np.min(unit.p_min))) - NOISE_MW:
                 warnings.append(
-                    f"unit {unit.name}: its {kind} limit, {limit:g} MW, is below its minimum output, "
+                    f"unit {unit.name}: its {kind} limit, {limit:g} "
+                    "MW, is below its minimum output, "
                     f"{least:g} MW, so it can never {verb}"
                 )
     return warnings

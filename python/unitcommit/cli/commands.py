@@ -60,6 +60,7 @@ def configure_template(parser: argparse.ArgumentParser) -> None:
 def _template(arguments: argparse.Namespace) -> int:
     names = [shlex.quote(str(path)) for path in write_template(as_path(arguments.target))]
     print(
-        f"Wrote {' and '.join(names)}. Edit, then run:\n  unitcommit solve {' --demand '.join(names)}"
+        f"Wrote {' and '.join(names)}. Edit, then run:\n  unitcommit "
+        f"solve {' --demand '.join(names)}"
     )
     return FEASIBLE

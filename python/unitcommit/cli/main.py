@@ -19,7 +19,10 @@ def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="unitcommit",
         description="Schedule power plants at least cost.",
-        epilog="Exit status: 0 feasible, 1 no feasible schedule or violations, 2 bad input, 130 interrupted.",
+        epilog=(
+            "Exit status: 0 feasible, 1 no feasible schedule or "
+            "violations, 2 bad input, 130 interrupted."
+        ),
     )
     parser.add_argument(
         "--version", action="version", version=f"unitcommit {unitcommit.__version__}"
@@ -50,7 +53,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_: _say("warning", message)  # type: ignore[assignment]
+            warnings.showwarning = lambda message, *_: _say("warning", message)
             status: int = arguments.run(arguments)
         sys.stdout.flush()
     except KeyboardInterrupt:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import warnings
+from itertools import pairwise
 
 from unitcommit.errors import DataWarning, InputError
 
@@ -29,7 +30,7 @@ _CODE_PAGES = [
 
 
 def decode(data: bytes, file: str, encoding: str | None = None) -> str:
-    """Follows `encoding`, else a byte-order mark, else UTF-8; else guesses a code page, and warns."""
+    """Follows `encoding`, else a byte-order mark, else UTF-8; else guesses, and warns."""
     declared = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
     head = data[:200]
     if declared is None and head.count(0) > len(head) / 4:
@@ -53,10 +54,20 @@ def decode(data: bytes, file: str, encoding: str | None = None) -> str:
 def _guess(data: bytes, file: str) -> str:
     from charset_normalizer import from_bytes
 
+    salvaged = data.decode(errors="replace")
+    damaged = salvaged.count("\ufffd")
+    if damaged <= 2 and 2 * damaged < sum(not char.isascii() for char in salvaged[:1_000_000]):
+        line = salvaged.count("\n", 0, salvaged.index("\ufffd")) + 1
+        raise InputError(f"is UTF-8, but line {line} has a damaged character", file=file)
     # A few accents among ASCII say too little to detect from; those files are nearly all Western.
     accents = sum(byte > 127 for byte in data[:100_000])
-    runs = sum(a > 127 and b > 127 for a, b in zip(data[:100_000], data[1:], strict=False))
-    detected = from_bytes(data, cp_isolation=_CODE_PAGES).best() if 3 * runs > accents else None
+    leads = sum(0x81 <= byte <= 0x90 for byte in data[:100_000])  # of two-byte Japanese
+    runs = sum(a > 127 and b > 127 for a, b in pairwise(data[:100_000]))
+    detected = (
+        from_bytes(data, cp_isolation=_CODE_PAGES).best()
+        if 3 * runs > accents or 2 * leads > accents
+        else None
+    )
     encoding = detected.encoding if detected else "cp1252"
     try:
         text = data.decode(encoding)

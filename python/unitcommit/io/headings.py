@@ -38,7 +38,7 @@ DEMAND_COLUMNS = {
     "demand": "load",
     "reserve": "reserves spinningreserve",
 }
-COMMENT_COLUMNS = ("note", "notes", "comment", "comments")
+COMMENT_COLUMNS = ("note", "notes", "comment", "comments", "remark", "remarks")
 
 _CURRENCY = r"(?:[$€£¥]|usd|eur|gbp)"
 _POWER = {"mw": 1.0, "kw": 1e-3, "gw": 1e3}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
@@ -25,7 +26,7 @@ _PATTERNS = {decimal: _pattern(decimal) for decimal in _OTHER_MARK}
 
 
 def _plain(text: str) -> str:
-    text = text.replace("\u2212", "-").removeprefix("'")
+    text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").removeprefix("'")
     if wrapped := re.fullmatch(r'="(.*)"', text):
         text = wrapped[1]
     if accounting := re.fullmatch(r"\((.*)\)|(.*\d)-", text):

@@ -57,7 +57,8 @@ def from_pypsa(network: Any, reserve: Any = 0.0, *, ignore_network: bool = False
     ].to_numpy(dtype=float)
     series = {attribute: _dense(network, attribute) for attribute in _VARYING}
 
-    units, renewables = [], []
+    units: list[Unit] = []
+    renewables = []
     generators = _active(network, "Generator")
     needs_a_unit = not generators["committable"].any()
     for name, row in generators.iterrows():

@@ -21,7 +21,7 @@ MOST_CELLS = 12_000_000
 
 @dataclass
 class Sheet:
-    """Rows of cells, each with its line number. Empty cells are None, and empty rows are left out."""
+    """Rows of cells, each with its line number. Empty cells are None; no row is empty."""
 
     place: str
     title: str
@@ -48,7 +48,9 @@ def _tidy(place: str, numbered: Any) -> list[tuple[int, list[Any]]]:
     cells = 0
     for line, row in numbered:
         kept = [
-            (cell.strip().strip("\u200b\ufeff") or None) if isinstance(cell, str) else cell
+            (cell.replace("\xa0", " ").strip().strip("\u200b\ufeff") or None)
+            if isinstance(cell, str)
+            else cell
             for cell in row
         ]
         cells += len(kept) + 1
@@ -77,7 +79,7 @@ def _from_text(text: str, place: str) -> Sheet:
         )
 
     def fit(delimiter: str) -> int:
-        # The true delimiter splits a row of headings as it splits the data, which "1,5" alone does not.
+        # The true delimiter splits the headings as it splits the data; a decimal comma does not.
         rows = [row for row in itertools.islice(reader(delimiter), 60) if len(row) > 1]
         widths = Counter(len(row) for row in rows)
         wordy = {

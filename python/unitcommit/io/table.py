@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from unitcommit.errors import InputError, located, shown
+from unitcommit.errors import DataWarning, InputError, located, shown
 from unitcommit.io.headings import COMMENT_COLUMNS, Heading, key, read_heading
 from unitcommit.io.numerals import decimal_marks, to_number
 from unitcommit.io.sheets import Sheet
@@ -34,6 +35,10 @@ def header_score(sheet: Sheet, columns: Mapping[str, str]) -> tuple[int, int]:
     return best[0], scores.index(best) if scores else 0
 
 
+def row_place(line: int, name: object) -> str:
+    return f"line {line}" + ("" if name is None else f", unit {shown(name)}")
+
+
 class Table:
     def __init__(self, sheet: Sheet, columns: Mapping[str, str]) -> None:
         self.place = sheet.place
@@ -60,12 +65,17 @@ class Table:
             if title is None or str(title).startswith("Unnamed: "):
                 self._check_unheaded(position, position >= len(header))
             elif (heading := read_heading(title, columns)).column is None:
-                if key(title) not in COMMENT_COLUMNS:
+                if key(title) in COMMENT_COLUMNS:
+                    self.warn(f"column {shown(title)} is taken for comments, and ignored")
+                else:
                     self.unknown.append((position, heading))
             elif heading.column in self.columns:
                 self._merge_or_refuse(position, heading)
             else:
                 self.columns[heading.column] = position, heading
+
+    def warn(self, message: str) -> None:
+        warnings.warn(f"{self.place}: {message}", DataWarning, stacklevel=2)
 
     def cells(self, position: int) -> list[tuple[int, Any]]:
         return [(line, row[position] if position < len(row) else None) for line, row in self.rows]
@@ -105,9 +115,8 @@ class Table:
         return converted
 
     def row_name(self, line: int) -> str:
-        if "name" not in self.columns:
-            return f"line {line}"
-        return f"line {line}, unit {shown(dict(self.cells(self.columns['name'][0]))[line])}"
+        name = dict(self.cells(self.columns["name"][0]))[line] if "name" in self.columns else None
+        return row_place(line, name)
 
     def _check_unheaded(self, position: int, past_the_header: bool) -> None:
         filled = [(line, cell) for line, cell in self.cells(position) if cell is not None]
@@ -132,7 +141,8 @@ class Table:
         first, earlier = self.columns[str(heading.column)]
         if key(earlier.stem) != "date" or key(heading.stem) == "date":
             raise InputError(
-                f"columns {shown(earlier.text)} and {shown(heading.text)} both mean {heading.column}"
+                f"columns {shown(earlier.text)} and {shown(heading.text)} "
+                f"both mean {heading.column}"
             )
         for (_, row), (_, time) in zip(self.rows, self.cells(position), strict=True):
             clock = f"{time}:00" if str(time).isdigit() else time

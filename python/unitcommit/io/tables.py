@@ -11,7 +11,7 @@ from unitcommit.errors import InputError, located, shown
 from unitcommit.io.headings import DEMAND_COLUMNS, UNIT_COLUMNS, Heading, key
 from unitcommit.io.numerals import to_number
 from unitcommit.io.sheets import Sheet, load_sheets
-from unitcommit.io.table import Table, header_score
+from unitcommit.io.table import Table, header_score, row_place
 from unitcommit.io.timestamps import read_times
 from unitcommit.model import values
 from unitcommit.model.problem import Problem
@@ -75,7 +75,7 @@ def _choose(sheets: list[Sheet], columns: Mapping[str, str], title: str) -> Tabl
 
 
 def _decimal_mark(table: Table, other: Table) -> str | None:
-    """What the table's own numbers show, else its commas between cells, else what the other shows."""
+    """What its own numbers show, else its commas between cells, else what the other shows."""
     marks = table.decimal_marks()
     if not marks and table.delimiter == ",":
         return "."
@@ -138,7 +138,8 @@ def _unit_rows(table: Table) -> Iterator[tuple[str, dict[str, Any]]]:
         if key(heading.stem.split("(")[0]) in ("a", "b", "c")
     ]:
         raise InputError(
-            f"columns {', '.join(letters)} are ambiguous, as papers order the cost coefficients both ways; "
+            f"columns {', '.join(letters)} are ambiguous, as papers "
+            "order the cost coefficients both ways; "
             "call them cost_quadratic, cost_linear and cost_constant"
         )
     for _, heading in table.unknown:
@@ -158,7 +159,7 @@ def _unit_rows(table: Table) -> Iterator[tuple[str, dict[str, Any]]]:
         if column != "name"
     }
     for index, (line, name) in enumerate(table.cells(table.columns["name"][0])):
-        place = f"line {line}" + ("" if name is None else f", unit {shown(name)}")
+        place = row_place(line, name)
         if name is None or key(name) in ("total", "totals", "sum"):
             raise InputError(
                 "is empty" if name is None else "is a row of totals; remove it", "name", place
@@ -186,6 +187,9 @@ def _unit(row: dict[str, Any], place: str, table: Table, step_hours: float) -> U
         for column in ("p_min", "p_max", "cost_linear"):
             if column in table.columns and column not in row:
                 raise InputError("is empty", column)
+        for column in COST_FIELDS:
+            if column in table.columns and column not in row:
+                table.warn(f"{place}, {column}: is empty, and is taken as 0")
         if "initial_status" in fields:
             status = values.number(fields.pop("initial_status"), "initial_status")
             if status == 0:

@@ -12,8 +12,9 @@ from unitcommit.io.files import write_bytes
 
 # fmt: off
 UNITS: spreadsheets.Rows = [
-    ["name", "p_min", "p_max", "cost_quadratic", "cost_linear", "cost_constant", "min_up", "min_down",
-     "start_cost", "initial_status", "initial_power", "ramp_up", "ramp_down", "must_run", "renewable"],
+    ["name", "p_min", "p_max", "cost_quadratic", "cost_linear", "cost_constant", "min_up",
+     "min_down", "start_cost", "initial_status", "initial_power", "ramp_up", "ramp_down",
+     "must_run", "renewable"],
     ["Nuclear", 250, 400, 0, 9, 800, 24, 24, 20000, 48, 400, 50, 50, "yes", None],
     ["Coal", 150, 450, 0.002, 22, 900, 8, 8, 5000, 12, 200, 150, 150, None, None],
     ["Gas 1", 80, 350, 0.004, 34, 500, 4, 3, 1500, -6, None, 200, 200, None, None],

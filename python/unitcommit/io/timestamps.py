@@ -20,7 +20,7 @@ def read_times(cells: Sequence[Line]) -> tuple[list[str] | None, float | None]:
             raise InputError("the time is empty", item=f"line {line}")
     texts = [_text(cell) for _, cell in cells]
     if all(
-        re.fullmatch(r"(?:h|t|he|hour)? ?\d{1,6}(?:[.,]\d+)?", text, re.IGNORECASE)
+        re.fullmatch(r"(?:h|t|he|hour)? ?\d{1,6}(?:[.,]\d+)?(?:e\+?\d\d?)?", text, re.IGNORECASE)
         for text in texts
     ):
         hours = [float(re.sub(r"^\D+", "", text).replace(",", ".")) for text in texts]
@@ -81,7 +81,8 @@ def _even_step(cells: Sequence[Line], hours: Sequence[float], wrap: float | None
     for gap, ((_, before), (line, cell)) in zip(gaps, pairwise(cells), strict=True):
         if gap <= 0 or abs(gap - step) > 0.01 * step:
             raise InputError(
-                f"{shown(_text(cell))} follows {shown(_text(before))}: times must rise in even steps, with no "
+                f"{shown(_text(cell))} follows {shown(_text(before))}: "
+                "times must rise in even steps, with no "
                 "row missing or repeated (across a clock change, give UTC offsets)",
                 item=f"line {line}",
             )

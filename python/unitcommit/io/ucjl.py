@@ -17,7 +17,7 @@ from unitcommit.model.values import Floats
 NETWORK_IGNORED = "the network was ignored: all buses are taken as one"
 
 _NETWORK = ("Transmission lines", "Contingencies")
-_UNMODELLED = ("Storage units", "Price-sensitive loads")
+_STORAGE, _FLEXIBLE = "Storage units", "Price-sensitive loads"
 _PARAMETERS = (
     *("Version", "Time (h)", "Time horizon (h)", "Time horizon (min)", "Time step (min)"),
     *(
@@ -60,11 +60,10 @@ def read_ucjl(document: dict[str, Any], name: str, ignore_network: bool) -> Prob
     check_keys(
         document,
         ("Parameters", "Generators", "Buses"),
-        ("Reserves", "LICENSE", "SOURCE", *_NETWORK, *_UNMODELLED),
+        ("Reserves", "LICENSE", "SOURCE", *_NETWORK, _STORAGE, _FLEXIBLE),
     )
-    for key in _UNMODELLED:
-        if document.get(key):
-            raise InputError(f"are not modelled ({_first(document[key])})", key)
+    if document.get(_STORAGE):
+        raise InputError(f"are not modelled ({_first(document[_STORAGE])})", _STORAGE)
     network = [key for key in _NETWORK if document.get(key)]
     if network and not ignore_network:
         raise InputError(
@@ -97,6 +96,9 @@ def read_ucjl(document: dict[str, Any], name: str, ignore_network: bool) -> Prob
                     units.append(steps.unit_in_periods(unit, step_hours, rates_too=False))
                 else:
                     raise InputError(f"{shown(entry['Type'])} is not Thermal or Profiled", "Type")
+        for label, given in mapping(document.get(_FLEXIBLE) or {}, _FLEXIBLE).items():
+            with located(item=f"price-sensitive load {shown(label)}"):
+                renewables.append(_flexible_load(label, _entries(given, ""), periods))
         penalty = parameters.get("Power balance penalty ($/MW)", 1000.0)
         return Problem(
             units,
@@ -192,6 +194,14 @@ def _profiled(label: str, entry: dict[str, Any]) -> Renewable:
     check_keys(entry, (high, "Cost ($/MW)"), (low, "Bus", "Type"))
     with located(names={"p_min": low, "p_max": high}):
         return Renewable(label, entry[high], entry.get(low, 0.0), entry["Cost ($/MW)"])
+
+
+def _flexible_load(label: str, entry: dict[str, Any], periods: int) -> Renewable:
+    """A plant whose output is negative, so that its price is earned rather than paid."""
+    keys = ("Demand (MW)", "Revenue ($/MW)")
+    check_keys(entry, keys, ("Bus",))
+    demand, revenue = (_series(entry[key], key, periods) for key in keys)
+    return Renewable(label, 0.0, -demand, revenue)
 
 
 def _thermal(

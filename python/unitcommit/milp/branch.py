@@ -146,7 +146,7 @@ class _Search:
         self._latest = self.seconds, np.array(event.data_out.mip_solution)
 
     def take(self, formulation: Formulation, found: tuple[float, Any]) -> bool:
-        """Dispatch HiGHS's schedule exactly, and keep it if it is better. True if tangents were added."""
+        """Dispatch HiGHS's schedule exactly, and keep it if better. True if tangents grew."""
         when, solution = found
         commitment = formulation.commitment(solution)
         exact = dispatch(self.problem, commitment, self.request, self.began)

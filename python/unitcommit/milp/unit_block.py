@@ -66,7 +66,7 @@ class UnitBlock:
         return [(self.on[t], self.curves[t].p_min), (self.available[t], 1.0)]
 
     def add_tangent(self, t: int, above_minimum: float) -> None:
-        """A perspective cut: it touches the quadratic cost there, and is 0 while the unit is off."""
+        """A perspective cut: it touches the quadratic cost there, and is 0 while off."""
         curvature = self.curves[t].segments[0][2]
         terms = [
             (self.excess[t], 1.0),

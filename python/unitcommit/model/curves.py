@@ -64,7 +64,8 @@ def check_covers(points: Points, p_min: float, p_max: float) -> None:
     slack = END_NOISE * max(1.0, 0.01 * p_max)
     if first > p_min + slack or last < p_max - slack:
         raise InputError(
-            f"runs from {shown(first)} to {shown(last)} MW, which does not cover the output limits, "
+            f"runs from {shown(first)} to {shown(last)} MW, which "
+            "does not cover the output limits, "
             f"{shown(p_min)} to {shown(p_max)}",
             "cost_curve",
         )

@@ -31,7 +31,10 @@ def reserve_in_mw(reserve: Series | str, demand: Floats, units: Sequence[Unit]) 
         requirement += np.maximum(0, demand.max() if share[2] == "peak" else demand) * percent / 100
     else:
         raise InputError(
-            f"{shown(reserve)} is not MW, a share such as '10%' or '10% of peak', or 'largest unit'",
+            (
+                f"{shown(reserve)} is not MW, a share such as '10%' "
+                "or '10% of peak', or 'largest unit'"
+            ),
             "reserve",
         )
     return values.frozen(requirement)

@@ -64,7 +64,8 @@ def compare(runner: Runner, problems: Sequence[Problem], seeds: int, seconds: fl
         if any(label in runs for runs in results.values()):
             rows.append([label, *(_cell(runs, label) for runs in results.values())])
     return (
-        f"Ablation: mean % above the best cost that any run found, with its standard error; {seeds} seeds of "
+        "Ablation: mean % above the best cost that any run found, "
+        f"with its standard error; {seeds} seeds of "
         f"{seconds:g} s each\n\n{columns(rows)}"
     )
 

@@ -42,7 +42,10 @@ def table_4(runner: Runner) -> str:
         ["Paper (its own load)", "ide-paper", "ide", "Proven bound"],
         [money(TABLE_7["ide-paper"][0]), *costs, money(results["proof"][0].lower_bound)],
     ]
-    return f"Table 4: the Taipower schedule. Note: {STAND_IN}.\n\n{columns(rows)}\n\n{on_off_chart(results['ide'][0])}"
+    return (
+        "Table 4: the Taipower schedule. Note: "
+        f"{STAND_IN}.\n\n{columns(rows)}\n\n{on_off_chart(results['ide'][0])}"
+    )
 
 
 def table_5(runner: Runner) -> str:
@@ -83,14 +86,14 @@ def table_7(runner: Runner) -> str:
     rows = [["Method", "Source", "Best", "Mean", "Worst", "Seconds", "Stability"]]
     for method, results in runner.run("Table 7", runs, seeds).items():
         if method in TABLE_7:
-            *costs, seconds, stability = TABLE_7[method]
+            *printed, time, stable = TABLE_7[method]
             rows.append(
                 [
                     method,
                     "paper, its own load",
-                    *map(money, costs),
-                    str(seconds),
-                    f"{stability:.2f}",
+                    *map(money, printed),
+                    str(time),
+                    f"{stable:.2f}",
                 ]
             )
         costs = [result.total_cost for result in results]
@@ -99,7 +102,8 @@ def table_7(runner: Runner) -> str:
         figures = map(money, (min(costs), mean(costs), max(costs)))
         rows.append([method, "ours, stand-in load", *figures, f"{seconds:.2f}", f"{stability:.2f}"])
     return (
-        f"Table 7: {seeds} runs on Taipower. Proven bound, stand-in load: {money(bound)}. Our stability is the "
+        f"Table 7: {seeds} runs on Taipower. Proven bound, stand-in "
+        f"load: {money(bound)}. Our stability is the "
         f"share of runs within {STABLE:.1%} of the method's best.\n\n{columns(rows)}"
     )
 
@@ -114,20 +118,29 @@ def table_8(runner: Runner) -> str:
             "Paper GA",
             "ide-paper",
             "ga",
-            "ide",
+            "ide, best",
             "ide, worst",
             "Proven bound",
         ]
     ]
     for rule, label in RULES.items():
         for units, paper in TABLE_8.items():
-            runs = _methods(kazarlis(units, rule), runner, "ide-paper", "ga", "ide")
-            # In quick mode, the default method's own bound serves for the larger systems.
-            proof = {"proof": runs.pop("proof")} if units <= 20 or not runner.quick else {}
-            runs.pop("proof", None)
-            results = runner.run(f"Table 8, {units} units, {label}", runs, seeds)
-            bound = (runner.run("bound", proof).get("proof") or results["ide"])[0].lower_bound
-            costs = [[result.total_cost for result in own] for own in results.values()]
-            figures = [*paper, *map(min, costs), max(costs[-1]), bound]
+            problem, title = kazarlis(units, rule), f"Table 8, {units} units, {label}"
+            once = _methods(problem, runner, "ide-paper", "ga")
+            if runner.quick and units > 20:
+                once["proof"] = (problem, {})  # the default method's own bound serves
+            literal, ga, proof = (own[0] for own in runner.run(title, once).values())
+            tuned = [
+                result.total_cost
+                for result in runner.run(title, {"ide": (problem, {})}, seeds)["ide"]
+            ]
+            figures = [
+                *paper,
+                literal.total_cost,
+                ga.total_cost,
+                min(tuned),
+                max(tuned),
+                proof.lower_bound,
+            ]
             rows.append([str(units), label, *map(money, figures)])
-    return f"Table 8: copies of the ten-unit system, best of {seeds} seeds\n\n{columns(rows)}"
+    return f"Table 8: copies of the ten-unit system; ide on {seeds} seeds\n\n{columns(rows)}"

@@ -59,7 +59,7 @@ def solve_many(problems: Problems, **arguments: Unpack[ManyArguments]) -> Result
 def solve_stream(
     problems: Problems, **arguments: Unpack[ManyArguments]
 ) -> Iterator[Result | Failure]:
-    """As `solve_many`, but yields the results, and takes problems and scenarios as it needs them."""
+    """As `solve_many`, but yields the results, and takes its input only as it needs it."""
     return _start(problems, dict(arguments), streaming=True)
 
 

@@ -86,7 +86,7 @@ def finish(problem: Problem, outcome: Outcome, request: Request, began: float) -
 def _history(
     found: list[tuple[float, float]], cost: float, now: float
 ) -> list[tuple[float, float]]:
-    """Ends on the checked cost: at the time it was found, or now if the last dispatch lowered it."""
+    """Ends on the checked cost: when it was found, or now if the last dispatch lowered it."""
     noise = 1e-7 * abs(cost)
     dearer = [entry for entry in found if entry[1] > cost + noise]
     return [*dearer, (found[len(dearer)][0] if len(dearer) < len(found) else now, cost)]

@@ -91,7 +91,10 @@ class Request:
         own["population"] = own["population"] or 0
         if own["population"] * len(problem.units) * problem.periods > MOST_GENES:
             raise InputError(
-                f"{own['population']} members of this size are above the limit, {MOST_GENES:,} genes",
+                (
+                    f"{own['population']} members of this size are above "
+                    f"the limit, {MOST_GENES:,} genes"
+                ),
                 "population",
             )
         generations = self.generations

@@ -20,11 +20,14 @@ _PAGE = """<!DOCTYPE html>
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<meta http-equiv="Content-Security-Policy"
+      content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
 <title>{title}</title>
 <style>
-body {{ font: 16px/1.5 system-ui, sans-serif; max-width: 60rem; margin: 2rem auto; padding: 0 1rem; color: #222; background: #fff; overflow-wrap: anywhere; }}
-th {{ text-align: left; font-weight: normal; color: #555; padding-right: 2rem; vertical-align: top; white-space: nowrap; }}
+body {{ font: 16px/1.5 system-ui, sans-serif; max-width: 60rem; margin: 2rem auto; padding: 0 1rem;
+       color: #222; background: #fff; overflow-wrap: anywhere; }}
+th {{ text-align: left; font-weight: normal; color: #555; padding-right: 2rem;
+     vertical-align: top; white-space: nowrap; }}
 #costs td {{ text-align: right; font-variant-numeric: tabular-nums; }}
 #costs tr:last-child > * {{ font-weight: bold; border-top: 1px solid #888; }}
 #verdict {{ padding: .6rem 1rem; border-radius: .3rem; background: {colour}; }}

@@ -61,7 +61,10 @@ def facts(result: Result) -> list[tuple[str, str]]:
             rows.append(
                 (
                     label,
-                    f"{series.sum() * problem.step_hours:,.1f} MWh in {(series > 1e-3).sum()} periods",
+                    (
+                        f"{series.sum() * problem.step_hours:,.1f} MWh in "
+                        f"{(series > 1e-3).sum()} periods"
+                    ),
                 )
             )
     stop = _STOPS[result.stop_reason]
@@ -69,7 +72,10 @@ def facts(result: Result) -> list[tuple[str, str]]:
         ("Check", verdict(result)),
         (
             "Search",
-            f"{result.method}, seed {result.seed}, {result.generations} generations, {result.seconds:.3f} s",
+            (
+                f"{result.method}, seed {result.seed}, {result.generations} "
+                f"generations, {result.seconds:.3f} s"
+            ),
         ),
         ("Stopped", stop),
     ]
@@ -158,7 +164,10 @@ def describe(problem: Problem) -> str:
         ("Reserve", f"{problem.reserve.min():,.6g} to {problem.reserve.max():,.6g} MW"),
         (
             "Capacity",
-            f"{capacity:,.6g} MW, in units of {data.p_max.min():,.6g} to {data.p_max.max():,.6g} MW",
+            (
+                f"{capacity:,.6g} MW, in units of {data.p_max.min():,.6g} "
+                f"to {data.p_max.max():,.6g} MW"
+            ),
         ),
         (
             "Units",

@@ -1,0 +1,1 @@
+"""Quality and speed beside HiGHS. Run `python -m bench --help`."""

@@ -1,0 +1,111 @@
+"""Time and memory against threads, units and periods."""
+
+from __future__ import annotations
+
+import multiprocessing
+import re
+import statistics
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+
+import unitcommit as uc
+from bench.fleets import load_profile
+from bench.setup import Setup, pglib_files
+from bench.studies import rts_horizon
+from unitcommit.reproduce.systems import unlike_system
+from unitcommit.views.text import columns
+
+SEEDS = (1, 2, 3)
+
+
+def memory_mb(field: str = "VmHWM") -> float:
+    """This process's peak, or with VmRSS its present, resident memory. Linux only."""
+    return int(re.findall(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
+
+
+def _solve_and_weigh(problem: uc.Problem, generations: int | None) -> tuple[float, float]:
+    before = memory_mb()
+    uc.solve(problem, threads=1, generations=generations)
+    return memory_mb(), memory_mb() - before
+
+
+def _memory(problem: uc.Problem, generations: int | None = None) -> tuple[float, float]:
+    """The peak of a fresh process, and the solve's part of it."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_solve_and_weigh, problem, generations).result()
+
+
+def _generation_seconds(problem: uc.Problem) -> float:
+    times: list[float] = []
+    uc.solve(
+        problem,
+        threads=1,
+        generations=8,
+        target_gap=0,
+        callback=lambda now: times.append(now.seconds),
+    )
+    return float(np.diff(times).mean())
+
+
+def _median_ratio(slow: Callable[[int], float], fast: Callable[[int], float]) -> str:
+    return f"{statistics.median(slow(seed) / fast(seed) for seed in SEEDS):.2f}×"
+
+
+def _thread_gain(problem: uc.Problem, generations: int) -> str:
+    def on(threads: int) -> Callable[[int], float]:
+        return lambda seed: (
+            uc.solve(problem, "ide", seed, threads, generations=generations, target_gap=0).seconds
+        )
+
+    return _median_ratio(on(1), on(2))
+
+
+def scaling(_: Setup) -> str:
+    def fleet(units: int, days: int) -> uc.Problem:
+        return unlike_system(units, load_profile(days, 1).tolist())
+
+    def default_call(problem: uc.Problem) -> Callable[[int], float]:
+        return lambda seed: uc.solve(problem, seed=seed, threads=1).seconds
+
+    base, week = fleet(100, 1), rts_horizon(7)
+    ferc = uc.read(pglib_files()["ferc-2015-07-01_hw"])
+    rows = [
+        ["Measure", "Figure"],
+        ["Two threads against one, 200 unlike units", _thread_gain(fleet(200, 1), 40)],
+        ["Two threads against one, rts_gmlc", _thread_gain(week.window(0, 48), 8)],
+    ]
+    for label, larger in (
+        ("units (100 to 1,000)", fleet(1000, 1)),
+        ("periods (24 to 240)", fleet(100, 10)),
+    ):
+        time = _generation_seconds(larger) / _generation_seconds(base)
+        memory = _memory(larger, 8)[1] / _memory(base, 8)[1]
+        rows.append(
+            [
+                f"Ten times the {label}: a generation's time; the solve's memory",
+                f"{time:.1f}×; {memory:.1f}×",
+            ]
+        )
+    days = [default_call(week.window(24 * day, 24 * day + 24)) for day in range(7)]
+    overruns = [
+        uc.solve(problem, threads=1, time_limit=limit, target_gap=0).seconds / limit
+        for problem, limit in ((base, 0.5), (week, 2), (ferc, 5))
+    ]
+    rows += [
+        [
+            "A week against its mean day, rts_gmlc fleet, default call",
+            _median_ratio(
+                default_call(week), lambda seed: statistics.mean(day(seed) for day in days)
+            ),
+        ],
+        ["Peak memory of the process, kazarlis-1000", f"{_memory(uc.kazarlis(1000))[0]:.0f} MB"],
+        ["Peak memory of the process, ferc", f"{_memory(ferc)[0]:.0f} MB"],
+        [
+            "Time used of limits of 0.5 s (100 units), 2 s (rts_gmlc week), 5 s (ferc)",
+            ", ".join(f"{share:.0%}" for share in overruns),
+        ],
+    ]
+    return columns(rows)

@@ -18,7 +18,7 @@ from unitcommit.solving.rolling import next_window
 from unitcommit.views.text import columns
 
 SAME_QUALITY = 5e-4  # this close to the cost of the default call
-YEAR_STALL = 2
+YEAR_STALL = 1
 SAMPLED_DAYS = (30, 100, 170, 240, 310)
 
 
@@ -116,4 +116,4 @@ def rolling_year(setup: Setup) -> str:
 
 
 def ramp_ablation(setup: Setup) -> str:
-    return compare(Runner(False, 2, False, None), _rts_days(setup), seeds=5, seconds=2.5)
+    return compare(Runner(False, 1, False, None), _rts_days(setup), seeds=4, seconds=2)

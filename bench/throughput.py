@@ -19,7 +19,7 @@ from unitcommit.model.values import Floats
 from unitcommit.reproduce.systems import unlike_system
 from unitcommit.views.text import columns
 
-DAYS, PEER_DAYS, STREAMED = 300, 20, 100_000
+DAYS, PEER_DAYS, STREAMED = 200, 20, 100_000
 HIGHS_DEFAULT_GAP = 1e-4
 
 

@@ -8,8 +8,8 @@ namespace uc {
 namespace {
 
 constexpr int kMostIterations = 150;
-constexpr int kPatience = 15;
-constexpr double kLeastProgress = 0.05;
+constexpr int kPatience = 25;
+constexpr double kLeastProgress = 0.3;
 constexpr double kFeasible = 2e-8;  // MW
 
 UC_VECTORISED double largest(const double* values, int length) {

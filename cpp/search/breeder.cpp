@@ -6,6 +6,7 @@ namespace uc {
 namespace {
 
 constexpr int kMostRepairs = 8;
+constexpr int kMostReliefs = 3;
 constexpr int kFrameOverlap = 12;
 constexpr double kHopeless = 2;      // regrets: a proposal this much dearer is given up
 constexpr double kLeastGain = 4e-6;  // of a day's cost: less is not worth an exact dispatch
@@ -15,7 +16,7 @@ constexpr int kMostRefutations = 2;  // before the board is confined to the corr
 }  // namespace
 
 Breeder::Breeder(const Model& model, const Guide& guide, Monitor& monitor)
-    : model_(model), monitor_(monitor),
+    : model_(model), guide_(guide), monitor_(monitor),
       dispatcher_(model,
                   [&monitor] {
                       return monitor.interrupted() ||
@@ -23,7 +24,7 @@ Breeder::Breeder(const Model& model, const Guide& guide, Monitor& monitor)
                   }),
       board_(model), descent_(model, guide, board_), search_(model, guide, board_),
       variation_(model, board_, search_, descent_), program_(model.period_count()),
-      guess_(guide.prices.energy) {}
+      guess_(guide.prices.energy), exact_prices_(model.period_count()), backup_(model) {}
 
 // A long horizon is worked on in frames, so the cost of a move does not grow with it.
 const std::vector<Window>& Breeder::cut_frames(Random& random) {
@@ -74,13 +75,52 @@ void Breeder::repair(Schedule& schedule, double regret, bool rounded, Random& ra
         // The final dispatch is a little finer than this one.
         if (schedule.score.feasible()) monitor_.hold_back(1.2 * (monitor_.seconds() - began));
         monitor_.offer(schedule);
-        if (!model_.coupled || schedule.score.feasible() || schedule.score.cost == kInfinity ||
-            round == (monitor_.refuted() ? 0 : kMostRepairs)) {
+        if (!model_.coupled || schedule.score.cost == kInfinity) return;
+        if (schedule.score.feasible()) {
+            relieve_reserve(schedule, regret, random);
             return;
         }
-        before_repair_ = schedule.on;
+        if (round == (monitor_.refuted() ? 0 : kMostRepairs)) return;
+        backup_ = schedule;
         descend(schedule, regret, true, false, round < 2 ? 4 : kInfinity, random);
-        if (schedule.on.values() == before_repair_.values()) return;
+        if (schedule.on.values() == backup_.on.values()) return;
+    }
+}
+
+// Exact dispatch can buy reserve by running a dear unit up a period early, a cost that the board
+// cannot see. Lowers such outputs to what the dual prices would pay for; true if there were any.
+bool Breeder::forgo_dear_reserve(Schedule& schedule) {
+    dispatcher_.ramps().store(exact_prices_);
+    bool any = false;
+    for (int t = 1; t < model_.period_count(); ++t) {
+        const double fair = 1.2 * guide_.prices.reserve[t] + 0.1 * model_.typical_price;
+        if (exact_prices_.reserve[t] <= 1.2 * fair) continue;
+        const double worth = exact_prices_.energy[t - 1] - exact_prices_.reserve[t - 1] + fair;
+        for (int i = 0; i < model_.unit_count(); ++i) {
+            const Unit& unit = model_.units[i];
+            double* output = schedule.output[i];
+            if (!unit.slow || schedule.on[i][t - 1] == 0 || schedule.on[i][t] == 0) continue;
+            const double lowered =
+                std::max({unit.curve(t - 1).output_at(worth), output[t] - unit.ramp_up,
+                          t > 1 ? output[t - 2] - unit.ramp_down : unit.limits[0].low});
+            any = any || lowered < output[t - 1] - 1e-3;
+            output[t - 1] = std::min(output[t - 1], lowered);
+        }
+    }
+    return any;
+}
+
+// The board then shows a shortfall there, and mends it with a cheaper commitment.
+void Breeder::relieve_reserve(Schedule& schedule, double regret, Random& random) {
+    for (int round = 0; round < kMostReliefs && !monitor_.must_stop(); ++round) {
+        backup_ = schedule;
+        if (forgo_dear_reserve(schedule)) descend(schedule, regret, true, false, kInfinity, random);
+        if (schedule.on.values() != backup_.on.values()) dispatcher_.score(schedule);
+        if (!schedule.score.beats(backup_.score)) {
+            schedule = backup_;
+            return;
+        }
+        monitor_.offer(schedule);
     }
 }
 

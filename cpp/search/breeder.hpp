@@ -28,7 +28,7 @@ public:
             if (schedule.score.cost == kInfinity || monitor_.must_stop()) break;
             open(schedule, frame, regret, random);
             const int share = (moves * frame.length() + kDay - 1) / kDay;
-            for (int move = 0; move < share && !monitor_.must_stop(); ++move) {
+            for (int move = 0; move < share && !misled() && !monitor_.must_stop(); ++move) {
                 search_.open(softness(random));
                 propose(variation_);
                 conclude(schedule, regret);
@@ -46,11 +46,16 @@ private:
     static double softness(Random& random);
     void conclude(Schedule& schedule, double regret);
     bool keep_if_no_worse(Schedule& schedule);
+    bool forgo_dear_reserve(Schedule& schedule);
+    void relieve_reserve(Schedule& schedule, double regret, Random& random);
+    // Whether the exact dispatch has turned down so many proposals that the frame is best left.
+    bool misled() const { return count(refuted_) >= (model_.unit_count() > 300 ? 2 : 6); }
     bool confirm(Schedule& schedule);
     void descend(Schedule& schedule, double regret, bool confined, bool distant, double softness,
                  Random& random);
 
     const Model& model_;
+    const Guide& guide_;
     Monitor& monitor_;
     Dispatcher dispatcher_;
     Board board_;
@@ -60,8 +65,9 @@ private:
     RowProgram program_;
     std::vector<Window> frames_;
     std::vector<double> guess_;
+    Prices exact_prices_;
+    Schedule backup_;
     std::vector<std::uint64_t> refuted_;  // boards that the exact dispatch has turned down
-    Commitment before_repair_;
 };
 
 }  // namespace uc

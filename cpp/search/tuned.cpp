@@ -43,7 +43,10 @@ int TunedOperators::default_stall() const {
     const Score& best = monitor_.best().score;
     // Giving up on a feasible schedule costs the caller far more than a little time.
     if (!best.feasible()) return kStallWhileInfeasible;
-    return effort_.stall_at((best.cost - monitor_.bound()) / (std::abs(best.cost) + 1e-9));
+    const int stall =
+        effort_.stall_at((best.cost - monitor_.bound()) / (std::abs(best.cost) + 1e-9));
+    // A trickle of small savings must not keep it going either.
+    return monitor_.generation() >= 4 * stall + 2 ? 0 : stall;
 }
 
 Random TunedOperators::stream(Step step, int member) const {

@@ -36,7 +36,7 @@ Runs = Mapping[str, Sequence[Result]]
 
 
 def ablation(runner: Runner) -> str:
-    seeds, seconds = (2, 0.1) if runner.quick else (30, 0.5)
+    seeds, seconds = (2, 0.1) if runner.quick else (20, 0.4)
     problems = [
         kazarlis(100),
         taipower(),

@@ -58,7 +58,7 @@ class Runner:
 
     def proof(self) -> dict[str, Any]:
         """Settings that give the best bound to be had: branch and bound, if HiGHS is installed."""
-        return {"method": "bb", "time_limit": 2 if self.quick else 15} if has_highs() else {}
+        return {"method": "bb", "time_limit": 2 if self.quick else 10} if has_highs() else {}
 
 
 def has_highs() -> bool:

@@ -17,12 +17,8 @@ constexpr int kMostRefutations = 2;  // before the board is confined to the corr
 
 Breeder::Breeder(const Model& model, const Guide& guide, Monitor& monitor)
     : model_(model), guide_(guide), monitor_(monitor),
-      dispatcher_(model,
-                  [&monitor] {
-                      return monitor.interrupted() ||
-                             (monitor.must_stop() && monitor.has_feasible());
-                  }),
-      board_(model), descent_(model, guide, board_), search_(model, guide, board_),
+      dispatcher_(model, [&monitor] { return monitor.must_abandon(); }), board_(model),
+      descent_(model, guide, board_), search_(model, guide, board_),
       variation_(model, board_, search_, descent_), program_(model.period_count()),
       guess_(guide.prices.energy), exact_prices_(model.period_count()), backup_(model) {}
 
@@ -46,7 +42,7 @@ void Breeder::descend(Schedule& schedule, double regret, bool confined, bool dis
                       double softness, Random& random) {
     const int periods = model_.period_count();
     const int length = Board::kLongestFrame;
-    for (int begin = 0, end = 0; end < periods && !monitor_.interrupted();
+    for (int begin = 0, end = 0; end < periods && !monitor_.must_abandon();
          begin += length - kFrameOverlap) {
         end = std::min(periods, begin + length);
         board_.load(schedule, {begin, end}, confined);
@@ -69,7 +65,7 @@ void Breeder::repair(Schedule& schedule, double regret, bool rounded, Random& ra
     }
     descend(schedule, regret, confined, !rounded, random.uniform(0.7, 1.5), random);
     // What periods dispatched one by one hid shows up in the corridor around the exact dispatch.
-    for (int round = 0; !monitor_.interrupted(); ++round) {
+    for (int round = 0; !monitor_.must_abandon(); ++round) {
         const double began = monitor_.seconds();
         dispatcher_.score(schedule);
         // The final dispatch is a little finer than this one.

@@ -24,6 +24,13 @@ struct Effort {
             moves = std::clamp(3 * units / 2, 16, 30);
             stall = clamp(units * units / 25.0 - 1, 3, 32);
         }
+        // A very small model is quick to search, and its few lumpy units need bold moves.
+        if (units * model.period_count() <= 160) {
+            population = 8;
+            stall = 20;
+            wide_gap = 1e-6;
+            boldness = 0.6;
+        }
         // Over many days, some day improves in most generations, so there are more of them.
         if (model.days() > 3) moves = 2 * moves / 3;
     }

@@ -51,7 +51,8 @@ public:
     bool must_stop();
     // Unlike a time limit, Ctrl-C does not wait for a first schedule.
     bool interrupted() { return must_stop() && reason_ == Stop::kInterrupt; }
-    bool has_feasible() const { return has_feasible_; }
+    // Whether to drop work in hand: there is a schedule to return, or no patience for one.
+    bool must_abandon() { return must_stop() && (has_feasible_ || reason_ == Stop::kInterrupt); }
 
     // Call between generations. False once the search should end.
     bool next_generation(int default_stall);

@@ -95,9 +95,10 @@ def test_a_missing_extra_is_named(monkeypatch, capsys):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+@pytest.mark.usefixtures("ctrl_c")
 def test_progress_shows_on_a_terminal_and_ctrl_c_keeps_the_schedule():
     screen, terminal = os.openpty()
-    line = [*COMMAND, "solve", "kazarlis-100", "--time-limit", "600", "-o", "out.json"]
+    line = [*COMMAND, "solve", "kazarlis-100", "--time-limit", "60", "-o", "out.json"]
     with subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=terminal) as process:
         os.close(terminal)
         assert b"generation" in os.read(screen, 1000)

@@ -80,12 +80,13 @@ def test_an_error_in_a_callback_reaches_the_caller():
 
 
 @pytest.mark.parametrize("method", ["ide", "ga", "bb"])
+@pytest.mark.usefixtures("ctrl_c")
 def test_ctrl_c_keeps_the_best_schedule(method):
     with pytest.raises(uc.Interrupted) as caught:
         uc.solve(
             uc.kazarlis(40),
             method,
-            time_limit=600,
+            time_limit=60,
             callback=lambda _: signal.raise_signal(signal.SIGINT),
         )
     assert caught.value.result.feasible

@@ -116,4 +116,4 @@ def rolling_year(setup: Setup) -> str:
 
 
 def ramp_ablation(setup: Setup) -> str:
-    return compare(Runner(False, 1, False, None), _rts_days(setup), seeds=4, seconds=2)
+    return compare(Runner(False, 1, False, None), _rts_days(setup), seeds=3, seconds=2)

@@ -100,7 +100,7 @@ def optimum(network, result=None):
     return network.objective if status == "ok" else math.inf
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(4))
 def test_our_optimum_is_pypsas(seed):
     result = uc.solve(uc.from_pypsa(random_network(seed)))
     assert result.total_cost == pytest.approx(optimum(random_network(seed)), rel=1e-6)

@@ -13,7 +13,7 @@ constexpr int kMostHalvings = 40;
 // Four members, unlike each other and the target.
 std::array<int, 4> draw_others(int target, int population, Random& random) {
     std::array<int, 4> others{};
-    for (auto* next = others.begin(); next != others.end();) {
+    for (auto next = others.begin(); next != others.end();) {
         *next = random.below(population);
         if (*next != target && std::find(others.begin(), next, *next) == next) ++next;
     }

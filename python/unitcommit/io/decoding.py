@@ -76,9 +76,9 @@ def _guess(data: bytes, file: str) -> str:
             "is in an unknown encoding; give --encoding, or save it as UTF-8", file=file
         ) from None
     if "\0" not in text:
-        line = next(line for line in text.splitlines() if not line.isascii())
+        sample = next(line for line in text.splitlines() if not line.isascii())
         warnings.warn(
-            f"{file} is not UTF-8, and was read as {encoding} ({line.strip()[:40]!r}); "
+            f"{file} is not UTF-8, and was read as {encoding} ({sample.strip()[:40]!r}); "
             "if names look wrong, give its encoding",
             DataWarning,
             stacklevel=2,

@@ -25,8 +25,7 @@ def main() -> None:
     problems = [uc.kazarlis(20), *(random_problem(seed, 4, 7) for seed in range(6))]
     for method in ("ide", "ide-paper", "de", "hde", "ga", "sa"):
         assert uc.solve_many(problems, method=method, generations=4, threads=2)[0].feasible
-    limited = uc.solve_many(problems, method="dp", options=uc.DpOptions(states=20))
-    assert any(result.feasible for result in limited)
+    assert uc.solve_many(problems, method="dp", options=uc.DpOptions(states=20))[0].feasible
     print("The sanitizers found nothing.")
 
 

@@ -1,6 +1,7 @@
 #include "paper/forward_program.hpp"
 
-#include "paper/judge.hpp"
+#include "dispatch/dispatcher.hpp"
+#include "paper/priority_list.hpp"
 #include "support/bits.hpp"
 
 #include <cmath>
@@ -14,6 +15,7 @@ class ForwardProgram {
 public:
     ForwardProgram(const Model& model, const ForwardSettings& settings, Monitor& monitor)
         : model_(model), monitor_(monitor), supply_(model), priority_(priority_list(model)),
+          baseline_(priority_schedule(model, priority_)), spare_(model.period_count()),
           window_(std::min(settings.window, model.unit_count())),
           exact_(window_ == model.unit_count()), ranges_(model.unit_count()),
           clocks_(1, model.unit_count()) {
@@ -26,6 +28,13 @@ public:
             clocks_[0][i] = unit.data->initially_on ? unit.min_up : kIdleSinceEntry;
         }
         scores_.emplace_back();
+        for (int t = 0; t < model.period_count(); ++t) {
+            const Period& period = model.periods[t];
+            double spare = period.source_floor - period.demand - period.reserve;
+            for (const SourceStep& step : period.steps) spare += step.width;
+            for (int i = 0; i < model.unit_count(); ++i) spare += planned_capacity(i, t);
+            spare_[t] = std::max(0.0, spare);
+        }
     }
 
     bool run() {
@@ -74,27 +83,11 @@ private:
         return {std::max(clock - 1, -unit.cold_lag), 0};
     }
 
-    // The rank in the priority list at which the window begins: centred on the last unit needed.
-    int window_start(int t) const {
-        const Period& period = model_.periods[t];
-        double needed = period.demand + period.reserve - period.source_floor;
-        for (const SourceStep& step : period.steps) {
-            if (step.price < model_.top_price) needed -= step.width;
-        }
-        int rank = 0;
-        for (; rank < model_.unit_count() && needed > 0; ++rank) {
-            const Unit& unit = model_.units[priority_[rank]];
-            if (unit.status[t] != kOff) needed -= unit.curve(t).p_min + unit.curve(t).span;
-        }
-        return std::clamp(rank - window_ / 2, 0, model_.unit_count() - window_);
-    }
-
-    // A unit ahead of the window runs and any other rests, unless it may not, or `switched` says
-    // so.
+    // A unit does as the priority schedule does, unless it may not, or `switched` says otherwise.
     Option decide(int rank, int t, int parent, Mask switched) const {
         const int unit = priority_[rank];
         const int place = rank - start_;
-        bool on = place < 0;
+        bool on = baseline_[unit][t] != 0;
         if (option(unit, t, clocks_[parent][unit], on).cost == kInfinity) on = !on;
         if (place >= 0 && place < window_ && has_bit(switched, place)) on = !on;
         return option(unit, t, clocks_[parent][unit], on);
@@ -157,8 +150,31 @@ private:
         }
     }
 
-    // Keeps the cheapest way to each combination first, so that dear but useful ones survive.
-    void prune(int most) {
+    double planned_capacity(int unit, int t) const {
+        const Curve& curve = model_.units[unit].curve(t);
+        return baseline_[unit][t] * (curve.p_min + curve.span);
+    }
+
+    // Whether minimum down times still leave the state free to rejoin the priority schedule.
+    bool can_rejoin(int t, const Successor& state) {
+        locked_.clear();
+        for (int rank = 0; rank < model_.unit_count(); ++rank) {
+            const int unit = priority_[rank];
+            const int clock = decide(rank, t, state.parent, state.switched).clock;
+            if (clock >= 0) continue;
+            const int wait = std::min(model_.units[unit].min_down + clock, count(spare_) - t - 1);
+            if (wait > count(locked_)) locked_.resize(wait);
+            for (int ahead = 0; ahead < wait; ++ahead) {
+                locked_[ahead] += planned_capacity(unit, t + 1 + ahead);
+                if (locked_[ahead] > spare_[t + 1 + ahead] + kTolerance) return false;
+            }
+        }
+        return true;
+    }
+
+    // The cheapest states are often dead ends. So up to half the places go first to the cheapest
+    // way to each combination that is sure to have a future.
+    void prune(int t, int most) {
         successors_.erase(std::remove_if(successors_.begin(), successors_.end(),
                                          [&](const Successor& one) {
                                              return one.score.violation >
@@ -175,7 +191,9 @@ private:
         std::vector<Successor> firsts;
         std::vector<Successor> rest;
         for (const Successor& one : successors_) {
-            const bool first = 2 * count(firsts) <= most && seen.insert(one.combination).second;
+            const bool first =
+                2 * count(firsts) <= most && seen.count(one.combination) == 0 && can_rejoin(t, one);
+            if (first) seen.insert(one.combination);
             (first ? firsts : rest).push_back(one);
         }
         firsts.insert(firsts.end(), rest.begin(), rest.end());
@@ -184,7 +202,9 @@ private:
     }
 
     bool advance(int t) {
-        start_ = window_start(t);
+        // The window is centred on the last unit needed.
+        start_ = std::clamp(units_needed(model_, priority_, t) - window_ / 2, 0,
+                            model_.unit_count() - window_);
         period_scores_.clear();
         index_.clear();
         successors_.clear();
@@ -197,7 +217,7 @@ private:
             }
             expand(t, parent);
         }
-        prune(most_states_);
+        prune(t, most_states_);
         const int kept = count(successors_);
         Matrix<int> clocks(kept, model_.unit_count());
         Commitment& combinations = combinations_.emplace_back(kept, model_.unit_count());
@@ -227,6 +247,9 @@ private:
     Monitor& monitor_;
     SupplyCurve supply_;
     std::vector<int> priority_;
+    Commitment baseline_;
+    std::vector<double> spare_;  // MW by which the baseline exceeds load and reserve
+    std::vector<double> locked_;
     int window_;
     bool exact_;
     int most_states_ = 1;

@@ -6,7 +6,7 @@
 namespace uc {
 namespace {
 
-constexpr double kCrossoverRate = 0.8;
+constexpr double kMatingRate = 0.8;
 constexpr double kWindowRate = 0.3;
 
 bool cheaper(const Candidate& left, const Candidate& right) { return left.cost < right.cost; }
@@ -77,7 +77,7 @@ void run_genetic_algorithm(const Model& model, const PaperSettings& settings, Mo
                 return parents[slot - wheel.begin()].on;
             };
             child.on = spin();
-            if (random.chance(kCrossoverRate)) cross(child.on, spin(), random);
+            if (random.chance(kMatingRate)) cross(child.on, spin(), random);
             while (random.chance(0.5))
                 child.on.values()[random.below(count(child.on.values()))] ^= 1U;
             while (random.chance(kWindowRate)) set_window(child.on, random);

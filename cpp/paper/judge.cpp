@@ -1,27 +1,10 @@
 #include "paper/judge.hpp"
 
+#include "paper/priority_list.hpp"
+
 #include <cmath>
-#include <numeric>
 
 namespace uc {
-
-std::vector<int> priority_list(const Model& model) {
-    std::vector<double> costs;
-    for (const Unit& unit : model.units) {
-        double cost = 0;
-        double energy = 1e-9;
-        for (int t = 0; t < unit.periods; ++t) {
-            cost += unit.curve(t).cost(unit.curve(t).span);
-            energy += unit.curve(t).p_min + unit.curve(t).span;
-        }
-        costs.push_back(cost / energy);
-    }
-    std::vector<int> order(costs.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(),
-                     [&](int left, int right) { return costs[left] < costs[right]; });
-    return order;
-}
 
 Judge::Judge(const Model& model, const PaperSettings& settings, Monitor& monitor)
     : model_(model), monitor_(monitor), repairs_(settings.repair),

@@ -10,9 +10,6 @@
 
 namespace uc {
 
-// The units by rising cost per MW at full load.
-std::vector<int> priority_list(const Model& model);
-
 // Repairs and scores candidates for the paper's method and its rivals. One a thread.
 //
 // The repair only restores feasibility: down the priority list it commits units until reserve is

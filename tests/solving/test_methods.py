@@ -70,6 +70,13 @@ def test_each_parameter_changes_the_run(change):
     assert costs(uc.PaperOptions(**change)) != costs(uc.PaperOptions())
 
 
+@pytest.mark.parametrize("states", [1, 30])
+def test_dp_meets_no_dead_end_on_a_large_fleet(states):
+    result = uc.solve(uc.kazarlis(100), "dp", options=uc.DpOptions(states=states))
+    assert result.feasible
+    assert result.gap < 0.01
+
+
 def test_dp_says_whether_it_was_exact():
     assert "limited" in uc.solve(uc.kazarlis(20), "dp", options=uc.DpOptions(states=50)).notes[0]
     assert "exact" in uc.solve(uc.kazarlis().window(0, 1), "dp").notes[0]

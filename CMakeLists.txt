@@ -15,11 +15,10 @@ file(GLOB core_sources CONFIGURE_DEPENDS cpp/*/*.cpp)
 file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
 list(REMOVE_ITEM core_sources ${binding_sources})
 
-# The search's small functions sit in different files, and gain from being inlined across them.
-include(CheckIPOSupported)
-check_ipo_supported(RESULT has_ipo)
-if(has_ipo AND NOT UC_SANITIZE AND NOT DEFINED CMAKE_INTERPROCEDURAL_OPTIMIZATION)
-  set(CMAKE_INTERPROCEDURAL_OPTIMIZATION ON)
+# One translation unit a target: small functions are inlined across files, and headers parsed once.
+if(NOT DEFINED CMAKE_UNITY_BUILD)
+  set(CMAKE_UNITY_BUILD ON)
+  set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 endif()
 
 add_library(unitcommit_core STATIC ${core_sources})

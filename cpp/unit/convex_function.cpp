@@ -5,7 +5,7 @@
 namespace uc {
 namespace {
 
-constexpr double kSliver = 1e-10;  // MW; narrower pieces are rounding noise
+constexpr double kNarrowest = 1e-10;  // MW; narrower pieces are rounding noise
 
 }  // namespace
 
@@ -27,7 +27,7 @@ public:
             value += width * (slope + 0.5 * piece_->bend * width);
             slope += piece_->bend * width;
             x = stop;
-            if (piece_->end > target + kSliver) return;
+            if (piece_->end > target + kNarrowest) return;
             if (++piece_ != last_) slope = piece_->slope;
         }
     }
@@ -53,8 +53,8 @@ int ConvexFunction::split_at(double x) {
     double start = low_;
     for (int index = 0; index < count(pieces_); ++index) {
         const Piece piece = pieces_[index];
-        if (x <= start + kSliver) return index;
-        if (x < piece.end - kSliver) {
+        if (x <= start + kNarrowest) return index;
+        if (x < piece.end - kNarrowest) {
             pieces_[index].slope += piece.bend * (x - start);
             pieces_.insert(pieces_.begin() + index, {x, piece.slope, piece.bend});
             return index + 1;
@@ -78,7 +78,7 @@ double ConvexFunction::spread(double up, double down) {
         pieces_[index].end += index < left ? -down : up;
     }
     low_ -= down;
-    if (up + down > kSliver) pieces_.insert(pieces_.begin() + left, {best + up, 0, 0});
+    if (up + down > kNarrowest) pieces_.insert(pieces_.begin() + left, {best + up, 0, 0});
     return best;
 }
 
@@ -94,7 +94,7 @@ bool ConvexFunction::assign_sum(const ConvexFunction& source, const Curve& curve
     double x = low_;
     for (const Segment& segment : curve) {
         const double segment_end = std::min(high, segment.start + segment.width);
-        while (x < segment_end - kSliver) {
+        while (x < segment_end - kNarrowest) {
             const double end = std::min(segment_end, cursor.next_knot());
             const double marginal = segment.price + 2 * segment.curvature * (x - segment.start);
             pieces_.push_back(
@@ -121,7 +121,7 @@ ConvexFunction::Minimum ConvexFunction::minimum() const {
 }
 
 bool ConvexFunction::dominates(const ConvexFunction& other) const {
-    if (low_ > other.low_ + kSliver || high() < other.high() - kSliver) return false;
+    if (low_ > other.low_ + kNarrowest || high() < other.high() - kNarrowest) return false;
     Cursor mine(*this);
     Cursor theirs(other);
     mine.advance_to(other.low_);

@@ -52,8 +52,9 @@ bool has_impossible_period(const Model& model) {
 // Returns whether the search was complete, so that no better schedule exists.
 bool search(const Model& model, const Settings& settings, const Relaxation& relaxation,
             Monitor& monitor, int threads) {
+    using Acceleration = Steps::Acceleration;
     using Migration = Steps::Migration;
-    Steps steps{settings.acceleration,
+    Steps steps{settings.acceleration ? Acceleration::kWithoutProgress : Acceleration::kNever,
                 settings.migration ? Migration::kAfterAcceleration : Migration::kNever};
     switch (settings.method) {
         case Method::kIde: {
@@ -61,6 +62,7 @@ bool search(const Model& model, const Settings& settings, const Relaxation& rela
                 if (monitor.best().score.feasible()) return true;
                 monitor.refute();
             }
+            if (settings.acceleration) steps.acceleration = Acceleration::kAlways;
             TunedOperators operators(model, relaxation, settings.tuned,
                                      settings.start ? &*settings.start : nullptr, monitor,
                                      settings.seed, threads);
@@ -76,10 +78,10 @@ bool search(const Model& model, const Settings& settings, const Relaxation& rela
         case Method::kDp:
             return run_forward_program(model, settings.forward, monitor);
         case Method::kDe:
-            steps = {false, Migration::kNever};
+            steps = {Acceleration::kNever, Migration::kNever};
             break;
         case Method::kHde:
-            steps = {false, Migration::kBeforeMutation};
+            steps = {Acceleration::kNever, Migration::kBeforeMutation};
             break;
         case Method::kIdePaper:
         case Method::kDispatchOnly:

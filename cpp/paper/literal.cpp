@@ -44,7 +44,8 @@ void LiteralOperators::find_best() {
     }
 }
 
-void LiteralOperators::breed(int member, int thread) {
+void LiteralOperators::breed(int turn, int thread) {
+    const int member = turn;
     Member& trial = trials_[member];
     trial.cost = kInfinity;
     if (monitor_.must_stop()) return;

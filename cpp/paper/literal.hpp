@@ -18,7 +18,7 @@ public:
     int default_stall() const override { return -1; }
     void initialise(int member, int thread) override;
     void begin_generation() override { find_best(); }
-    void breed(int member, int thread) override;
+    void breed(int turn, int thread) override;
     bool select() override;
     bool accelerate() override;
     // The paper migrates after every generation that fails to improve.

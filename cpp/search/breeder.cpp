@@ -10,17 +10,18 @@ constexpr int kMostReliefs = 3;
 constexpr int kFrameOverlap = 12;
 constexpr double kHopeless = 2;      // regrets: a proposal this much dearer is given up
 constexpr double kLeastGain = 4e-6;  // of a day's cost: less is not worth an exact dispatch
+constexpr int kExtraLeads = 3;
 constexpr int kRampMargin = 3;       // periods
 constexpr int kMostRefutations = 2;  // before the board is confined to the corridor
 
 }  // namespace
 
 Breeder::Breeder(const Model& model, const Guide& guide, Monitor& monitor)
-    : model_(model), guide_(guide), monitor_(monitor),
+    : model_(model), monitor_(monitor),
       dispatcher_(model, [&monitor] { return monitor.must_abandon(); }), board_(model),
       descent_(model, guide, board_), search_(model, guide, board_),
       variation_(model, board_, search_, descent_), program_(model.period_count()),
-      guess_(guide.prices.energy), exact_prices_(model.period_count()), backup_(model) {}
+      guess_(guide.prices.energy), hints_(model, guide), backup_(model) {}
 
 // A long horizon is worked on in frames, so the cost of a move does not grow with it.
 const std::vector<Window>& Breeder::cut_frames(Random& random) {
@@ -83,34 +84,13 @@ void Breeder::repair(Schedule& schedule, double regret, bool rounded, Random& ra
     }
 }
 
-// Exact dispatch can buy reserve by running a dear unit up a period early, a cost that the board
-// cannot see. Lowers such outputs to what the dual prices would pay for; true if there were any.
-bool Breeder::forgo_dear_reserve(Schedule& schedule) {
-    dispatcher_.ramps().store(exact_prices_);
-    bool any = false;
-    for (int t = 1; t < model_.period_count(); ++t) {
-        const double fair = 1.2 * guide_.prices.reserve[t] + 0.1 * model_.typical_price;
-        if (exact_prices_.reserve[t] <= 1.2 * fair) continue;
-        const double worth = exact_prices_.energy[t - 1] - exact_prices_.reserve[t - 1] + fair;
-        for (int i = 0; i < model_.unit_count(); ++i) {
-            const Unit& unit = model_.units[i];
-            double* output = schedule.output[i];
-            if (!unit.slow || schedule.on[i][t - 1] == 0 || schedule.on[i][t] == 0) continue;
-            const double lowered =
-                std::max({unit.curve(t - 1).output_at(worth), output[t] - unit.ramp_up,
-                          t > 1 ? output[t - 2] - unit.ramp_down : unit.limits[0].low});
-            any = any || lowered < output[t - 1] - 1e-3;
-            output[t - 1] = std::min(output[t - 1], lowered);
-        }
-    }
-    return any;
-}
-
-// The board then shows a shortfall there, and mends it with a cheaper commitment.
+// Without its dear reserve, the board shows a shortfall, and mends it with a cheaper commitment.
 void Breeder::relieve_reserve(Schedule& schedule, double regret, Random& random) {
     for (int round = 0; round < kMostReliefs && !monitor_.must_stop(); ++round) {
         backup_ = schedule;
-        if (forgo_dear_reserve(schedule)) descend(schedule, regret, true, false, kInfinity, random);
+        hints_.read(dispatcher_.ramps());
+        if (hints_.forgo_dear_reserve(schedule))
+            descend(schedule, regret, true, false, kInfinity, random);
         if (schedule.on.values() != backup_.on.values()) dispatcher_.score(schedule);
         if (!schedule.score.beats(backup_.score)) {
             schedule = backup_;
@@ -151,12 +131,37 @@ void Breeder::polish(Schedule& schedule, Random& random) {
     monitor_.offer(schedule);
 }
 
+double Breeder::least_gain(const Schedule& schedule) const {
+    return kLeastGain * std::abs(schedule.score.cost) / model_.days();
+}
+
+void Breeder::follow_prices(Schedule& schedule, double regret, Random& random) {
+    backup_ = schedule;
+    dispatcher_.score(backup_);
+    if (!backup_.score.feasible()) return;
+    hints_.read(dispatcher_.ramps());
+    if (backup_.score.beats(schedule.score)) schedule = backup_;
+    for (const Window& frame : cut_frames(random)) {
+        load(schedule, frame, false);
+        search_.begin(regret);
+        for (const RampHints::Lead& lead : hints_.leads(board_, search_, least_gain(schedule))) {
+            if (misled(kExtraLeads) || monitor_.must_stop()) break;
+            board_.set_row(lead.unit, lead.row);
+            if (!board_.restored() && board_.change().feasible() && confirm(schedule)) {
+                board_.commit();
+            } else {
+                board_.roll_back();
+            }
+        }
+    }
+    monitor_.offer(schedule);
+}
+
 bool Breeder::keep_if_no_worse(Schedule& schedule) {
     if (board_.restored()) return false;
     const Score change = board_.change();
     if (model_.coupled) {
-        const double worth_confirming = kLeastGain * std::abs(schedule.score.cost) / model_.days();
-        if (!change.beats({}, worth_confirming) || !confirm(schedule)) return false;
+        if (!change.beats({}, least_gain(schedule)) || !confirm(schedule)) return false;
     } else {
         // Equal costs pass, which lets a search drift across a plateau.
         if (Score{}.beats(change, model_.cost_noise)) return false;

@@ -2,6 +2,7 @@
 
 #include "dispatch/dispatcher.hpp"
 #include "search/monitor.hpp"
+#include "search/ramp_hints.hpp"
 #include "search/variation.hpp"
 
 #include <vector>
@@ -20,6 +21,9 @@ public:
 
     // Gives each unit its exact best row against the rest, if that lowers the exact cost.
     void polish(Schedule& schedule, Random& random);
+
+    // For a coupled model: tries the moves that pay at the prices of the exact dispatch.
+    void follow_prices(Schedule& schedule, double regret, Random& random);
 
     // Runs `moves` proposals in each frame, keeping those that do not raise the exact cost.
     template <class Propose>
@@ -46,16 +50,17 @@ private:
     static double softness(Random& random);
     void conclude(Schedule& schedule, double regret);
     bool keep_if_no_worse(Schedule& schedule);
-    bool forgo_dear_reserve(Schedule& schedule);
     void relieve_reserve(Schedule& schedule, double regret, Random& random);
     // Whether the exact dispatch has turned down so many proposals that the frame is best left.
-    bool misled() const { return count(refuted_) >= (model_.unit_count() > 300 ? 2 : 6); }
+    bool misled(int extra = 0) const {
+        return count(refuted_) >= extra + (model_.unit_count() > 300 ? 2 : 6);
+    }
+    double least_gain(const Schedule& schedule) const;
     bool confirm(Schedule& schedule);
     void descend(Schedule& schedule, double regret, bool confined, bool distant, double softness,
                  Random& random);
 
     const Model& model_;
-    const Guide& guide_;
     Monitor& monitor_;
     Dispatcher dispatcher_;
     Board board_;
@@ -65,7 +70,7 @@ private:
     RowProgram program_;
     std::vector<Window> frames_;
     std::vector<double> guess_;
-    Prices exact_prices_;
+    RampHints hints_;
     Schedule backup_;
     std::vector<std::uint64_t> refuted_;  // boards that the exact dispatch has turned down
 };

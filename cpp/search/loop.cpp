@@ -5,6 +5,7 @@
 namespace uc {
 
 void evolve(Operators& operators, const Steps& steps, Monitor& monitor, int threads) {
+    using Acceleration = Steps::Acceleration;
     using Migration = Steps::Migration;
     // The first few members may already be proved good enough. One is always made, so that there is
     // a schedule to return.
@@ -23,8 +24,12 @@ void evolve(Operators& operators, const Steps& steps, Monitor& monitor, int thre
             operators.migrate();
         }
         parallel_for(operators.population(), threads,
-                     [&](int member, int thread) { operators.breed(member, thread); });
-        improved = operators.select() || (steps.acceleration && operators.accelerate());
+                     [&](int turn, int thread) { operators.breed(turn, thread); });
+        improved = operators.select();
+        if (steps.acceleration == Acceleration::kAlways ||
+            (steps.acceleration == Acceleration::kWithoutProgress && !improved)) {
+            improved = operators.accelerate() || improved;
+        }
         if (!improved && steps.migration == Migration::kAfterAcceleration &&
             operators.collapsed()) {
             operators.migrate();

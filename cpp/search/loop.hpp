@@ -21,8 +21,8 @@ public:
     virtual int default_stall() const = 0;
     virtual void initialise(int member, int thread) = 0;
     virtual void begin_generation() = 0;
-    // Mutates, crosses and scores a trial, leaving the population as it is.
-    virtual void breed(int member, int thread) = 0;
+    // Mutates, crosses and scores a trial, leaving the population as it is. Each member has a turn.
+    virtual void breed(int turn, int thread) = 0;
     // Each of these returns whether the best member improved.
     virtual bool select() = 0;
     virtual bool accelerate() = 0;
@@ -33,9 +33,10 @@ public:
 
 // The columns of the paper's Table 1, and the ablations between them.
 struct Steps {
+    enum class Acceleration : std::uint8_t { kNever, kWithoutProgress, kAlways };
     enum class Migration : std::uint8_t { kNever, kBeforeMutation, kAfterAcceleration };
 
-    bool acceleration = true;
+    Acceleration acceleration = Acceleration::kWithoutProgress;
     Migration migration = Migration::kAfterAcceleration;
 };
 

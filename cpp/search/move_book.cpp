@@ -21,8 +21,9 @@ int MoveBook::grade(double regret) {
 }
 
 void MoveBook::tidy() {
-    constexpr double kMovesPerDay = 150'000;
-    if (count(moves_) + count(pages_) < kMovesPerDay * std::min(model_.days(), 7.0)) return;
+    // Writing pages again costs less than a tenth of the search, so the book can stay small.
+    const double room = clamp(5.0 * model_.unit_count() * model_.period_count(), 12e4, 1e6);
+    if (count(moves_) + count(pages_) < room) return;
     std::fill(index_.begin(), index_.end(), -1);
     pages_.clear();
     moves_.clear();

@@ -3,6 +3,7 @@
 #include "support/parallel.hpp"
 
 #include <cmath>
+#include <numeric>
 
 namespace uc {
 namespace {
@@ -13,8 +14,8 @@ constexpr double kRegretShare = 0.18;  // of a day's gap: what one move may lose
 constexpr double kCrossoverRate = 0.3;
 constexpr double kExchangeRate = 0.15;
 constexpr int kAccelerationTasks = 4;
-constexpr int kMigrationInterval = 3;  // generations without progress
-constexpr double kMigrationRate = 0.35;
+constexpr int kGrafts = 4;
+constexpr int kMembersPerMigrant = 4;
 
 // A wider neighbourhood than the usual one.
 double bolder(double regret, Random& random) { return regret * (random.chance(0.2) ? 16 : 4); }
@@ -31,7 +32,7 @@ TunedOperators::TunedOperators(const Model& model, const Relaxation& relaxation,
                                        : effort_.population,
                Schedule(model)),
       trials_(std::max(count(members_), kAccelerationTasks), Schedule(model)),
-      threads_(std::min(threads, count(trials_))),
+      ranking_(members_.size()), threads_(std::min(threads, count(trials_))),
       roundings_(threads_, Rounding(model, relaxation)),
       regret_(effort_.first_regret * guide_.usual_regret) {
     for (int thread = 0; thread < threads_; ++thread) {
@@ -84,24 +85,25 @@ int TunedOperators::find_best() const {
     return best;
 }
 
-double TunedOperators::daily_regret(const Score& score) const {
-    if (!score.feasible()) return 4 * guide_.usual_regret;
-    return std::min(guide_.usual_regret,
-                    kRegretShare * (score.cost - monitor_.bound()) / model_.days());
-}
-
 void TunedOperators::begin_generation() {
     best_ = find_best();
-    regret_ = daily_regret(members_[best_].score);
+    const Score& best = members_[best_].score;
+    const double daily_gap = (best.cost - monitor_.bound()) / model_.days();
+    regret_ = best.feasible() ? std::min(guide_.usual_regret, kRegretShare * daily_gap)
+                              : 4 * guide_.usual_regret;
 }
 
-void TunedOperators::breed(int member, int thread) {
+const Commitment& TunedOperators::other_than(int member, Random& random) const {
+    return members_[(member + 1 + random.below(population() - 1)) % population()].on;
+}
+
+// Bold trials take longest, so they have the first turns, lest a thread wait for them at the end.
+void TunedOperators::breed(int turn, int thread) {
+    const int member = (turn + monitor_.generation()) % population();
     Random random = stream(Step::kBreed, member);
     Schedule& trial = trials_[member] = members_[member];
     if (!settings_.evolution) return;
-    const auto other = [&] {
-        return &members_[(member + 1 + random.below(population() - 1)) % population()].on;
-    };
+    const auto other = [&] { return &other_than(member, random); };
     const auto propose = [&](Variation& variation) {
         if (random.chance(kCrossoverRate)) {
             const Commitment* base = other();
@@ -118,7 +120,8 @@ void TunedOperators::breed(int member, int thread) {
             }
         } while (random.chance(0.1));
     };
-    const double regret = random.chance(effort_.boldness) ? bolder(regret_, random) : regret_;
+    const double regret =
+        random.chance(effort_.boldness * population() - turn) ? bolder(regret_, random) : regret_;
     breeders_[thread]->improve(trial, regret, effort_.moves, random, propose);
 }
 
@@ -147,46 +150,60 @@ bool TunedOperators::select() {
     return improved_on(before);
 }
 
-// Works on the best member alone, with moves too dear to spend on the whole population.
+void TunedOperators::refine(int task, bool unpolished, Breeder& breeder) {
+    Random random = stream(Step::kAccelerate, task);
+    Schedule& trial = trials_[task] = members_[best_];
+    if (task == 0) {
+        if (unpolished) breeder.polish(trial, random);
+        breeder.improve(trial, bolder(regret_, random), effort_.moves / 2, random,
+                        [&](Variation& variation) { variation.kick(random, 0); });
+        return;
+    }
+    if (task == 1 && unpolished && model_.coupled) breeder.follow_prices(trial, regret_, random);
+    breeder.improve(trial, regret_, 3 * effort_.moves / 2, random, [&](Variation& variation) {
+        variation.cross(other_than(best_, random), nullptr, nullptr, random);
+    });
+}
+
+// Works on the best member alone: it gathers what the others have found, and tries moves too dear
+// to spend on the whole population. The tasks' gains are then merged.
 bool TunedOperators::accelerate() {
     const Score before = members_[best_].score;
-    parallel_for(kAccelerationTasks, threads_, [&](int task, int thread) {
-        Random random = stream(Step::kAccelerate, task);
-        Schedule& trial = trials_[task] = members_[best_];
-        Breeder& breeder = *breeders_[thread];
-        if (task == 0 && before.beats(polished_, model_.cost_noise)) breeder.polish(trial, random);
-        if (task < kAccelerationTasks / 2) {
-            const double regret = bolder(regret_, random);
-            breeder.improve(trial, regret, effort_.moves / 2, random,
-                            [&](Variation& variation) { variation.kick(random, 0); });
-        } else {
-            breeder.improve(trial, regret_, effort_.moves, random, [&](Variation& variation) {
-                variation.kick(random, 1 + random.below(3));
-            });
-        }
-    });
+    const bool unpolished = before.beats(polished_, model_.cost_noise);
     polished_ = before;
-    for (int task = 0; task < kAccelerationTasks; ++task) {
-        if (trials_[task].score.beats(members_[best_].score))
-            std::swap(members_[best_], trials_[task]);
+    parallel_for(kAccelerationTasks, threads_,
+                 [&](int task, int thread) { refine(task, unpolished, *breeders_[thread]); });
+    Schedule& merged = trials_.front();
+    Random random = stream(Step::kAccelerate, kAccelerationTasks);
+    for (int task = 1; task < kAccelerationTasks; ++task) {
+        Schedule& trial = trials_[task];
+        if (trial.score.beats(merged.score)) std::swap(trial, merged);
+        if (!trial.score.beats(before, model_.cost_noise)) continue;
+        breeders_.front()->improve(merged, regret_, kGrafts, random, [&](Variation& variation) {
+            variation.graft(trial.on, members_[best_].on, random);
+        });
     }
+    if (merged.score.beats(before)) std::swap(members_[best_], merged);
     return improved_on(before);
 }
 
-bool TunedOperators::collapsed() const {
-    return std::min(monitor_.stalled(), monitor_.generation() - last_migration_) >=
-           kMigrationInterval;
-}
+bool TunedOperators::collapsed() const { return monitor_.stalled() > 0; }
 
-// Fresh seeds, which crossover then mixes with the best. Copies of the best, scattered by forced
-// moves, fall back into its basin.
+// The runners-up have little left to offer the best, so fresh seeds take their places. Copies of
+// the best, scattered by forced moves, would fall back into its basin.
 void TunedOperators::migrate() {
-    last_migration_ = monitor_.generation();
-    parallel_for(population(), threads_, [&](int member, int thread) {
-        Random random = stream(Step::kMigrate, member);
-        if (member == best_ || !random.chance(kMigrationRate) || monitor_.must_stop()) return;
-        seed(members_[member], false, thread, random);
+    std::iota(ranking_.begin(), ranking_.end(), 0);
+    std::swap(ranking_.front(), ranking_[best_]);
+    std::sort(ranking_.begin() + 1, ranking_.end(), [&](int left, int right) {
+        return std::make_pair(members_[left].score.cost, left) <
+               std::make_pair(members_[right].score.cost, right);
     });
+    parallel_for(std::max(1, population() / kMembersPerMigrant), threads_,
+                 [&](int rank, int thread) {
+                     Random random = stream(Step::kMigrate, rank);
+                     if (!monitor_.must_stop())
+                         seed(members_[ranking_[rank + 1]], false, thread, random);
+                 });
 }
 
 }  // namespace uc

@@ -27,7 +27,7 @@ public:
     int default_stall() const override;
     void initialise(int member, int thread) override;
     void begin_generation() override;
-    void breed(int member, int thread) override;
+    void breed(int turn, int thread) override;
     bool select() override;
     bool accelerate() override;
     bool collapsed() const override;
@@ -39,7 +39,8 @@ private:
     Random stream(Step step, int member) const;
     void seed(Schedule& schedule, bool cautious, int thread, Random& random);
     bool improved_on(const Score& before) const;
-    double daily_regret(const Score& score) const;
+    void refine(int task, bool unpolished, Breeder& breeder);
+    const Commitment& other_than(int member, Random& random) const;
     int find_best() const;
     bool is_duplicate(const Schedule& trial, int member) const;
 
@@ -51,13 +52,13 @@ private:
     Effort effort_;
     Guide guide_;
     std::vector<Schedule> members_, trials_;
+    std::vector<int> ranking_;
     int threads_;
     std::vector<Rounding> roundings_;  // these two, one a thread
     std::vector<std::unique_ptr<Breeder>> breeders_;
     int best_ = 0;
     double regret_;
     Score polished_ = kImpossible;  // of the last best member that was polished
-    int last_migration_ = 0;
 };
 
 }  // namespace uc

@@ -10,6 +10,15 @@ constexpr double kImitationRate = 0.25;
 constexpr double kLikeSize = 0.3;  // the share by which an imitator's size may differ
 constexpr int kPartnersDrawn = 12;
 
+// One unbroken run of the slots, with long runs the likelier.
+Mask random_run(Mask slots, Random& random) {
+    Mask rest = slots;
+    for (int skip = random.below(bit_count(slots)); skip > 0; --skip) rest &= rest - 1;
+    Mask run = bit(lowest_bit(rest));
+    while ((widened(run) & slots) != run) run = widened(run) & slots;
+    return run;
+}
+
 }  // namespace
 
 Variation::Variation(const Model& model, const Board& board, LocalSearch& search, Descent& descent)
@@ -69,6 +78,23 @@ void Variation::cross(const Commitment& base, const Commitment* plus, const Comm
         const Mask taken = differs & window;
         if (taken == 0) continue;
         search_.set_row(i, descent_.nearest_legal(i, own ^ taken), false);
+    }
+}
+
+void Variation::graft(const Commitment& after, const Commitment& before, Random& random) {
+    const Window reach = board_.reach();
+    Mask changed = 0;
+    for (int i = 0; i < model_.unit_count(); ++i) {
+        const Mask wanted = pack_bits(after[i] + reach.begin, reach.length());
+        mutant_[i] = (wanted ^ pack_bits(before[i] + reach.begin, reach.length())) &
+                     (wanted ^ board_.on(i)) & board_.frame_mask();
+        changed |= mutant_[i];
+    }
+    if (changed == 0) return;
+    const Mask run = random_run(changed, random);
+    for (int i = 0; i < model_.unit_count(); ++i) {
+        if ((mutant_[i] & run) == 0) continue;
+        search_.set_row(i, descent_.nearest_legal(i, board_.on(i) ^ (mutant_[i] & run)), false);
     }
 }
 

@@ -15,7 +15,7 @@ struct Effort {
             // also makes bolder moves cheap by comparison.
             population = 2 * std::clamp(600 / units, 2, 4);
             moves = 32;
-            stall = 14 * std::min(1.0, 150.0 / units);
+            stall = clamp(2100.0 / units, 8, 14);
             wide_gap = 2e-3;
             first_regret = 1;
             boldness = 0.2;

@@ -3,7 +3,6 @@
 #include "support/parallel.hpp"
 
 #include <cmath>
-#include <numeric>
 
 namespace uc {
 namespace {
@@ -16,6 +15,7 @@ constexpr double kExchangeRate = 0.15;
 constexpr int kAccelerationTasks = 4;
 constexpr int kGrafts = 4;
 constexpr int kMembersPerMigrant = 4;
+constexpr int kSpentAfter = 3;  // generations without a gain
 
 // A wider neighbourhood than the usual one.
 double bolder(double regret, Random& random) { return regret * (random.chance(0.2) ? 16 : 4); }
@@ -32,7 +32,7 @@ TunedOperators::TunedOperators(const Model& model, const Relaxation& relaxation,
                                        : effort_.population,
                Schedule(model)),
       trials_(std::max(count(members_), kAccelerationTasks), Schedule(model)),
-      ranking_(members_.size()), threads_(std::min(threads, count(trials_))),
+      last_gain_(members_.size()), threads_(std::min(threads, count(trials_))),
       roundings_(threads_, Rounding(model, relaxation)),
       regret_(effort_.first_regret * guide_.usual_regret) {
     for (int thread = 0; thread < threads_; ++thread) {
@@ -144,7 +144,10 @@ bool TunedOperators::improved_on(const Score& before) const {
 bool TunedOperators::select() {
     const Score before = members_[best_].score;
     for (int member = 0; member < population(); ++member) {
-        if (!is_duplicate(trials_[member], member)) std::swap(members_[member], trials_[member]);
+        if (is_duplicate(trials_[member], member)) continue;
+        if (trials_[member].score.beats(members_[member].score, model_.cost_noise))
+            last_gain_[member] = monitor_.generation();
+        std::swap(members_[member], trials_[member]);
     }
     best_ = find_best();
     return improved_on(before);
@@ -189,21 +192,26 @@ bool TunedOperators::accelerate() {
 
 bool TunedOperators::collapsed() const { return monitor_.stalled() > 0; }
 
-// The runners-up have little left to offer the best, so fresh seeds take their places. Copies of
-// the best, scattered by forced moves, would fall back into its basin.
+// Fresh seeds take the places of the dearest members that have stopped improving. Copies of the
+// best, scattered by forced moves, would fall back into its basin.
 void TunedOperators::migrate() {
-    std::iota(ranking_.begin(), ranking_.end(), 0);
-    std::swap(ranking_.front(), ranking_[best_]);
-    std::sort(ranking_.begin() + 1, ranking_.end(), [&](int left, int right) {
-        return std::make_pair(members_[left].score.cost, left) <
+    spent_.clear();
+    for (int member = 0; member < population(); ++member) {
+        if (member != best_ && monitor_.generation() - last_gain_[member] >= kSpentAfter) {
+            spent_.push_back(member);
+        }
+    }
+    std::sort(spent_.begin(), spent_.end(), [&](int left, int right) {
+        return std::make_pair(members_[left].score.cost, left) >
                std::make_pair(members_[right].score.cost, right);
     });
-    parallel_for(std::max(1, population() / kMembersPerMigrant), threads_,
-                 [&](int rank, int thread) {
-                     Random random = stream(Step::kMigrate, rank);
-                     if (!monitor_.must_stop())
-                         seed(members_[ranking_[rank + 1]], false, thread, random);
-                 });
+    const int migrants = std::min(count(spent_), std::max(1, population() / kMembersPerMigrant));
+    parallel_for(migrants, threads_, [&](int rank, int thread) {
+        const int member = spent_[rank];
+        Random random = stream(Step::kMigrate, member);
+        if (!monitor_.must_stop()) seed(members_[member], false, thread, random);
+        last_gain_[member] = monitor_.generation();
+    });
 }
 
 }  // namespace uc

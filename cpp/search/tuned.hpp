@@ -52,7 +52,8 @@ private:
     Effort effort_;
     Guide guide_;
     std::vector<Schedule> members_, trials_;
-    std::vector<int> ranking_;
+    std::vector<int> last_gain_;  // by member, the generation
+    std::vector<int> spent_;
     int threads_;
     std::vector<Rounding> roundings_;  // these two, one a thread
     std::vector<std::unique_ptr<Breeder>> breeders_;

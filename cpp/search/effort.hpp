@@ -19,6 +19,11 @@ struct Effort {
             wide_gap = 2e-3;
             first_regret = 1;
             boldness = 0.2;
+            // A large fleet's fresh seed costs far less than its generation, and gains as much.
+            if (units > 300) {
+                spent_after = 0;
+                migration = 1;
+            }
         } else {
             population = 2 * std::clamp(units / 4, 2, 6);
             moves = std::clamp(3 * units / 2, 16, 30);
@@ -46,6 +51,8 @@ struct Effort {
     double wide_gap = 6e-4;
     double first_regret = 0.3;  // for seeding, as a share of the guide's usual regret
     double boldness = 0.04;     // the chance that a trial looks at dearer moves too
+    int spent_after = 3;        // generations without a gain, after which a member may be replaced
+    double migration = 0.25;    // the most of the population that is replaced at once
 };
 
 }  // namespace uc

@@ -14,8 +14,6 @@ constexpr double kCrossoverRate = 0.3;
 constexpr double kExchangeRate = 0.15;
 constexpr int kAccelerationTasks = 4;
 constexpr int kGrafts = 4;
-constexpr int kMembersPerMigrant = 4;
-constexpr int kSpentAfter = 3;  // generations without a gain
 
 // A wider neighbourhood than the usual one.
 double bolder(double regret, Random& random) { return regret * (random.chance(0.2) ? 16 : 4); }
@@ -197,7 +195,7 @@ bool TunedOperators::collapsed() const { return monitor_.stalled() > 0; }
 void TunedOperators::migrate() {
     spent_.clear();
     for (int member = 0; member < population(); ++member) {
-        if (member != best_ && monitor_.generation() - last_gain_[member] >= kSpentAfter) {
+        if (member != best_ && monitor_.generation() - last_gain_[member] >= effort_.spent_after) {
             spent_.push_back(member);
         }
     }
@@ -205,7 +203,8 @@ void TunedOperators::migrate() {
         return std::make_pair(members_[left].score.cost, left) >
                std::make_pair(members_[right].score.cost, right);
     });
-    const int migrants = std::min(count(spent_), std::max(1, population() / kMembersPerMigrant));
+    const int migrants =
+        std::min(count(spent_), static_cast<int>(std::ceil(effort_.migration * population())));
     parallel_for(migrants, threads_, [&](int rank, int thread) {
         const int member = spent_[rank];
         Random random = stream(Step::kMigrate, member);

@@ -20,9 +20,11 @@ struct Effort {
             first_regret = 1;
             boldness = 0.2;
             // A large fleet's fresh seed costs far less than its generation, and gains as much.
+            // Drawn for variety, it would be too dear to mend.
             if (units > 300) {
                 spent_after = 0;
                 migration = 1;
+                varied_seeds = false;
             }
         } else {
             population = 2 * std::clamp(units / 4, 2, 6);
@@ -53,6 +55,7 @@ struct Effort {
     double boldness = 0.04;     // the chance that a trial looks at dearer moves too
     int spent_after = 3;        // generations without a gain, after which a member may be replaced
     double migration = 0.25;    // the most of the population that is replaced at once
+    bool varied_seeds = true;
 };
 
 }  // namespace uc

@@ -55,8 +55,9 @@ Random TunedOperators::stream(Step step, int member) const {
 
 void TunedOperators::seed(Schedule& schedule, bool cautious, int thread, Random& random) {
     if (settings_.seeding) {
-        roundings_[thread].draw(schedule, cautious ? 0.5 : std::exp(random.uniform(4, 7.5)),
-                                random);
+        roundings_[thread].draw(
+            schedule, cautious || !effort_.varied_seeds ? 0.5 : std::exp(random.uniform(4, 7.5)),
+            random);
     } else {
         for (std::uint8_t& value : schedule.on.values()) value = random.chance(0.5) ? 1 : 0;
     }

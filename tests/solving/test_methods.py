@@ -77,6 +77,12 @@ def test_dp_meets_no_dead_end_on_a_large_fleet(states):
     assert result.gap < 0.01
 
 
+def test_bb_out_of_time_returns_its_first_schedule():
+    result = uc.solve(uc.kazarlis(100), "bb", time_limit=0)
+    assert (result.stop_reason, result.generations) == ("time_limit", 0)
+    assert result.feasible
+
+
 def test_dp_says_whether_it_was_exact():
     assert "limited" in uc.solve(uc.kazarlis(20), "dp", options=uc.DpOptions(states=50)).notes[0]
     assert "exact" in uc.solve(uc.kazarlis().window(0, 1), "dp").notes[0]

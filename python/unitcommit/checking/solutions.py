@@ -8,9 +8,9 @@ from os import PathLike
 from typing import Any
 
 from unitcommit.checking.audit import Audit, Schedule, Violation, check_claims
-from unitcommit.errors import InputError, shown
+from unitcommit.errors import InputError
 from unitcommit.io.solution_json import load_solution
-from unitcommit.model.problem import Problem
+from unitcommit.model.problem import Problem, require_problem
 from unitcommit.result import Result
 
 
@@ -18,8 +18,7 @@ def check(
     problem: Problem, solution: Result | Mapping[str, Any] | str | PathLike[str]
 ) -> list[Violation]:
     """Every rule that a result, a solution file or its contents breaks. Empty if none."""
-    if not isinstance(problem, Problem):
-        raise InputError(f"{shown(problem)} is not a Problem; use unitcommit.read", "problem")
+    require_problem(problem)
     return audit_solution(problem, solution)[1]
 
 

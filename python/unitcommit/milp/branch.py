@@ -34,7 +34,8 @@ def branch_and_bound(problem: Problem, request: Request, began: float) -> Outcom
     if best["proved_infeasible"] or best["stop_reason"] == "interrupted":
         return best
     try:
-        formulation = Formulation(problem)
+        limit = math.inf if request.time_limit is None else request.time_limit
+        formulation = Formulation(problem, began + limit)
         while not search.reason:
             if search.best["feasible"]:
                 formulation.refine(search.best["commitment"], search.best["power"])
@@ -47,6 +48,8 @@ def branch_and_bound(problem: Problem, request: Request, began: float) -> Outcom
             search.reason = (
                 search.reason or search.limit_reached() or ("" if refined else "complete")
             )
+    except TimeoutError:
+        search.reason = "time_limit"
     except KeyboardInterrupt:
         search.reason = "interrupted"
     return search.outcome()

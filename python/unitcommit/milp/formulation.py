@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from typing import Any
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,18 +19,24 @@ from unitcommit.solving.packing import sources
 FEWEST_TANGENTS, MOST_TANGENTS = 8, 40
 TANGENT_ERROR = 1e-5  # of a unit's full-load cost
 
+Step = TypeVar("Step")
+
 
 class Formulation:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, deadline: float = math.inf) -> None:
+        """Raises TimeoutError if `time.perf_counter()` passes the deadline first."""
+        self._deadline = deadline
         self.program = program = Program()
         needs_reserve = bool(problem.reserve.any())
         self.blocks = [
             UnitBlock(program, unit, status, needs_reserve)
-            for unit, status in zip(problem.units, fixed_status(problem).tolist(), strict=True)
+            for unit, status in self._in_time(
+                zip(problem.units, fixed_status(problem).tolist(), strict=True)
+            )
         ]
         self._tangents: set[tuple[int, int, float]] = set()
         low, high, price = sources(problem)
-        for t, load in enumerate(total_load(problem).tolist()):
+        for t, load in self._in_time(enumerate(total_load(problem).tolist())):
             free = [
                 (program.variable(*bounds), 1.0)
                 for bounds in zip(price[:, t], low[:, t], high[:, t], strict=True)
@@ -46,6 +53,12 @@ class Formulation:
                 self._add_crew_limit(problem, t, plant, limit)
         self._add_first_tangents()
 
+    def _in_time(self, steps: Iterable[Step]) -> Iterator[Step]:
+        for step in steps:
+            if time.perf_counter() > self._deadline:
+                raise TimeoutError
+            yield step
+
     def _add_crew_limit(self, problem: Problem, t: int, plant: str, limit: int) -> None:
         crew = [
             block
@@ -56,7 +69,7 @@ class Formulation:
         self.program.constrain(switches, upper=limit)
 
     def _add_first_tangents(self) -> None:
-        for block in self.blocks:
+        for block in self._in_time(self.blocks):
             for t in block.excess:
                 span, price, curvature = block.curves[t].segments[0]
                 full = abs(block.curves[t].base_cost + (price + curvature * span) * span) + 1e-9

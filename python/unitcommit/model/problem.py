@@ -238,3 +238,8 @@ def renewable_series(problem: Problem, field: str) -> Floats:
 def total_load(problem: Problem) -> Floats:
     """Demand and losses."""
     return problem.demand * (1 + problem.losses) if problem.losses else problem.demand
+
+
+def require_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(f"{shown(problem)} is not a Problem; use unitcommit.read", "problem")

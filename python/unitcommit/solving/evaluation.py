@@ -11,10 +11,9 @@ from unitcommit import _core
 from unitcommit.checking.audit import Audit, Schedule, Violation
 from unitcommit.errors import InputError
 from unitcommit.model import values
-from unitcommit.model.problem import Problem
+from unitcommit.model.problem import Problem, require_problem
 from unitcommit.model.values import Floats
 from unitcommit.solving.packing import pack_case, split_sources
-from unitcommit.solving.single import require_problem
 from unitcommit.solving.threads import choose_threads
 
 

@@ -12,14 +12,14 @@ import numpy as np
 from unitcommit.errors import Interrupted
 from unitcommit.model import values
 from unitcommit.model.fleet import FREE
-from unitcommit.model.problem import Problem, fixed_status
+from unitcommit.model.problem import Problem, fixed_status, require_problem
 from unitcommit.model.unit import amended
 from unitcommit.result import Result, UnitState
 from unitcommit.solving.options import Options
 from unitcommit.solving.outcome import finish
 from unitcommit.solving.progress import progress_bar
 from unitcommit.solving.request import Request
-from unitcommit.solving.single import dispatch, require_problem, run
+from unitcommit.solving.single import dispatch, run
 from unitcommit.solving.threads import choose_threads
 
 

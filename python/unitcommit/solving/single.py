@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from unitcommit import _core
 from unitcommit.checking.suspects import stuck_units
 from unitcommit.errors import DataWarning, InputError, Interrupted, shown
-from unitcommit.model.problem import Problem, fleet_of
+from unitcommit.model.problem import Problem, fleet_of, require_problem
 from unitcommit.model.unit import Unit
 from unitcommit.result import Result
 from unitcommit.solving.options import Options
@@ -93,11 +93,6 @@ def admit(problem: Problem, request: Request) -> None:
     for unit in problem.units:
         if _has_binding_ramps(unit):
             raise InputError(refusal.format("ramp limits"), item=f"unit {shown(unit.name)}")
-
-
-def require_problem(problem: object) -> None:
-    if not isinstance(problem, Problem):
-        raise InputError(f"{shown(problem)} is not a Problem; use unitcommit.read", "problem")
 
 
 def _has_binding_ramps(unit: Unit) -> bool:

@@ -105,7 +105,11 @@ Outcome solve(const Model& model, const Settings& settings) {
     }
 
     Monitor monitor(model, settings.limits);
-    Dispatcher dispatcher(model);
+    // Ctrl-C need not wait for the slow dispatch of a schedule that breaks the rules.
+    Dispatcher dispatcher(model, [&] {
+        const Score& best = monitor.best().score;
+        return best.cost < kInfinity && !best.feasible() && monitor.interrupted();
+    });
     if (settings.method == Method::kDispatchOnly && settings.start) {
         outcome.schedule.on = *settings.start;
         dispatcher.dispatch(outcome.schedule, outcome.dispatch);

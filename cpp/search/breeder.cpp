@@ -19,7 +19,7 @@ constexpr int kMostRefutations = 2;  // before the board is confined to the corr
 Breeder::Breeder(const Model& model, const Guide& guide, Monitor& monitor)
     : model_(model), monitor_(monitor),
       dispatcher_(model, [&monitor] { return monitor.must_abandon(); }), board_(model),
-      descent_(model, guide, board_), search_(model, guide, board_),
+      descent_(model, guide, board_, monitor), search_(model, guide, board_),
       variation_(model, board_, search_, descent_), program_(model.period_count()),
       guess_(guide.prices.energy), hints_(model, guide), backup_(model) {}
 

@@ -11,9 +11,9 @@ constexpr int kGentleRounds = 6;
 
 }  // namespace
 
-Descent::Descent(const Model& model, const Guide& guide, Board& board)
-    : model_(model), board_(board), weights_(model, guide, board), program_(model.period_count()),
-      row_(model.period_count()), order_(model.unit_count()) {}
+Descent::Descent(const Model& model, const Guide& guide, Board& board, Monitor& monitor)
+    : model_(model), board_(board), monitor_(monitor), weights_(model, guide, board),
+      program_(model.period_count()), row_(model.period_count()), order_(model.unit_count()) {}
 
 Stretch Descent::copy_row(int unit) {
     const Unit& subject = model_.units[unit];
@@ -108,7 +108,7 @@ void Descent::settle(double softness, Random& random) {
     weights_.soften(softness);
     std::iota(order_.begin(), order_.end(), 0);
     int round = 0;
-    for (int sweep = 0; sweep < kMostSweeps; ++sweep) {
+    for (int sweep = 0; sweep < kMostSweeps && !monitor_.must_abandon(); ++sweep) {
         random.shuffle(order_);
         bool moved = false;
         for (const int unit : order_) moved = improve(unit) || moved;

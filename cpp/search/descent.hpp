@@ -12,7 +12,7 @@ namespace uc {
 // against the rest. It considers every row, so it is slower and surer than LocalSearch.
 class Descent {
 public:
-    Descent(const Model& model, const Guide& guide, Board& board);
+    Descent(const Model& model, const Guide& guide, Board& board, Monitor& monitor);
 
     // Descends to a local optimum, raising the weights from `softness` until the rules hold.
     void settle(double softness, Random& random);
@@ -29,6 +29,7 @@ private:
 
     const Model& model_;
     Board& board_;
+    Monitor& monitor_;
     Weights weights_;
     RowProgram program_;
     std::vector<std::uint8_t> row_;

@@ -29,7 +29,7 @@ struct Effort {
         } else {
             population = 2 * std::clamp(units / 4, 2, 6);
             moves = std::clamp(3 * units / 2, 16, 30);
-            stall = clamp(units * units / 25.0 - 1, 3, 32);
+            stall = clamp(units * units / 25.0 - 1, 3, 28);
         }
         // A very small model is quick to search, and its few lumpy units need bold moves.
         if (units * model.period_count() <= 160) {

@@ -9,18 +9,8 @@ import numpy as np
 import unitcommit as uc
 from bench.peer import run_peer
 from bench.setup import Setup, percent, pglib_files
-from unitcommit.cases.kazarlis_system import LOAD
-from unitcommit.model.values import Floats
-from unitcommit.reproduce.systems import unlike_system
+from unitcommit.reproduce.systems import load_profile, unlike_system
 from unitcommit.views.text import columns
-
-WEEK = (1.0, 0.98, 0.99, 0.97, 0.95, 0.8, 0.78)
-
-
-def load_profile(days: int, seed: int) -> Floats:
-    """The Kazarlis day, lighter at weekends, with 3% noise."""
-    week = np.concatenate([np.array(LOAD) * WEEK[day % 7] for day in range(days)])
-    return week * np.random.default_rng(seed).uniform(0.97, 1.0, len(week))
 
 
 def generated(setup: Setup) -> str:
@@ -36,7 +26,7 @@ def generated(setup: Setup) -> str:
     ]
     for days in (1, 7):
         for units in (20, 60, 200):
-            problem = unlike_system(units, load_profile(days, units).tolist(), seed=units + days)
+            problem = unlike_system(units, load_profile(days, units), seed=units + days)
             ours = [uc.solve(problem, seed=seed, threads=1) for seed in (1, 2, 3)]
             worst = max(ours, key=lambda result: result.total_cost)
             peer = run_peer(problem, setup.peer_seconds, gap=1e-5)

@@ -6,16 +6,15 @@ import multiprocessing
 import re
 import statistics
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 
 import unitcommit as uc
-from bench.fleets import load_profile
-from bench.setup import Setup, pglib_files
+from bench.setup import Setup, least_times, pglib_files
 from bench.studies import rts_horizon
-from unitcommit.reproduce.systems import unlike_system
+from unitcommit.reproduce.systems import load_profile, unlike_system
 from unitcommit.views.text import columns
 
 SEEDS = (1, 2, 3)
@@ -55,17 +54,24 @@ def _median_ratio(slow: Callable[[int], float], fast: Callable[[int], float]) ->
 
 
 def _thread_gain(problem: uc.Problem, generations: int) -> str:
-    def on(threads: int) -> Callable[[int], float]:
-        return lambda seed: (
-            uc.solve(problem, "ide", seed, threads, generations=generations, target_gap=0).seconds
-        )
+    """The machine's own gain is that of two separate solves at once."""
 
-    return _median_ratio(on(1), on(2))
+    def gains(seed: int) -> tuple[float, float]:
+        def solve(threads: int) -> None:
+            uc.solve(problem, "ide", seed, threads, generations=generations, target_gap=0)
+
+        with ThreadPoolExecutor(2) as pool:
+            one, two, separate = least_times(
+                lambda: solve(1), lambda: solve(2), lambda: list(pool.map(solve, (1, 1)))
+            )
+        return one / two, 2 * one / separate
+
+    return "; ".join(f"{gain:.2f}×" for gain in np.median([gains(seed) for seed in SEEDS], axis=0))
 
 
 def scaling(_: Setup) -> str:
     def fleet(units: int, days: int) -> uc.Problem:
-        return unlike_system(units, load_profile(days, 1).tolist())
+        return unlike_system(units, load_profile(days, 1))
 
     def default_call(problem: uc.Problem) -> Callable[[int], float]:
         return lambda seed: uc.solve(problem, seed=seed, threads=1).seconds
@@ -74,8 +80,14 @@ def scaling(_: Setup) -> str:
     ferc = uc.read(pglib_files()["ferc-2015-07-01_hw"])
     rows = [
         ["Measure", "Figure"],
-        ["Two threads against one, 200 unlike units", _thread_gain(fleet(200, 1), 40)],
-        ["Two threads against one, rts_gmlc", _thread_gain(week.window(0, 48), 8)],
+        [
+            "Two threads against one, 200 unlike units; the machine's own gain",
+            _thread_gain(fleet(200, 1), 20),
+        ],
+        [
+            "Two threads against one, rts_gmlc; the machine's own gain",
+            _thread_gain(week.window(0, 48), 5),
+        ],
     ]
     for label, larger in (
         ("units (100 to 1,000)", fleet(1000, 1)),

@@ -46,5 +46,11 @@ def timed(work: Callable[[], object]) -> float:
     return time.perf_counter() - began
 
 
+def least_times(*works: Callable[[], object], rounds: int = 5) -> list[float]:
+    """Each one's best time. They take turns, so that a slow spell hits them alike."""
+    times = [[timed(work) for work in works] for _ in range(rounds)]
+    return [min(own) for own in zip(*times, strict=True)]
+
+
 def percent(cost: float, reference: float) -> str:
     return f"{round(100 * (cost / reference - 1), 4) + 0:.4f}"

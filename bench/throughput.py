@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import statistics
+import functools
 import time
 from typing import Any
 from unittest import mock
@@ -12,7 +12,7 @@ import numpy as np
 import unitcommit as uc
 from bench.peer import run_peer
 from bench.scaling import memory_mb
-from bench.setup import Setup, timed
+from bench.setup import Setup, least_times, timed
 from unitcommit import _core
 from unitcommit.cases.kazarlis_system import LOAD
 from unitcommit.model.values import Floats
@@ -29,11 +29,13 @@ def _varied_days() -> list[uc.Problem]:
 
 
 def _days_per_second(setup: Setup) -> list[list[str]]:
-    seconds: dict[int, list[float]] = {1: [], 2: []}
-    for threads in (1, 2) * 3:
-        days = _varied_days()
-        seconds[threads].append(timed(lambda: uc.solve_many(days, threads=threads)))  # noqa: B023
-    ours, on_two = (DAYS / statistics.median(seconds[threads]) for threads in (1, 2))
+    days = _varied_days()
+    ours, on_two = (
+        DAYS / seconds
+        for seconds in least_times(
+            *(functools.partial(uc.solve_many, days, threads=threads) for threads in (1, 2))
+        )
+    )
     peers = [run_peer(day, setup.peer_seconds, gap=HIGHS_DEFAULT_GAP) for day in days[:PEER_DAYS]]
     theirs = PEER_DAYS / sum(run.seconds for run in peers)
     excess = uc.solve_many(days[:PEER_DAYS]).total_cost / [run.cost for run in peers] - 1

@@ -28,11 +28,9 @@ class Formulation:
         self._deadline = deadline
         self.program = program = Program()
         needs_reserve = bool(problem.reserve.any())
+        units = zip(problem.units, fixed_status(problem).tolist(), strict=True)
         self.blocks = [
-            UnitBlock(program, unit, status, needs_reserve)
-            for unit, status in self._in_time(
-                zip(problem.units, fixed_status(problem).tolist(), strict=True)
-            )
+            UnitBlock(program, unit, status, needs_reserve) for unit, status in self._in_time(units)
         ]
         self._tangents: set[tuple[int, int, float]] = set()
         low, high, price = sources(problem)

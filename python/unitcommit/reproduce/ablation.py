@@ -15,7 +15,7 @@ from unitcommit.errors import import_extra
 from unitcommit.io.files import write_bytes
 from unitcommit.model.problem import Problem
 from unitcommit.reproduce.runner import Runner, mean
-from unitcommit.reproduce.systems import unlike_system
+from unitcommit.reproduce.systems import load_profile, unlike_system
 from unitcommit.result import Result
 from unitcommit.solving.options import IdeOptions
 from unitcommit.views.text import columns
@@ -36,11 +36,13 @@ Runs = Mapping[str, Sequence[Result]]
 
 
 def ablation(runner: Runner) -> str:
-    seeds, seconds = (2, 0.1) if runner.quick else (20, 0.4)
+    seeds, seconds = (2, 0.1) if runner.quick else (24, 0.5)
     problems = [
         kazarlis(100),
         taipower(),
-        unlike_system(40, LOAD),
+        unlike_system(10, LOAD),
+        unlike_system(30, LOAD),
+        unlike_system(60, load_profile(7, 1)).replace(name="unlike-60-week"),
         unlike_system(40, LOAD, ramps=True),
     ]
     return compare(runner, problems, seeds, seconds)
@@ -90,9 +92,12 @@ def cost_by_time(history: Sequence[tuple[float, float]], times: Any) -> Any:
 
 
 def _draw(results: Mapping[str, Runs], seconds: float, path: Path) -> None:
-    figure = import_extra("matplotlib.figure", "plot").Figure(figsize=(11, 7), layout="constrained")
+    lines = -(-len(results) // 2)
+    figure = import_extra("matplotlib.figure", "plot").Figure(
+        figsize=(11, 3.2 * lines), layout="constrained"
+    )
     times = np.geomspace(seconds / 100, seconds, 200)
-    axes = figure.subplots(-(-len(results) // 2), 2, squeeze=False).flat
+    axes = figure.subplots(lines, 2, squeeze=False).flat
     for ax, (name, runs) in zip(axes, results.items(), strict=False):
         for number, label in enumerate(LITERAL | TUNED):
             if label in runs:

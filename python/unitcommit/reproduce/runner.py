@@ -32,29 +32,30 @@ class Runner:
         pool = ThreadPoolExecutor(self.threads)
         stopping: list[bool] = []
         try:
+            # Seed by seed, so that a busy spell on the machine slows every run alike.
             futures = {
-                label: [
-                    pool.submit(
-                        solve,
-                        problem,
-                        seed=seed,
-                        threads=1,
-                        callback=lambda _: bool(stopping),
-                        **settings,
-                    )
-                    for seed in range(1, seeds + 1)
-                ]
+                (label, seed): pool.submit(
+                    solve,
+                    problem,
+                    seed=seed,
+                    threads=1,
+                    callback=lambda _: bool(stopping),
+                    **settings,
+                )
+                for seed in range(1, seeds + 1)
                 for label, (problem, settings) in runs.items()
             }
             with progress_bar(len(runs) * seeds, self.progress, "run") as bar:
                 bar.set_description(title)
-                for future in (future for own in futures.values() for future in own):
+                for future in futures.values():
                     future.result()
                     bar.update()
         finally:
             stopping.append(True)
             pool.shutdown(cancel_futures=True)
-        return {label: [future.result() for future in own] for label, own in futures.items()}
+        return {
+            label: [futures[label, seed].result() for seed in range(1, seeds + 1)] for label in runs
+        }
 
     def proof(self) -> dict[str, Any]:
         """Settings that give the best bound to be had: branch and bound, if HiGHS is installed."""

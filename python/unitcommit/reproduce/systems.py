@@ -8,12 +8,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from unitcommit.cases.kazarlis_system import kazarlis
+from unitcommit.cases.kazarlis_system import LOAD, kazarlis
 from unitcommit.model.problem import Problem
 from unitcommit.model.unit import startup_tiers
 
 SPREAD = 0.1
+WEEK = (1.0, 0.98, 0.99, 0.97, 0.95, 0.8, 0.78)
 _MOVED = ("p_min", "p_max", "cost_quadratic", "cost_linear", "cost_constant")
+
+
+def load_profile(days: int, seed: int) -> list[float]:
+    """The Kazarlis day, lighter at weekends, with 3% noise."""
+    week = np.concatenate([np.array(LOAD) * WEEK[day % 7] for day in range(days)])
+    return list(week * np.random.default_rng(seed).uniform(0.97, 1.0, len(week)))
 
 
 def unlike_system(

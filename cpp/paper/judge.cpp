@@ -44,15 +44,20 @@ void Judge::count_unit(int unit, double sign) {
     }
 }
 
-// Sets one period, and as few others the same way as minimum times need.
-void Judge::force(int index, int t, Status value) {
+// Sets the unit in the periods that lack room, and in as few others as minimum times need.
+void Judge::force(int index, const std::vector<double>& room, Status value) {
     const Unit& unit = model_.units[index];
     std::uint8_t* row = schedule_.on[index];
-    const double weight = RowProgram::dominant_weight(unit);
-    for (int s = 0; s < unit.periods; ++s) {
-        program_.status[s] =
-            s == t || row[s] == value ? value : static_cast<Status>(unit.status[s]);
-        program_.on_cost[s] = value == kOn ? weight : -weight;
+    const auto wanted = [&](int t) {
+        return room[t] < -kTolerance && row[t] != value && unit.status[t] == kFree;
+    };
+    int first = 0;
+    while (first < unit.periods && !wanted(first)) ++first;
+    if (first == unit.periods) return;
+    const double weight = RowProgram::dominant_weight(unit) * (value == kOn ? 1 : -1);
+    for (int t = 0; t < unit.periods; ++t) {
+        program_.status[t] = row[t] == value ? value : static_cast<Status>(unit.status[t]);
+        program_.on_cost[t] = wanted(t) ? -weight * unit.periods : weight;
     }
     count_unit(index, -1);
     program_.solve(unit, whole_horizon(unit), row);
@@ -68,21 +73,10 @@ void Judge::repair() {
         for (const SourceStep& step : period.steps) headroom_[t] += step.width;
     }
     for (int i = 0; i < model_.unit_count(); ++i) count_unit(i, 1);
-    const auto may_become = [&](int unit, int t, Status value) {
-        return schedule_.on[unit][t] != value && model_.units[unit].status[t] == kFree;
-    };
-    for (int t = 0; t < periods; ++t) {
-        for (auto unit = priority_.rbegin(); unit != priority_.rend() && footroom_[t] < -kTolerance;
-             ++unit) {
-            if (may_become(*unit, t, kOff)) force(*unit, t, kOff);
-        }
+    for (auto unit = priority_.rbegin(); unit != priority_.rend(); ++unit) {
+        force(*unit, footroom_, kOff);
     }
-    for (int t = 0; t < periods; ++t) {
-        for (auto unit = priority_.begin(); unit != priority_.end() && headroom_[t] < -kTolerance;
-             ++unit) {
-            if (may_become(*unit, t, kOn)) force(*unit, t, kOn);
-        }
-    }
+    for (const int unit : priority_) force(unit, headroom_, kOn);
 }
 
 }  // namespace uc

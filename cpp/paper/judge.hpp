@@ -27,7 +27,7 @@ private:
     double score();
     void repair();
     void count_unit(int unit, double sign);
-    void force(int unit, int t, Status value);
+    void force(int unit, const std::vector<double>& room, Status value);
 
     const Model& model_;
     Monitor& monitor_;

@@ -27,6 +27,7 @@ def _presolved(problem: uc.Problem, commitment: Any) -> Any:
             program.lower[variable] = program.upper[variable] = on
     program.integers.clear()
     highs = program.highs()
+    highs.setOptionValue("threads", 1)  # a later run cannot change it
     highs.presolve()
     return highs.getPresolvedLp()
 
@@ -36,7 +37,9 @@ def _by_highs(lp: Any) -> tuple[float, float]:
     for option, value in (("output_flag", False), ("threads", 1), ("presolve", "off")):
         highs.setOptionValue(option, value)
     highs.passModel(lp)
-    return timed(highs.run), highs.getObjectiveValue()
+    seconds = timed(highs.run)
+    assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return seconds, highs.getObjectiveValue()
 
 
 def _by_piqp(lp: Any) -> tuple[float, float]:

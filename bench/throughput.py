@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import functools
+import multiprocessing
 import time
+from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 from unittest import mock
 
@@ -28,14 +30,20 @@ def _varied_days() -> list[uc.Problem]:
     return [unlike_system(10, load, seed) for seed, load in enumerate(loads.tolist())]
 
 
+def _solve_alone(days: list[uc.Problem]) -> None:
+    uc.solve_many(days, threads=1)
+
+
 def _days_per_second(setup: Setup) -> list[list[str]]:
     days = _varied_days()
-    ours, on_two = (
-        DAYS / seconds
-        for seconds in least_times(
-            *(functools.partial(uc.solve_many, days, threads=threads) for threads in (1, 2))
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        ours, on_two, apart = (
+            DAYS / seconds
+            for seconds in least_times(
+                *(functools.partial(uc.solve_many, days, threads=threads) for threads in (1, 2)),
+                lambda: list(pool.map(_solve_alone, (days[::2], days[1::2]))),
+            )
         )
-    )
     peers = [run_peer(day, setup.peer_seconds, gap=HIGHS_DEFAULT_GAP) for day in days[:PEER_DAYS]]
     theirs = PEER_DAYS / sum(run.seconds for run in peers)
     excess = uc.solve_many(days[:PEER_DAYS]).total_cost / [run.cost for run in peers] - 1
@@ -45,7 +53,10 @@ def _days_per_second(setup: Setup) -> list[list[str]]:
             f"{ours:.0f}; {theirs:.2f}; {ours / theirs:.0f}×",
         ],
         ["Their cost above HiGHS's: mean; worst", f"{excess.mean():.4%}; {excess.max():.4%}"],
-        ["The same on two threads, against one", f"{on_two / ours:.2f}×"],
+        [
+            "The same on two threads, against one; on two processes",
+            f"{on_two / ours:.2f}×; {apart / ours:.2f}×",
+        ],
     ]
 
 

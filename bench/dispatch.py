@@ -15,11 +15,11 @@ from bench.setup import Setup, timed
 from unitcommit.milp.formulation import Formulation
 from unitcommit.views.text import columns
 
-CASES = ("rts_gmlc-2020-01-27", "ca-2014-09-01_reserves_3", "ferc-2015-01-01_lw")
+CASES = ("orlib-100_0_1", "rts_gmlc-2020-01-27", "ca-2014-09-01_reserves_3", "ferc-2015-01-01_lw")
 
 
-def _presolved(problem: uc.Problem, commitment: Any) -> Any:
-    """The linear program left once the binaries are fixed. Its making is not timed."""
+def _presolved(problem: uc.Problem, commitment: Any) -> tuple[float, Any]:
+    """The time that HiGHS takes to presolve the model with its binaries fixed, and what is left."""
     formulation = Formulation(problem)
     program = formulation.program
     for block, row in zip(formulation.blocks, commitment.tolist(), strict=True):
@@ -28,8 +28,7 @@ def _presolved(problem: uc.Problem, commitment: Any) -> Any:
     program.integers.clear()
     highs = program.highs()
     highs.setOptionValue("threads", 1)  # a later run cannot change it
-    highs.presolve()
-    return highs.getPresolvedLp()
+    return timed(highs.presolve), highs.getPresolvedLp()
 
 
 def _by_highs(lp: Any) -> tuple[float, float]:
@@ -70,12 +69,21 @@ def _by_piqp(lp: Any) -> tuple[float, float]:
 
 
 def libraries(setup: Setup) -> str:
-    rows = [["Case", "Ours s", "HiGHS s", "PIQP s", "Largest relative difference in cost"]]
+    rows = [
+        [
+            "Case",
+            "Ours s",
+            "Presolve s",
+            "Then HiGHS s",
+            "Then PIQP s",
+            "Largest relative difference in cost",
+        ]
+    ]
     for name in CASES:
-        problem = setup.load(name)
-        assert problem is not None
+        if (problem := setup.load(name)) is None:
+            continue
         result = uc.solve(problem, generations=0)
-        lp = _presolved(problem, result.commitment)
+        presolve, lp = _presolved(problem, result.commitment)
         ours = min(
             timed(functools.partial(uc.evaluate, problem, result.commitment, threads=1))
             for _ in range(3)
@@ -83,6 +91,12 @@ def libraries(setup: Setup) -> str:
         others = [min(solve(lp) for _ in range(3)) for solve in (_by_highs, _by_piqp)]
         difference = max(abs(cost / result.total_cost - 1) for _, cost in others)
         rows.append(
-            [name, f"{ours:.3f}", *(f"{seconds:.3f}" for seconds, _ in others), f"{difference:.0e}"]
+            [
+                name,
+                f"{ours:.3f}",
+                f"{presolve:.3f}",
+                *(f"{seconds:.3f}" for seconds, _ in others),
+                f"{difference:.0e}",
+            ]
         )
     return columns(rows)

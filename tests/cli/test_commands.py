@@ -11,6 +11,7 @@ import pytest
 import unitcommit as uc
 from unitcommit.cases.kazarlis_system import LOAD
 from unitcommit.cli.main import main
+from unitcommit.reproduce import paper_tables
 
 COMMAND = [sys.executable, "-m", "unitcommit"]
 
@@ -138,6 +139,23 @@ def test_batch_goes_on_past_a_bad_case_and_redoes_a_changed_one(tmp_path):
     assert summary(tmp_path / "results") == ["invalid", "feasible"]
     uc.kazarlis().replace(reserve=900).write("good.json")
     assert run("batch good.json -o results") == 1
+
+
+@pytest.mark.slow
+def test_reproduce_the_tables_of_many_runs(capsys, monkeypatch):
+    monkeypatch.setattr(paper_tables, "TABLE_8", {20: paper_tables.TABLE_8[20]})
+    assert run("reproduce --quick --table 7 --table 8") == 0
+    rows = [
+        [cell.strip() for cell in line.split("|")[1:-1]]
+        for line in capsys.readouterr().out.splitlines()
+        if line.startswith("|")
+    ]
+    ours = [row[0] for row in rows if row[1] == "ours, stand-in load"]
+    assert ours == ["ide-paper", "sa", "ga", "ide"]
+    scaled = [[int(cell.replace(",", "")) for cell in row[2:]] for row in rows if row[0] == "20"]
+    assert len(scaled) == 2
+    for paper, _, literal, ga, best, worst, bound in scaled:
+        assert bound <= best <= worst < min(paper, literal, ga + 1)
 
 
 @pytest.mark.slow

@@ -113,7 +113,7 @@ void TunedOperators::breed(int turn, int thread) {
         }
         do {
             if (random.chance(kExchangeRate)) {
-                variation.exchange(random);
+                variation.exchange(random, false);
             } else {
                 variation.kick(random, random.chance(0.1) ? 2 : 0);
             }
@@ -159,6 +159,11 @@ void TunedOperators::refine(int task, bool unpolished, Breeder& breeder) {
         if (unpolished) breeder.polish(trial, random);
         breeder.improve(trial, bolder(regret_, random), effort_.moves / 2, random,
                         [&](Variation& variation) { variation.kick(random, 0); });
+        return;
+    }
+    if (task == 2 && monitor_.stalled() > 0) {
+        breeder.improve(trial, 4 * regret_, effort_.moves, random,
+                        [&](Variation& variation) { variation.exchange(random, true); });
         return;
     }
     if (task == 1 && unpolished && model_.coupled) breeder.follow_prices(trial, regret_, random);

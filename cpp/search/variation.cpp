@@ -8,6 +8,7 @@ namespace {
 constexpr int kLongestWindow = 20;
 constexpr double kImitationRate = 0.25;
 constexpr double kLikeSize = 0.3;  // the share by which an imitator's size may differ
+constexpr double kRoughlyAlike = 0.35;
 constexpr int kPartnersDrawn = 12;
 
 // One unbroken run of the slots, with long runs the likelier.
@@ -156,16 +157,17 @@ void Variation::kick(Random& random, int boldness) {
     }
 }
 
-void Variation::exchange(Random& random) {
+void Variation::exchange(Random& random, bool bold) {
     if (search_.active_units().empty()) return;
     const auto movable = [&](int unit) {
         return search_.page(unit).gained | search_.page(unit).lost;
     };
     for (int attempt = 0; attempt < 20; ++attempt) {
         const int first = random.pick(search_.active_units());
-        const Mask window = random.chance(0.3) ? board_.frame_mask() : random_window(random);
+        const Mask window =
+            random.chance(bold ? 0.6 : 0.3) ? board_.frame_mask() : random_window(random);
         int second = -1;
-        double closest = kInfinity;
+        double closest = bold ? kRoughlyAlike * size(first) : kInfinity;
         Mask swapped = 0;
         for (int draw = 0; draw < kPartnersDrawn; ++draw) {
             const int other = random.pick(search_.active_units());
@@ -178,6 +180,7 @@ void Variation::exchange(Random& random) {
             closest = distance;
             second = other;
             swapped = differs;
+            if (bold) break;
         }
         if (second < 0) continue;
         for (const int unit : {first, second}) {

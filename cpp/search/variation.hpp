@@ -20,8 +20,9 @@ public:
     // Forces a unit, and sometimes others like it, to start or stop at another time, or to gain or
     // lose a run. The move has up to 2^boldness times the usual regret.
     void kick(Random& random, int boldness);
-    // Lets two units exchange their rows over a window.
-    void exchange(Random& random);
+    // Lets two units exchange their rows over a window. They are the closest in size of those
+    // drawn or, if `bold`, only roughly alike.
+    void exchange(Random& random, bool bold);
 
 private:
     double size(int unit) const;

@@ -42,7 +42,7 @@ def ablation(runner: Runner) -> str:
         taipower(),
         unlike_system(10, LOAD),
         unlike_system(30, LOAD),
-        unlike_system(60, load_profile(7, 1)).replace(name="unlike-60-week"),
+        unlike_system(20, load_profile(7, 1)).replace(name="unlike-20-week"),
         unlike_system(40, LOAD, ramps=True),
     ]
     return compare(runner, problems, seeds, seconds)

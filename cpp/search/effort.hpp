@@ -52,7 +52,7 @@ struct Effort {
     double stall;  // generations without progress, at a gap of `wide_gap` or more
     double wide_gap = 6e-4;
     double first_regret = 0.3;  // for seeding, as a share of the guide's usual regret
-    double boldness = 0.04;     // the chance that a trial looks at dearer moves too
+    double boldness = 0.08;     // the chance that a trial looks at dearer moves too
     int spent_after = 3;        // generations without a gain, after which a member may be replaced
     double migration = 0.25;    // the most of the population that is replaced at once
     bool varied_seeds = true;

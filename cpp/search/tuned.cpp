@@ -3,6 +3,7 @@
 #include "support/parallel.hpp"
 
 #include <cmath>
+#include <numeric>
 
 namespace uc {
 namespace {
@@ -199,18 +200,20 @@ bool TunedOperators::collapsed() const { return monitor_.stalled() > 0; }
 // Fresh seeds take the places of the dearest members that have stopped improving. Copies of the
 // best, scattered by forced moves, would fall back into its basin.
 void TunedOperators::migrate() {
-    spent_.clear();
-    for (int member = 0; member < population(); ++member) {
-        if (member != best_ && monitor_.generation() - last_gain_[member] >= effort_.spent_after) {
-            spent_.push_back(member);
-        }
-    }
+    spent_.resize(members_.size());
+    std::iota(spent_.begin(), spent_.end(), 0);
     std::sort(spent_.begin(), spent_.end(), [&](int left, int right) {
         return std::make_pair(members_[left].score.cost, left) >
                std::make_pair(members_[right].score.cost, right);
     });
-    const int migrants =
-        std::min(count(spent_), static_cast<int>(std::ceil(effort_.migration * population())));
+    // The cheaper members are left alone, as a deep basin can take many generations to open.
+    const auto most = static_cast<int>(std::ceil(effort_.migration * population()));
+    spent_.resize(std::min(2 * most, population()));
+    const auto stays = [&](int member) {
+        return member == best_ || monitor_.generation() - last_gain_[member] < effort_.spent_after;
+    };
+    spent_.erase(std::remove_if(spent_.begin(), spent_.end(), stays), spent_.end());
+    const int migrants = std::min(count(spent_), most);
     parallel_for(migrants, threads_, [&](int rank, int thread) {
         const int member = spent_[rank];
         Random random = stream(Step::kMigrate, member);

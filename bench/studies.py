@@ -116,4 +116,6 @@ def rolling_year(setup: Setup) -> str:
 
 
 def ramp_ablation(setup: Setup) -> str:
-    return compare(Runner(False, 1, False, None), _rts_days(setup), seeds=3, seconds=2)
+    problems = [*_rts_days(setup), setup.load("orlib-100_0_1")]
+    trials = [(problem, 1.0) for problem in problems if problem is not None]
+    return compare(Runner(False, 2, False, None), trials, seeds=12)

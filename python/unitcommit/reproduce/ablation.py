@@ -23,6 +23,7 @@ from unitcommit.views.text import columns
 LITERAL: dict[str, dict[str, Any]] = {
     method: {"method": method} for method in ("de", "hde", "ide-paper")
 }
+LITERAL_SEEDS = 6  # they lie far enough apart
 TUNED: dict[str, dict[str, Any]] = {
     "ide": {},
     "no seeding": {"options": IdeOptions(seeding=False)},
@@ -36,39 +37,45 @@ Runs = Mapping[str, Sequence[Result]]
 
 
 def ablation(runner: Runner) -> str:
-    seeds, seconds = (2, 0.1) if runner.quick else (24, 0.5)
-    problems = [
-        kazarlis(100),
-        taipower(),
-        unlike_system(10, LOAD),
-        unlike_system(30, LOAD),
-        unlike_system(20, load_profile(7, 1)).replace(name="unlike-20-week"),
-        unlike_system(40, LOAD, ramps=True),
+    # Each budget allows the default method several generations.
+    trials = [
+        (kazarlis(100), 0.5),
+        (taipower(), 0.5),
+        (unlike_system(10, LOAD), 0.2),
+        (unlike_system(30, LOAD), 0.5),
+        (unlike_system(60, load_profile(7, 1)).replace(name="unlike-60-week"), 1.5),
+        (unlike_system(40, LOAD, ramps=True), 1.0),
     ]
-    return compare(runner, problems, seeds, seconds)
+    if runner.quick:
+        return compare(runner, [(problem, seconds / 8) for problem, seconds in trials], 2)
+    return compare(runner, trials, 24)
 
 
-def compare(runner: Runner, problems: Sequence[Problem], seeds: int, seconds: float) -> str:
-    results: dict[str, Runs] = {}
-    for problem in problems:
+def compare(runner: Runner, trials: Sequence[tuple[Problem, float]], seeds: int) -> str:
+    """Each trial is a problem, and the seconds that every variant gets for it."""
+    results: dict[str, dict[str, list[Result]]] = {}
+    for problem, seconds in trials:
+        stand_in = " (stand-in load)" if problem.name == "taipower-40" else ""
+        name = f"{problem.name}{stand_in}, {seconds:.2g} s"
+        budget = {"time_limit": seconds, "target_gap": 0}
         ramps = any(unit.ramp_up is not None for unit in problem.units)
-        variants = TUNED if ramps else LITERAL | TUNED
-        runs = {
-            label: (problem, {"time_limit": seconds, "target_gap": 0, **own})
-            for label, own in variants.items()
-        }
-        name = problem.name + (" (stand-in load)" if problem.name == "taipower-40" else "")
-        results[name] = runner.run(f"Ablation, {name}", runs, seeds)
+        results[name] = {}
+        for variants, repeats in (
+            ({} if ramps else LITERAL, min(seeds, LITERAL_SEEDS)),
+            (TUNED, seeds),
+        ):
+            runs = {label: (problem, budget | own) for label, own in variants.items()}
+            results[name] |= runner.run(f"Ablation, {name}", runs, repeats)
     if runner.plots is not None:
-        _draw(results, seconds, runner.plots / "ablation.png")
+        _draw(results, [seconds for _, seconds in trials], runner.plots / "ablation.png")
     rows = [["Variant", *results]]
     for label in LITERAL | TUNED:
         if any(label in runs for runs in results.values()):
             rows.append([label, *(_cell(runs, label) for runs in results.values())])
     return (
         "Ablation: mean % above the best cost that any run found, "
-        f"with its standard error; {seeds} seeds of "
-        f"{seconds:g} s each\n\n{columns(rows)}"
+        f"with its standard error; {seeds} seeds "
+        f"(at most {LITERAL_SEEDS} for the literal methods)\n\n{columns(rows)}"
     )
 
 
@@ -91,14 +98,14 @@ def cost_by_time(history: Sequence[tuple[float, float]], times: Any) -> Any:
     return costs[np.searchsorted([second for second, _ in history], times, side="right")]
 
 
-def _draw(results: Mapping[str, Runs], seconds: float, path: Path) -> None:
+def _draw(results: Mapping[str, Runs], budgets: Sequence[float], path: Path) -> None:
     lines = -(-len(results) // 2)
     figure = import_extra("matplotlib.figure", "plot").Figure(
         figsize=(11, 3.2 * lines), layout="constrained"
     )
-    times = np.geomspace(seconds / 100, seconds, 200)
     axes = figure.subplots(lines, 2, squeeze=False).flat
-    for ax, (name, runs) in zip(axes, results.items(), strict=False):
+    for ax, (name, runs), seconds in zip(axes, results.items(), budgets, strict=False):
+        times = np.geomspace(seconds / 100, seconds, 200)
         for number, label in enumerate(LITERAL | TUNED):
             if label in runs:
                 costs = np.mean(

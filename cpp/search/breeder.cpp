@@ -10,7 +10,7 @@ constexpr int kMostReliefs = 3;
 constexpr int kFrameOverlap = 12;
 constexpr double kHopeless = 2;      // regrets: a proposal this much dearer is given up
 constexpr double kLeastGain = 4e-6;  // of a day's cost: less is not worth an exact dispatch
-constexpr int kExtraLeads = 3;
+constexpr int kExtraLeads = 3;       // refutations allowed to leads, beyond those to proposals
 constexpr int kRampMargin = 3;       // periods
 constexpr int kMostRefutations = 2;  // before the board is confined to the corridor
 

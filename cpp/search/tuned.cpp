@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <numeric>
+#include <tuple>
 
 namespace uc {
 namespace {
@@ -202,10 +203,12 @@ bool TunedOperators::collapsed() const { return monitor_.stalled() > 0; }
 void TunedOperators::migrate() {
     spent_.resize(members_.size());
     std::iota(spent_.begin(), spent_.end(), 0);
-    std::sort(spent_.begin(), spent_.end(), [&](int left, int right) {
-        return std::make_pair(members_[left].score.cost, left) >
-               std::make_pair(members_[right].score.cost, right);
-    });
+    const auto standing = [&](int member) {
+        const Score& score = members_[member].score;
+        return std::make_tuple(score.feasible() ? 0 : score.violation, score.cost, member);
+    };
+    std::sort(spent_.begin(), spent_.end(),
+              [&](int left, int right) { return standing(left) > standing(right); });
     // The cheaper members are left alone, as a deep basin can take many generations to open.
     const auto most = static_cast<int>(std::ceil(effort_.migration * population()));
     spent_.resize(std::min(2 * most, population()));

@@ -71,12 +71,11 @@ def warm_start(setup: Setup) -> str:
                     problem.name,
                     f"{change - 1:+.0%}",
                     f"{slow:.3f}",
-                    f"{fast:.3f}",
-                    f"{ratios[-1]:.1f}×",
+                    *((f"{fast:.3f}", f"{ratios[-1]:.1f}×") if ratios[-1] else ("not reached", "")),
                 ]
             )
-    mean = statistics.geometric_mean(ratios) if min(ratios) > 0 else 0
-    return columns([*rows, ["**Geometric mean**", "", "", "", f"{mean:.1f}×"]])
+    mean = statistics.geometric_mean(filter(None, ratios))
+    return columns([*rows, ["**Geometric mean**, where reached", "", "", "", f"{mean:.1f}×"]])
 
 
 def rolling_year(setup: Setup) -> str:

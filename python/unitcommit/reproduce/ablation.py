@@ -119,6 +119,7 @@ def _draw(results: Mapping[str, Runs], budgets: Sequence[float], path: Path) -> 
                 ax.loglog(
                     times, np.maximum(1e-5, 100 * (costs / _best(runs) - 1)), label=label, **style
                 )
+        ax.tick_params(which="minor", labelbottom=False)
         ax.set(title=name, xlabel="seconds", ylabel="mean % above the best")
     figure.legend(
         *figure.axes[0].get_legend_handles_labels(), loc="outside right upper", frameon=False

@@ -30,6 +30,11 @@ struct Effort {
             population = 2 * std::clamp(units / 4, 2, 6);
             moves = std::clamp(3 * units / 2, 16, 30);
             stall = clamp(units * units / 25.0 - 1, 3, 28);
+            // A small fleet's search is so short that bold moves would double its time.
+            if (units < 15) {
+                boldness = 0.04;
+                bold_exchanges = false;
+            }
         }
         // A very small model is quick to search, and its few lumpy units need bold moves.
         if (units * model.period_count() <= 160) {
@@ -37,6 +42,7 @@ struct Effort {
             stall = 20;
             wide_gap = 1e-6;
             boldness = 0.6;
+            bold_exchanges = true;
         }
         // Over many days, some day improves in most generations, so there are more of them.
         if (model.days() > 3) moves = 2 * moves / 3;
@@ -56,6 +62,7 @@ struct Effort {
     int spent_after = 3;        // generations without a gain, after which a member may be replaced
     double migration = 0.25;    // the most of the population that is replaced at once
     bool varied_seeds = true;
+    bool bold_exchanges = true;
 };
 
 }  // namespace uc

@@ -163,7 +163,7 @@ void TunedOperators::refine(int task, bool unpolished, Breeder& breeder) {
                         [&](Variation& variation) { variation.kick(random, 0); });
         return;
     }
-    if (task == 2 && monitor_.stalled() > 0) {
+    if (task == 2 && effort_.bold_exchanges && monitor_.stalled() > 0) {
         breeder.improve(trial, 4 * regret_, effort_.moves, random,
                         [&](Variation& variation) { variation.exchange(random, true); });
         return;

@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.18...4.0)
+cmake_minimum_required(VERSION 3.21...4.0)
 project(unitcommit LANGUAGES CXX)
 
 option(UC_OPENMP "Use OpenMP where the compiler has it" ON)
@@ -24,6 +24,18 @@ endif()
 add_library(unitcommit_core STATIC ${core_sources})
 target_include_directories(unitcommit_core PUBLIC cpp)
 
+# Eigen comes from the build requirement cmeel-eigen, or else from the system.
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+execute_process(
+  COMMAND ${Python_EXECUTABLE} -c "import sys; print(';'.join(sys.path), end='')"
+  OUTPUT_VARIABLE python_paths)
+find_path(eigen_headers Eigen/SparseLU NO_CACHE REQUIRED
+  HINTS ${python_paths} PATH_SUFFIXES cmeel.prefix/include/eigen3 eigen3)
+target_include_directories(unitcommit_core SYSTEM PRIVATE ${eigen_headers})
+target_compile_definitions(unitcommit_core PRIVATE EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE)
+# Its templates are slow to compile, so they do that beside the rest.
+set_source_files_properties(cpp/network/network.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
 if(MSVC)
   target_compile_options(unitcommit_core PUBLIC /W3 /utf-8 /fp:precise)
 else()
@@ -35,7 +47,7 @@ endif()
 
 if(UC_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
-  target_compile_options(unitcommit_core PUBLIC ${sanitizers} PRIVATE -O1 -g1)
+  target_compile_options(unitcommit_core PUBLIC ${sanitizers} PRIVATE -O1 -g1 -UNDEBUG)
   target_compile_definitions(unitcommit_core PUBLIC _GLIBCXX_ASSERTIONS)
   target_link_options(unitcommit_core PUBLIC ${sanitizers})
 elseif(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
@@ -57,7 +69,6 @@ else()
   message(STATUS "Building without OpenMP: solves will use one thread")
 endif()
 
-find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 CONFIG REQUIRED)
 pybind11_add_module(_core NO_EXTRAS ${binding_sources})
 target_link_libraries(_core PRIVATE unitcommit_core)

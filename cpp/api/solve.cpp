@@ -1,150 +1,186 @@
 #include "api/solve.hpp"
 
+#include "api/infeasibility.hpp"
+#include "api/relax.hpp"
 #include "paper/literal.hpp"
 #include "paper/rivals.hpp"
 #include "search/exhaustive.hpp"
+#include "search/first_schedule.hpp"
+#include "search/tunables.hpp"
 #include "support/parallel.hpp"
+
+#include <cassert>
+#include <cmath>
 
 namespace uc {
 namespace {
 
-// Of a time limit; the rest is for finding schedules.
-constexpr double kBoundShare = 0.3;
-
-int find_impossible_unit(const Model& model) {
-    RowProgram program(model.period_count());
-    std::vector<std::uint8_t> row(model.period_count());
-    for (const std::vector<int>& group : model.groups) {
-        const Unit& unit = model.units[group.front()];
-        const Stretch horizon = whole_horizon(unit);
-        if (unit.contradictory ||
-            !program.nearest_legal(unit, horizon, horizon, row.data(), row.data())) {
-            return group.front();
-        }
+// The commitment, if the case leaves no choice.
+std::optional<Commitment> only_commitment(const Model& model) {
+    Commitment on(model.unit_count(), model.period_count());
+    for (const Unit& unit : model.units) {
+        if (std::count(unit.status.begin(), unit.status.end(), kFree) > 0) return std::nullopt;
+        std::copy(unit.status.begin(), unit.status.end(), on[unit.index]);
     }
-    return -1;
+    return on;
 }
 
-// Whether some period fails even with every available unit on, or with only the forced ones on.
-bool has_impossible_period(const Model& model) {
-    for (int t = 0; t < model.period_count(); ++t) {
-        const Period& period = model.periods[t];
-        double least = period.source_floor;
-        double most = least;
-        double reserve = 0;
-        for (const SourceStep& step : period.steps) most += step.width;
-        for (const Unit& unit : model.units) {
-            if (unit.status[t] == kOff) continue;
-            const Range& range = unit.limits[t];
-            most += unit.curve(t).p_min + range.high;
-            if (unit.status[t] == kOn) least += unit.curve(t).p_min + range.low;
-            if (unit.data->gives_reserve) reserve += range.high - range.low;
-        }
-        const double needed = model.data.shortfall_price < kInfinity ? 0 : period.reserve;
-        if (std::max({least - period.demand, period.demand + needed - most, needed - reserve}) >
-            20 * kTolerance) {
-            return true;
-        }
-    }
-    return false;
-}
+// One solve, phase by phase. Any phase may be abandoned; the monitor keeps what there is.
+class Run {
+public:
+    Run(const Model& model, const Settings& settings)
+        : model_(model), settings_(settings), threads_(usable_threads(settings.threads)),
+          monitor_(model, settings.limits), dispatcher_(model, [this] { monitor_.check_overtime(); }),
+          outcome_(model) {}
 
-// Returns whether the search was complete, so that no better schedule exists.
-bool search(const Model& model, const Settings& settings, const Relaxation& relaxation,
-            Monitor& monitor, int threads) {
-    using Acceleration = Steps::Acceleration;
-    using Migration = Steps::Migration;
-    Steps steps{settings.acceleration ? Acceleration::kWithoutProgress : Acceleration::kNever,
-                settings.migration ? Migration::kAfterAcceleration : Migration::kNever};
-    switch (settings.method) {
-        case Method::kIde: {
-            if (!monitor.refuted() && search_exhaustively(model, relaxation.prices(), monitor)) {
-                if (monitor.best().score.feasible()) return true;
-                monitor.refute();
+    Outcome run() {
+        try {
+            outcome_.impossible_unit = find_impossible_unit(model_, monitor_.checkpoint());
+            if (outcome_.impossible_unit >= 0) {
+                monitor_.refute();
+            } else if (settings_.method == Method::kDispatchOnly && settings_.start) {
+                outcome_.schedule.on = *settings_.start;
+                dispatcher_.dispatch(outcome_.schedule, outcome_.dispatch);
+                dispatched_ = true;
+            } else {
+                bound_and_search();
             }
-            if (settings.acceleration) steps.acceleration = Acceleration::kAlways;
-            TunedOperators operators(model, relaxation, settings.tuned,
-                                     settings.start ? &*settings.start : nullptr, monitor,
-                                     settings.seed, threads);
-            evolve(operators, steps, monitor, threads);
-            return false;
+        } catch (const Abandoned&) {
+            outcome_.schedule.score = kImpossible;
         }
-        case Method::kGa:
-            run_genetic_algorithm(model, settings.paper, monitor, settings.seed, threads);
-            return false;
-        case Method::kSa:
-            run_simulated_annealing(model, settings.paper, monitor, settings.seed);
-            return false;
-        case Method::kDp:
-            return run_forward_program(model, settings.forward, monitor);
-        case Method::kDe:
-            steps = {Acceleration::kNever, Migration::kNever};
-            break;
-        case Method::kHde:
-            steps = {Acceleration::kNever, Migration::kBeforeMutation};
-            break;
-        case Method::kIdePaper:
-        case Method::kDispatchOnly:
-            break;
+        if (!dispatched_) dispatch_best();
+        report();
+        return std::move(outcome_);
     }
-    LiteralOperators operators(model, settings.paper, monitor, settings.seed, threads);
-    evolve(operators, steps, monitor, threads);
-    return false;
-}
+
+private:
+    void bound_and_search() {
+        if (has_impossible_period(model_)) monitor_.refute();
+        if (settings_.start) {
+            outcome_.schedule.on = *settings_.start;
+            dispatcher_.score(outcome_.schedule);
+            monitor_.offer(outcome_.schedule);
+        }
+        const bool tuned = settings_.method == Method::kIde;
+        if (tuned && !model_.has_side && !monitor_.refuted() && monitor_.has_time_limit()) {
+            monitor_.offer(first_schedule(model_, monitor_.checkpoint()), true);
+        }
+        if (const std::optional<Commitment> on = only_commitment(model_); tuned && on) {
+            dispatch_only_commitment(*on);
+            return;
+        }
+        Relaxation relaxation(model_, threads_, monitor_.checkpoint());
+        const auto note_bound = [&] {
+            monitor_.raise_bound(relaxation.bound());
+            outcome_.hull_prices = relaxation.solution().prices;
+        };
+        try {
+            relax(model_, settings_.start_prices, dispatcher_, relaxation, monitor_);
+        } catch (const Abandoned&) {
+            note_bound();
+            throw;
+        }
+        note_bound();
+        if (!monitor_.interrupted()) search(relaxation);
+    }
+
+    // Its prices are the convex hull's too, as there is nothing to choose.
+    void dispatch_only_commitment(const Commitment& on) {
+        outcome_.schedule.on = on;
+        const Verdict verdict = dispatcher_.dispatch(outcome_.schedule, outcome_.dispatch);
+        dispatched_ = true;
+        monitor_.offer(outcome_.schedule);
+        take_proof(verdict.bound);
+        outcome_.hull_prices = outcome_.dispatch.side.prices;
+    }
+
+    void take_proof(double bound) {
+        if (bound == kInfinity) {
+            monitor_.refute();
+        } else {
+            monitor_.raise_bound(bound);
+        }
+    }
+
+    void search(const Relaxation& relaxation) {
+        using Acceleration = Steps::Acceleration;
+        using Migration = Steps::Migration;
+        Steps steps{settings_.acceleration ? Acceleration::kWithoutProgress : Acceleration::kNever,
+                    settings_.migration ? Migration::kAfterAcceleration : Migration::kNever};
+        switch (settings_.method) {
+            case Method::kIde:
+                if (settings_.acceleration) steps.acceleration = Acceleration::kAlways;
+                return search_tuned(relaxation, steps);
+            case Method::kGa:
+                return run_genetic_algorithm(model_, settings_.paper, monitor_, settings_.seed, threads_);
+            case Method::kSa:
+                return run_simulated_annealing(model_, settings_.paper, monitor_, settings_.seed);
+            case Method::kDp:
+                outcome_.exact = run_forward_program(model_, settings_.forward, monitor_);
+                if (outcome_.exact) take_proof(monitor_.best_cost());
+                return;
+            case Method::kDe:
+                steps = {Acceleration::kNever, Migration::kNever};
+                break;
+            case Method::kHde:
+                steps = {Acceleration::kNever, Migration::kBeforeMutation};
+                break;
+            case Method::kIdePaper:
+            case Method::kDispatchOnly:
+                break;
+        }
+        LiteralOperators operators(model_, settings_.paper, monitor_, settings_.seed, threads_);
+        evolve(operators, steps, monitor_, threads_);
+    }
+
+    void search_tuned(const Relaxation& relaxation, const Steps& steps) {
+        if (!monitor_.refuted()) {
+            const double bound = search_exhaustively(model_, relaxation.solution().prices, monitor_);
+            take_proof(bound);
+            outcome_.exact = std::isfinite(bound) && monitor_.best().score.feasible();
+            if (outcome_.exact) return;
+        }
+        TunedOperators operators(model_, relaxation, settings_.tuned, settings_.start ? &*settings_.start : nullptr,
+                                 monitor_, settings_.seed, threads_);
+        evolve(operators, steps, monitor_, threads_);
+    }
+
+    // Out of time, the dispatch that the search made stands.
+    void dispatch_best() {
+        const Schedule& best = monitor_.best();
+        Schedule& schedule = outcome_.schedule = best;
+        if (best.score.cost == kInfinity) return;
+        try {
+            dispatcher_.dispatch(schedule, outcome_.dispatch);
+            const double noise = 1e-7 * std::abs(best.score.cost);
+            if (!model_.coupled || !best.score.beats(schedule.score, noise)) return;
+        } catch (const Abandoned&) {
+            assert(model_.coupled);
+        }
+        schedule = best;
+        dispatcher_.describe(schedule, outcome_.dispatch);
+    }
+
+    void report() {
+        outcome_.proved_infeasible = !outcome_.schedule.score.feasible() && monitor_.refuted();
+        outcome_.bound = monitor_.bound();
+        outcome_.stop = monitor_.reason() == Stop::kRunning ? Stop::kExhausted : monitor_.reason();
+        if (outcome_.proved_infeasible && outcome_.stop != Stop::kInterrupt) outcome_.stop = Stop::kInfeasible;
+        outcome_.generations = monitor_.generation();
+        outcome_.history = monitor_.history();
+    }
+
+    const Model& model_;
+    const Settings& settings_;
+    int threads_;
+    Monitor monitor_;
+    Dispatcher dispatcher_;
+    Outcome outcome_;
+    bool dispatched_ = false;
+};
 
 }  // namespace
 
-Outcome solve(const Model& model, const Settings& settings) {
-    const int threads = usable_threads(settings.threads);
-    Outcome outcome(model);
-    outcome.impossible_unit = find_impossible_unit(model);
-    if (outcome.impossible_unit >= 0) {
-        outcome.proved_infeasible = true;
-        outcome.stop = Stop::kInfeasible;
-        return outcome;
-    }
-
-    Monitor monitor(model, settings.limits);
-    // Ctrl-C need not wait for the slow dispatch of a schedule that breaks the rules.
-    Dispatcher dispatcher(model, [&] {
-        const Score& best = monitor.best().score;
-        return best.cost < kInfinity && !best.feasible() && monitor.interrupted();
-    });
-    if (settings.method == Method::kDispatchOnly && settings.start) {
-        outcome.schedule.on = *settings.start;
-        dispatcher.dispatch(outcome.schedule, outcome.dispatch);
-        outcome.stop = Stop::kExhausted;
-        return outcome;
-    }
-    if (settings.start) {
-        outcome.schedule.on = *settings.start;
-        dispatcher.score(outcome.schedule);
-        monitor.offer(outcome.schedule);
-    }
-    if (has_impossible_period(model)) monitor.refute();
-    Relaxation relaxation(model, threads);
-    if (settings.start_prices) relaxation.start_from(*settings.start_prices);
-    relaxation.maximise([&] {
-        return monitor.refuted() || monitor.must_stop() ||
-               monitor.share_of_time_used() > kBoundShare;
-    });
-    if (relaxation.proves_infeasible()) monitor.refute();
-    monitor.raise_bound(relaxation.bound());
-
-    outcome.exact = !monitor.interrupted() && search(model, settings, relaxation, monitor, threads);
-    outcome.schedule = monitor.best();
-    if (outcome.schedule.score.cost < kInfinity)
-        dispatcher.dispatch(outcome.schedule, outcome.dispatch);
-    const bool feasible = outcome.schedule.score.feasible();
-    outcome.proved_infeasible = !feasible && (outcome.exact || monitor.refuted());
-    outcome.bound = outcome.exact && feasible ? outcome.schedule.score.cost : monitor.bound();
-    outcome.hull_prices = relaxation.prices();
-    outcome.stop = monitor.reason() == Stop::kRunning ? Stop::kExhausted : monitor.reason();
-    if (outcome.proved_infeasible && outcome.stop != Stop::kInterrupt)
-        outcome.stop = Stop::kInfeasible;
-    outcome.generations = monitor.generation();
-    outcome.history = monitor.history();
-    return outcome;
-}
+Outcome solve(const Model& model, const Settings& settings) { return Run(model, settings).run(); }
 
 }  // namespace uc

@@ -29,6 +29,7 @@ struct Settings {
     std::optional<Prices> start_prices;
 };
 
+// In the core's units of measure.
 struct Outcome {
     explicit Outcome(const Model& model) : schedule(model), dispatch(model) {}
 

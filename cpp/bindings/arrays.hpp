@@ -39,6 +39,15 @@ template <class Value> py::array_t<Value> to_array(const Matrix<Value>& matrix) 
     return py::array_t<Value>({matrix.rows(), matrix.columns()}, matrix.values().data());
 }
 
+// From the core's units of measure to the caller's.
+template <class Values> py::array_t<double> to_array(const Values& values, double factor) {
+    py::array_t<double> array = to_array(values);
+    double* data = array.mutable_data();
+    for (py::ssize_t index = 0; factor != 1 && index < array.size(); ++index) data[index] *= factor;
+    return array;
+}
+
+void bind_network(py::module_& module);
 void bind_case(py::module_& module);
 void bind_solve(py::module_& module);
 void bind_evaluate(py::module_& module);

@@ -2,6 +2,7 @@
 
 #include "bindings/arrays.hpp"
 #include "bindings/signals.hpp"
+#include "support/checkpoint.hpp"
 
 #include <cstring>
 #include <string>
@@ -13,14 +14,14 @@ using Reader = std::function<void(int, Commitment&)>;
 
 // False if some value is neither 0 nor 1.
 template <class Value>
-inline bool read_row(const char* __restrict source, py::ssize_t stride,
-                     std::uint8_t* __restrict row, int periods) {
+inline bool read_pattern(const char* __restrict source, py::ssize_t stride,
+                     std::uint8_t* __restrict pattern, int periods) {
     std::uint8_t strange = 0;
     for (int t = 0; t < periods; ++t) {
         Value value{};
         std::memcpy(&value, source + t * stride, sizeof value);
-        row[t] = value == 1 ? 1 : 0;
-        strange |= value == row[t] ? 0 : 1;
+        pattern[t] = value == 1 ? 1 : 0;
+        strange |= value == pattern[t] ? 0 : 1;
     }
     return strange == 0;
 }
@@ -37,8 +38,8 @@ template <class Value> Reader reader_for(const py::array& batch) {
             const char* source = base + index * by_index + i * by_unit;
             // The constant stride lets the usual layout be vectorised.
             const bool binary = by_period == sizeof(Value)
-                                    ? read_row<Value>(source, sizeof(Value), on[i], periods)
-                                    : read_row<Value>(source, by_period, on[i], periods);
+                                    ? read_pattern<Value>(source, sizeof(Value), on[i], periods)
+                                    : read_pattern<Value>(source, by_period, on[i], periods);
             if (!binary) {
                 throw std::invalid_argument("commitments[" + std::to_string(index) + ", " +
                                             std::to_string(i) +
@@ -76,21 +77,26 @@ py::tuple evaluate_batch(const Case& data, const py::array& batch, bool repair, 
     py::array_t<double> violation({size, periods});
     py::array_t<double> power({size, units, periods});
     py::array_t<double> sources({size, py::ssize_t{data.source_low.rows()}, periods});
+    py::array_t<double> columns({size, py::ssize_t{count(data.side.columns)}});
+    py::array_t<double> awards({size, py::ssize_t{count(data.side.offers.items)}, periods});
     py::array_t<std::uint8_t> illegal({size, units});
     py::array_t<std::uint8_t> repaired({repair ? size : 0, units, periods});
     const EvaluationBuffers buffers{
         cost.mutable_data(),    violation.mutable_data(),
-        power.mutable_data(),   sources.mutable_data(),
+        power.mutable_data(),   sources.mutable_data(), columns.mutable_data(), awards.mutable_data(),
         illegal.mutable_data(), repair ? repaired.mutable_data() : nullptr};
     const Reader read = reader(batch);
     SignalWatch signals;
-    {
+    try {
         const py::gil_scoped_release released;
         evaluate(Model(data), static_cast<int>(size), read, buffers, seed, threads,
                  [&] { return signals.poll(); });
+    } catch (const Abandoned&) {
+        signals.rethrow(true);
+        throw;
     }
     signals.rethrow(true);
-    return py::make_tuple(cost, violation, power, sources, illegal, repaired);
+    return py::make_tuple(cost, violation, power, sources, columns, awards, illegal, repaired);
 }
 
 }  // namespace

@@ -7,39 +7,40 @@
 namespace uc::bindings {
 namespace {
 
-// The first unit's best answer to prices: its value, row, and energy then reserve.
+// The first unit's best answer to prices: its value, pattern, and energy then reserve.
 py::tuple respond(const Case& data, const std::vector<double>& energy,
                   const std::vector<double>& reserve, int repeats) {
-    require(!data.units.empty() && energy.size() == data.demand.size() &&
+    require(!data.units.empty() && data.side.empty() && energy.size() == data.demand.size() &&
                 reserve.size() == energy.size(),
             "one price a period");
     const Model model(data);
     Prices prices;
-    prices.energy = energy;
-    prices.reserve = reserve;
+    for (const double price : energy) prices.energy.push_back(price / model.scale.price());
+    for (const double price : reserve) prices.reserve.push_back(price / model.scale.price());
+    const LocalPrices local(model, prices);
     PriceResponse response(model.period_count());
-    Plan plan(model.period_count());
+    Plan plan(model.units.front());
     double value = kInfinity;
     for (int repeat = 0; repeat < repeats && !model.units.front().contradictory; ++repeat) {
-        value = response.respond(model.units.front(), prices, plan);
+        value = response.respond(model.units.front(), local, plan);
     }
-    return py::make_tuple(value, to_array(plan.row), to_array(plan.supply));
+    return py::make_tuple(value * model.scale.money, to_array(plan.pattern), to_array(plan.supply, model.scale.power));
 }
 
 double lower_bound(const Case& data) {
     const Model model(data);
     Relaxation relaxation(model, 1);
     relaxation.maximise([] { return false; });
-    return relaxation.bound();
+    return relaxation.bound() * model.scale.money;
 }
 
 std::vector<std::uint8_t> decode(const Case& data, const Genes& genes) {
     const Model model(data);
     require(model.unit_count() > 0 && count(genes) == genes_per_unit(model.period_count()),
             "four genes a sub-string");
-    std::vector<std::uint8_t> row(model.period_count());
-    decode_row(model.units.front(), genes.data(), row.data());
-    return row;
+    std::vector<std::uint8_t> pattern(model.period_count());
+    decode_pattern(model.units.front(), genes.data(), pattern.data());
+    return pattern;
 }
 
 // Mutation and crossover in one step, from the target and three or five parents.

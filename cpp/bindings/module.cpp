@@ -3,6 +3,7 @@
 
 PYBIND11_MODULE(_core, module) {
     module.doc() = "The compiled core. Private: use the unitcommit package.";
+    uc::bindings::bind_network(module);
     uc::bindings::bind_case(module);
     uc::bindings::bind_solve(module);
     uc::bindings::bind_evaluate(module);

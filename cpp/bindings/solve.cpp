@@ -1,10 +1,11 @@
 #include "api/solve.hpp"
 
-#include "bindings/arrays.hpp"
+#include "bindings/side.hpp"
 #include "bindings/signals.hpp"
 #include "support/parallel.hpp"
 
 #include <array>
+#include <chrono>
 #include <optional>
 
 namespace uc::bindings {
@@ -75,37 +76,54 @@ Settings read_settings(const py::handle& source, const Case& data, SignalWatch& 
 }
 
 // The keys are the fields of the package's Outcome.
-py::dict write_outcome(const Outcome& outcome) {
+py::dict write_outcome(const Model& model, Outcome outcome) {
+    const Scale& scale = model.scale;
+    const SideValues& side = outcome.dispatch.side;
     constexpr std::array kReasons{"running",  "stall",       "generations", "time_limit", "gap",
                                   "callback", "interrupted", "complete",    "infeasible"};
     py::dict fields;
     fields["found"] = outcome.schedule.score.cost < kInfinity;
     fields["feasible"] = outcome.schedule.score.feasible();
+    fields["violation"] = outcome.schedule.score.violation;
     fields["exact"] = outcome.exact;
-    fields["cost"] = outcome.schedule.score.cost;
+    fields["cost"] = outcome.schedule.score.cost * scale.money;
     fields["commitment"] = to_array(outcome.schedule.on);
-    fields["power"] = to_array(outcome.dispatch.power);
-    fields["source_power"] = to_array(outcome.dispatch.source_power);
-    fields["prices"] = to_array(outcome.dispatch.prices.energy);
-    fields["reserve_prices"] = to_array(outcome.dispatch.prices.reserve);
-    fields["hull_prices"] = to_array(outcome.hull_prices.energy);
-    fields["hull_reserve_prices"] = to_array(outcome.hull_prices.reserve);
-    fields["bound"] = outcome.bound;
+    fields["power"] = to_array(outcome.dispatch.power, scale.power);
+    fields["source_power"] = to_array(outcome.dispatch.source_power, scale.power);
+    fields["prices"] = to_array(side.prices.energy, scale.price());
+    fields["reserve_prices"] = to_array(side.prices.reserve, scale.price());
+    fields["hull_prices"] = to_array(outcome.hull_prices.energy, scale.price());
+    fields["hull_reserve_prices"] = to_array(outcome.hull_prices.reserve, scale.price());
+    if (model.has_side) {
+        fields["columns"] = to_array(side.columns, scale.power);
+        fields["awards"] = to_array(side.awards, scale.power);
+        fields["side_prices"] = to_array(side.prices.side, scale.price());
+        fields["congestion"] = congestion_array(model, side.prices);
+        fields["limits"] = priced_limits(model, side.prices);
+        fields["hull_side_prices"] = to_array(outcome.hull_prices.side, scale.price());
+        fields["hull_congestion"] = congestion_array(model, outcome.hull_prices);
+    }
+    fields["bound"] = outcome.bound * scale.money;
     fields["proved_infeasible"] = outcome.proved_infeasible;
     fields["impossible_unit"] = outcome.impossible_unit;
     fields["stop_reason"] = kReasons.at(static_cast<std::size_t>(outcome.stop));
     fields["generations"] = outcome.generations;
+    for (auto& [seconds, cost] : outcome.history) cost *= scale.money;
     fields["history"] = outcome.history;
     return fields;
 }
 
 py::dict solve_case(const Case& data, const py::handle& options, SignalWatch& signals) {
-    const Settings settings = read_settings(options, data, signals);
-    const Outcome outcome = [&] {
+    Settings settings = read_settings(options, data, signals);
+    std::optional<Model> model;
+    Outcome outcome = [&] {
         const py::gil_scoped_release released;
-        return solve(Model(data), settings);
+        const auto began = std::chrono::steady_clock::now();
+        model.emplace(data);
+        settings.limits.seconds_spent += std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
+        return solve(*model, settings);
     }();
-    return write_outcome(outcome);
+    return write_outcome(*model, std::move(outcome));
 }
 
 py::dict solve_one(const Case& data, const py::object& options) {

@@ -1,6 +1,9 @@
 #include "bound/relaxation.hpp"
 
+#include "bound/lagrangian.hpp"
+#include "support/knob.hpp"
 #include "support/parallel.hpp"
+#include <cstdio>
 
 #include <cmath>
 #include <numeric>
@@ -13,93 +16,89 @@ constexpr int kMostPlans = 16;         // in a mixture
 constexpr int kIdleRounds = 3;         // after which a plan without weight is replaced
 constexpr int kMostRounds = 200;
 constexpr int kMostPasses = 8;
+constexpr int kRoundsPerScreening = 8;
+constexpr double kBreachTolerance = 1e-3;  // of a typical unit
 constexpr double kSettled = 5e-5;  // the estimated share of the bound still to be gained
 
 }  // namespace
 
-Relaxation::Relaxation(const Model& model, int threads)
-    : model_(model), threads_(threads), periods_(model.period_count()),
-      answers_(model.groups.size(), Plan(periods_)), values_(model.groups.size()),
-      mixtures_(model.groups.size()), centre_(2 * static_cast<std::size_t>(periods_)),
-      price_(centre_), unmet_(centre_), direction_(centre_), best_prices_(periods_) {
+Relaxation::Relaxation(const Model& model, int threads, Checkpoint checkpoint)
+    : model_(model), threads_(threads), periods_(model.period_count()), checkpoint_(std::move(checkpoint)),
+      rows_(model), columns_(model, rows_), values_(model.groups.size()), mixtures_(model.groups.size()) {
     // Below this, waking the other threads takes longer than the work.
     if (count(model.groups) * periods_ < 1000) threads_ = 1;
     responses_.assign(threads_, PriceResponse(periods_));
-    guess_prices();
+    answers_.reserve(model.groups.size());
+    for (const std::vector<int>& group : model.groups) answers_.emplace_back(model.units[group.front()]);
+    best_.prices = rows_.feasible_prices();
 }
 
-// The full-load cost of the last unit that a priority list would need.
-void Relaxation::guess_prices() {
-    std::vector<std::pair<double, double>> offers;
-    double load = 0;
-    for (int t = 0; t < periods_; ++t) {
-        const Period& period = model_.periods[t];
-        offers.clear();
-        for (const std::vector<int>& group : model_.groups) {
-            const Unit& unit = model_.units[group.front()];
-            const Curve& curve = unit.curve(t);
-            const double size = curve.p_min + curve.span;
-            if (size <= 0 || unit.status[t] == kOff) continue;
-            offers.emplace_back(curve.cost(curve.span) / size, size * count(group));
-        }
-        for (const SourceStep& step : period.steps) offers.emplace_back(step.price, step.width);
-        std::sort(offers.begin(), offers.end());
-        double needed = period.demand + period.reserve - period.source_floor;
-        for (const auto& [price, size] : offers) {
-            centre_[t] = price;
-            needed -= size;
-            if (needed <= 0) break;
-        }
-        unmet_[t] = period.demand - period.source_floor;
-        unmet_[periods_ + t] = period.reserve;
-        load += std::abs(period.demand);
+void Relaxation::start_from(const SideValues& start) {
+    if (!start.columns.empty()) columns_.move_to(start.columns);
+    const Matrix<double> nothing(start.prices.limits.empty() ? 0 : model_.unit_count(), periods_);
+    for (const FlowLimit& limit : start.prices.limits) {
+        columns_.add_limit(limit, columns_.supply_by_bus(nothing, limit.period));
     }
-    double level = 0;
-    for (int t = 0; t < periods_; ++t)
-        level += std::min(std::abs(centre_[t]), 10 * model_.typical_price);
-    level = std::max(level / periods_, 0.2 * model_.typical_price);
-    stiffness_ = 4 * level / std::max(load / periods_, 0.1 * model_.typical_size);
-    price_ = centre_;
-}
-
-void Relaxation::start_from(const Prices& prices) {
-    for (int t = 0; t < periods_; ++t) {
-        centre_[t] = prices.energy[t];
-        centre_[periods_ + t] = clamp(prices.reserve[t], 0, model_.data.shortfall_price);
-    }
-    price_ = centre_;
-}
-
-Prices Relaxation::unpack(const std::vector<double>& packed) const {
-    Prices prices;
-    prices.energy.assign(packed.begin(), packed.begin() + periods_);
-    prices.reserve.assign(packed.begin() + periods_, packed.end());
-    return prices;
+    rows_.start_from(start.prices);
 }
 
 // The dual function at the present prices: a valid bound, whatever they are.
 double Relaxation::evaluate() {
-    const Prices prices = unpack(price_);
+    const LocalPrices prices(model_, rows_.feasible_prices());
     const int groups = count(model_.groups);
     constexpr int kBatch = 8;
     parallel_for((groups + kBatch - 1) / kBatch, threads_, [&](int batch, int thread) {
+        checkpoint_();
         for (int group = batch * kBatch; group < std::min(groups, (batch + 1) * kBatch); ++group) {
             const Unit& unit = model_.units[model_.groups[group].front()];
             values_[group] = responses_[thread].respond(unit, prices, answers_[group]);
         }
     });
-    double value = 0;
+    double value = needs_at(model_, prices.system) + least_column_cost(model_, prices.system);
     for (int group = 0; group < groups; ++group) {
         value += values_[group] * count(model_.groups[group]);
     }
-    for (int t = 0; t < periods_; ++t) {
-        value += coupling_value(model_.periods[t], prices.energy[t], prices.reserve[t]);
-    }
     if (value > bound_) {
         bound_ = value;
-        best_prices_ = prices;
+        best_.prices = prices.system;
     }
+    best_.columns = columns_.values();
     return value;
+}
+
+// Lays out the rows' prices like the unit's supply.
+const double* Relaxation::prices_for(const Unit& unit, const std::vector<double>& by_row) {
+    if (!model_.has_side) return by_row.data();
+    const double* side = by_row.data() + rows_.side_row(0);
+    own_prices_.assign(by_row.data(), side);
+    add_side_prices(unit, side, rows_.limits(), by_row.data() + rows_.limit_row(0), own_prices_.data());
+    for (const Offer& offer : unit.offers) {
+        const double* first = side + model_.data.side.product_row(offer.product, 0);
+        own_prices_.insert(own_prices_.end(), first, first + periods_);
+    }
+    return own_prices_.data();
+}
+
+// The reverse: sets `activity_` to what that supply adds to each row.
+void Relaxation::spread_over_rows(const Unit& unit, const std::vector<double>& supply, double copies) {
+    activity_.clear();
+    activity_.resize(rows_.size());
+    const auto add = [&](int row, double mw) {
+        if (mw != 0) activity_.add(row, copies * mw);
+    };
+    for (int row = 0; row < 2 * periods_; ++row) add(row, supply[row]);
+    for (const OutputTerm& term : unit.terms) {
+        for (int t = term.begin; t < term.end; ++t) add(rows_.side_row(term.row_at(t)), term.weight * supply[t]);
+    }
+    for (int number = 0; number < count(rows_.limits()); ++number) {
+        const FlowLimit& limit = rows_.limits()[number];
+        if (supply[limit.period] != 0) add(rows_.limit_row(number), limit.weight(unit.bus) * supply[limit.period]);
+    }
+    int next = 2 * periods_;
+    for (const Offer& offer : unit.offers) {
+        const int first = rows_.side_row(model_.data.side.product_row(offer.product, 0));
+        for (int t = 0; t < periods_; ++t) add(first + t, supply[next++]);
+    }
 }
 
 // Adds a group's latest answer to its mixture, in place of a plan that has gone unused.
@@ -107,10 +106,15 @@ void Relaxation::admit(int group) {
     std::vector<Share>& mixture = mixtures_[group];
     Plan& answer = answers_[group];
     const double copies = count(model_.groups[group]);
-    const int length = 2 * periods_;
+    const int length = count(answer.supply);
     if (mixture.empty()) {
         mixture.push_back({answer, 1, 0});
-        add_scaled(unmet_.data(), answer.supply.data(), -copies, length);
+        if (model_.has_side) {
+            spread_over_rows(model_.units[model_.groups[group].front()], answer.supply, copies);
+            rows_.supply(activity_, 1);
+        } else {
+            rows_.supply(answer.supply.data(), copies);
+        }
         return;
     }
     Share* stalest = mixture.data();
@@ -127,7 +131,7 @@ void Relaxation::admit(int group) {
         }
     }
     if (known) return;
-    const double room = kMixtureBytes / (17.0 * periods_ * count(model_.groups));
+    const double room = kMixtureBytes / (8.5 * length * count(model_.groups));
     if (stalest->idle < kIdleRounds && count(mixture) < clamp(room, 3, kMostPlans)) {
         mixture.push_back({answer, 0, 0});
         return;
@@ -150,34 +154,19 @@ void Relaxation::admit(int group) {
     stalest->idle = 0;
 }
 
-// The prices that maximise the proximal model, given the mixtures. The sources respond exactly.
-void Relaxation::reprice() {
-    const double ceiling = model_.data.shortfall_price;
-    const double stiffness = stiffness_;
-    for (int t = 0; t < periods_; ++t) price_[t] = centre_[t] + stiffness * unmet_[t];
-    for (int k = periods_; k < 2 * periods_; ++k) {
-        price_[k] = clamp(centre_[k] + stiffness * unmet_[k], 0, ceiling);
-    }
-    if (!model_.two_sided) return;
-    for (int t = 0; t < periods_; ++t) {
-        for (const SourceStep& step : model_.periods[t].steps) {
-            if (price_[t] <= step.price) break;
-            price_[t] = std::max(step.price, price_[t] - stiffness * step.width);
-        }
-    }
-}
-
 // Shifts weight from the group's dearest plan in use to its cheapest. Returns the gap between them.
 double Relaxation::rebalance(int group) {
     std::vector<Share>& mixture = mixtures_[group];
-    const int length = 2 * periods_;
+    const Unit& unit = model_.units[model_.groups[group].front()];
+    const double* prices = prices_for(unit, rows_.prices());
+    const int length = count(mixture.front().plan.supply);
     Share* cheapest = nullptr;
     Share* dearest = nullptr;
     double least = kInfinity;
     double most = -kInfinity;
     double mean = 0;
     for (Share& share : mixture) {
-        const double net = share.plan.cost - dot(share.plan.supply.data(), price_.data(), length);
+        const double net = share.plan.cost - dot(share.plan.supply.data(), prices, length);
         mean += share.weight * net;
         if (net < least) {
             least = net;
@@ -193,79 +182,96 @@ double Relaxation::rebalance(int group) {
     const double copies = count(model_.groups[group]);
     direction_ = cheapest->plan.supply;
     add_scaled(direction_.data(), dearest->plan.supply.data(), -1, length);
-    const double curvature =
-        stiffness_ * copies * dot(direction_.data(), direction_.data(), length);
-    const double moved =
-        most - least < curvature * dearest->weight ? (most - least) / curvature : dearest->weight;
+    double moved = dearest->weight;
+    if (model_.has_side) {
+        spread_over_rows(unit, direction_, copies);
+        moved = rows_.step_along(activity_, copies * (most - least), moved);
+        rows_.supply(activity_, moved);
+    } else {
+        // Balance and reserve alone are dense, and worth a path of their own.
+        const double curvature = rows_.stiffness() * copies * dot(direction_.data(), direction_.data(), length);
+        if (most - least < curvature * moved) moved = (most - least) / curvature;
+        rows_.supply(direction_.data(), moved * copies);
+        rows_.reprice();
+    }
     cheapest->weight += moved;
     dearest->weight -= moved;
-    add_scaled(unmet_.data(), direction_.data(), -moved * copies, length);
-    reprice();
     return copies * (mean - least);
 }
 
-// What the mixtures cost, with their imbalance bought at the present prices.
-double Relaxation::mixture_cost() const {
-    double cost = 0;
-    for (int t = 0; t < periods_; ++t) {
-        cost += coupling_value(model_.periods[t], price_[t], price_[periods_ + t]);
-    }
+void Relaxation::improve_mixtures() {
+    std::vector<int> mixed;
     for (int group = 0; group < count(mixtures_); ++group) {
+        if (mixtures_[group].size() > 1) mixed.push_back(group);
+    }
+    std::vector<double> gaps(mixed.size(), kInfinity);
+    double first = 0;
+    for (int pass = 0; pass < (model_.has_side ? KNOB(passes, 8) : kMostPasses); ++pass) {
+        checkpoint_();
+        double gap = 0;
+        for (int index = 0; index < count(mixed); ++index) {
+            // A group at rest is looked at less often.
+            if (gaps[index] > 0 || pass % 4 == 0) gaps[index] = rebalance(mixed[index]);
+            gap += gaps[index];
+        }
+        for (int sweep = 0; model_.has_side && sweep < KNOB(sweeps, 2); ++sweep) gap += columns_.descend(pass % 4 == 0 && sweep == 0);
+        if (pass == 0) first = gap;
+        if (gap <= (model_.has_side ? KNOB(inner, 0.1) : 0.1) * first) break;
+    }
+}
+
+// What the mixtures cost, with their imbalance bought at the present prices.
+double Relaxation::mixture_cost() {
+    const Prices prices = rows_.feasible_prices();
+    std::vector<double> by_row = rows_.prices();
+    std::copy(prices.side.begin(), prices.side.end(), by_row.begin() + rows_.side_row(0));
+    double cost = needs_at(model_, prices) + columns_.net_cost(by_row);
+    for (int group = 0; group < count(mixtures_); ++group) {
+        const double* own = prices_for(model_.units[model_.groups[group].front()], by_row);
         for (const Share& share : mixtures_[group]) {
             if (share.weight <= 0) continue;
-            const double revenue = dot(share.plan.supply.data(), price_.data(), 2 * periods_);
+            const double revenue = dot(share.plan.supply.data(), own, count(share.plan.supply));
             cost += share.weight * (share.plan.cost - revenue) * count(model_.groups[group]);
         }
     }
     return cost;
 }
 
-// What the last move of the prices was expected to gain.
-double Relaxation::imbalance() const {
-    double total = 0;
-    for (int k = 0; k < 2 * periods_; ++k)
-        total += (price_[k] - centre_[k]) * (price_[k] - centre_[k]);
-    return total / stiffness_;
+Matrix<double> Relaxation::unit_supply() const {
+    Matrix<double> supply(model_.unit_count(), periods_);
+    for (const Unit& unit : model_.units) {
+        for (const Share& share : mixtures_[model_.group_of[unit.index]]) {
+            add_scaled(supply[unit.index], share.plan.supply.data(), share.weight, periods_);
+        }
+    }
+    return supply;
 }
 
-void Relaxation::maximise(const std::function<bool()>& interrupted) {
-    std::vector<int> mixed;
-    std::vector<double> gaps;
+void Relaxation::maximise(const std::function<bool()>& enough) {
     double estimate = kInfinity;
     // A small fleet's gap is wide anyway, so the last digits of its bound are not worth their time.
-    const double settled = kSettled * clamp(30.0 / model_.unit_count(), 1, 3);
-    for (int round = 1; round <= kMostRounds; ++round) {
+    const double settled = kSettled * clamp(30.0 / model_.unit_count(), 1, 3) * (model_.has_side ? KNOB(settled, 2) : 1);
+    for (int round = 1; round <= (model_.has_side ? KNOB(rounds, 200) : kMostRounds); ++round) {
         const double value = evaluate();
         for (int group = 0; group < count(mixtures_); ++group) admit(group);
-        if (proves_infeasible()) return;
-        const double drift = imbalance();
-        if (estimate + 10 * drift - bound_ <= settled * std::abs(bound_) || interrupted()) return;
+        if (proves_infeasible() || enough()) return;
+        const double drift = rows_.drift();
+        bool done = estimate + 10 * drift - bound_ <= settled * std::abs(bound_);
+        if (KNOB(trace, 0) && round % 10 == 0) std::printf("%d value %.1f bound %.1f est %.1f drift %.2f stiff %.4g limits %d colgap %.1f\n", round, value, bound_, estimate, drift, rows_.stiffness(), count(rows_.limits()), columns_.net_cost(rows_.prices()) - least_column_cost(model_, rows_.feasible_prices()));
+        if (model_.data.side.grid.network && (done || round % kRoundsPerScreening == 0)) {
+            const int known = rows_.size();
+            columns_.add_broken_limits(unit_supply(), kBreachTolerance * model_.typical_size);
+            done = done && rows_.size() == known;
+        }
+        if (done) return;
         // Balance the two errors: prices that still drift, and mixtures that lag behind them.
-        if (round > 3) stiffness_ *= drift > 0.15 * (estimate - value) ? 1.3 : 0.8;
-        centre_ = price_;
-        reprice();
-        mixed.clear();
-        for (int group = 0; group < count(mixtures_); ++group) {
-            if (mixtures_[group].size() > 1) mixed.push_back(group);
-        }
-        gaps.assign(mixed.size(), kInfinity);
-        double first = 0;
-        for (int pass = 0; pass < kMostPasses; ++pass) {
-            double gap = 0;
-            for (int index = 0; index < count(mixed); ++index) {
-                // A group at rest is looked at less often.
-                if (gaps[index] > 0 || pass % 4 == 0) gaps[index] = rebalance(mixed[index]);
-                gap += gaps[index];
-            }
-            if (pass == 0) first = gap;
-            if (gap <= 0.1 * first) break;
-        }
+        const double factor = drift > 0.15 * (estimate - value) ? 1.3 : 0.8;
+        rows_.recentre(round > 3 ? factor : 1);
+        improve_mixtures();
         estimate = mixture_cost();
     }
 }
 
-bool Relaxation::proves_infeasible() const {
-    return bound_ > model_.cost_ceiling + 1e-6 * (1 + std::abs(model_.cost_ceiling));
-}
+bool Relaxation::proves_infeasible() const { return model_.is_beyond_any_cost(bound_); }
 
 }  // namespace uc

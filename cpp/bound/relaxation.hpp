@@ -1,5 +1,7 @@
 #pragma once
 
+#include "bound/relaxed_columns.hpp"
+#include "support/checkpoint.hpp"
 #include "unit/price_response.hpp"
 
 #include <functional>
@@ -7,7 +9,8 @@
 
 namespace uc {
 
-// The Lagrangian relaxation of load balance and reserve, maximised by a proximal bundle method.
+// The Lagrangian relaxation of every row that couples the units, maximised by a proximal bundle
+// method.
 //
 // Each group of like units keeps a mixture of the plans that it has answered prices with. Prices
 // are the centre plus a multiple of what the mixtures leave unmet, and the mixtures are improved
@@ -20,39 +23,43 @@ public:
         int idle = 0;       // rounds since it last had weight
     };
 
-    Relaxation(const Model& model, int threads);
+    Relaxation(const Model& model, int threads, Checkpoint checkpoint = never_abandon);
 
-    void start_from(const Prices& prices);
-    // Runs until the bound settles or `interrupted` says so; at least one round.
-    void maximise(const std::function<bool()>& interrupted);
+    // Its columns and limits are taken too, if it has any.
+    void start_from(const SideValues& start);
+    // Runs until the bound settles or `enough` says so; at least one round.
+    void maximise(const std::function<bool()>& enough);
 
     double bound() const { return bound_; }
     bool proves_infeasible() const;
-    const Prices& prices() const { return best_prices_; }
+    // The prices of the bound, and the columns of the fractional schedule.
+    const SideValues& solution() const { return best_; }
     const std::vector<Share>& mixture(int group) const { return mixtures_[group]; }
 
 private:
-    void guess_prices();
     double evaluate();
     void admit(int group);
-    void reprice();
+    void improve_mixtures();
     double rebalance(int group);
-    double mixture_cost() const;
-    double imbalance() const;
-    Prices unpack(const std::vector<double>& packed) const;
+    const double* prices_for(const Unit& unit, const std::vector<double>& by_row);
+    void spread_over_rows(const Unit& unit, const std::vector<double>& supply, double copies);
+    double mixture_cost();
+    Matrix<double> unit_supply() const;
 
     const Model& model_;
     int threads_;
     int periods_;
+    Checkpoint checkpoint_;
+    ProximalRows rows_;
+    RelaxedColumns columns_;
     std::vector<PriceResponse> responses_;  // one a thread
     std::vector<Plan> answers_;             // one a group
     std::vector<double> values_;
     std::vector<std::vector<Share>> mixtures_;
-    // Energy in each period, then reserve, like a plan's supply.
-    std::vector<double> centre_, price_, unmet_, direction_;
-    double stiffness_ = 0;  // price change per MW unmet
+    std::vector<double> direction_, own_prices_;  // laid out like a plan's supply
+    SparseVector activity_;                       // by row
     double bound_ = -kInfinity;
-    Prices best_prices_;
+    SideValues best_;
 };
 
 }  // namespace uc

@@ -1,15 +1,28 @@
 #include "dispatch/dispatcher.hpp"
 
-#include "unit/row.hpp"
+#include "unit/pattern.hpp"
 
 #include <cmath>
 
 namespace uc {
 
-Dispatcher::Dispatcher(const Model& model, std::function<bool()> abandon)
-    : model_(model), supply_(model), ramps_(model, std::move(abandon)), ranges_(model.unit_count()),
-      guess_(model.period_count()), switches_(count(model.data.crew_limits), model.period_count()) {
+Dispatch::Dispatch(const Model& model)
+    : power(model.unit_count(), model.period_count()),
+      source_power(model.data.source_low.rows(), model.period_count()),
+      side{Prices(model.period_count()), std::vector<double>(model.data.side.columns.size()),
+           Matrix<double>(count(model.data.side.offers.items), model.period_count())} {
+    side.prices.side.resize(model.data.side.rows.size());
+}
+
+Dispatcher::Dispatcher(const Model& model, Checkpoint checkpoint)
+    : model_(model), checkpoint_(std::move(checkpoint)), supply_(model), ranges_(model.unit_count()),
+      switches_(count(model.data.crew_limits), model.period_count()) {
     if (Sweep::suits(model)) sweep_.emplace(model);
+}
+
+CoupledDispatch& Dispatcher::coupled() {
+    if (!coupled_) coupled_ = std::make_shared<CoupledDispatch>(model_, checkpoint_);
+    return *coupled_;
 }
 
 Score Dispatcher::switching(const Commitment& on) {
@@ -29,49 +42,84 @@ Score Dispatcher::switching(const Commitment& on) {
     return total;
 }
 
-void Dispatcher::assemble(const Commitment& on, int t) {
-    for (int i = 0; i < model_.unit_count(); ++i) ranges_[i] = model_.units[i].range(on[i], t);
-    supply_.assemble(t, ranges_.data(), 1);
-}
-
 void Dispatcher::score(Schedule& schedule) {
-    if (!run(schedule, nullptr, false, kInfinity)) schedule.score = kImpossible;
-}
-
-void Dispatcher::dispatch(Schedule& schedule, Dispatch& result, bool with_prices, double cutoff) {
-    if (!run(schedule, &result, with_prices, cutoff)) schedule.score = kImpossible;
-}
-
-bool Dispatcher::run(Schedule& schedule, Dispatch* result, bool with_prices, double cutoff) {
+    schedule.score = kImpossible;
     const Score switches = switching(schedule.on);
-    if (switches.cost == kInfinity) return false;
-    const auto add_up = [&] {
-        schedule.score = switches;
-        for (const Score& period : schedule.periods) schedule.score += period;
-    };
-    if (sweep_ && !with_prices) {
-        sweep_->dispatch(schedule, result != nullptr ? &result->power : nullptr);
-        for (int t = 0; result != nullptr && t < model_.period_count(); ++t)
-            share_sources(t, 0, *result);
+    if (switches.cost == kInfinity) return;
+    if (!model_.coupled) {
+        run_by_period(schedule, nullptr, false);
+    } else if (load(schedule) && coupled().solve() == CoupledDispatch::Status::kOptimal) {
+        coupled().store(schedule);
     } else {
-        run_by_period(schedule, model_.coupled ? nullptr : result, with_prices);
+        return;
     }
-    add_up();
-    if (!model_.coupled) return true;
+    schedule.add_up(switches);
+}
 
-    // So far, ramps in mid-run were relaxed.
-    if (cutoff < kInfinity && (!schedule.score.feasible() || schedule.score.cost > cutoff))
-        return false;
-    if (!run_with_ramps(schedule, result, cutoff - switches.cost)) return false;
-    add_up();
+Verdict Dispatcher::dispatch(Schedule& schedule, Dispatch& result, bool with_prices, double cutoff) {
+    schedule.score = kImpossible;
+    const Score switches = switching(schedule.on);
+    if (switches.cost == kInfinity) return {Verdict::Status::kInfeasible, kInfinity};
+    if (!model_.coupled) {
+        // Each period's price is found by a finite search, so the cost is its own bound.
+        run_by_period(schedule, &result, with_prices);
+        schedule.add_up(switches);
+        if (!schedule.score.feasible()) return {Verdict::Status::kInfeasible, kInfinity};
+        return {Verdict::Status::kSolved, schedule.score.cost};
+    }
+    const Verdict verdict = run_coupled(schedule, switches, cutoff);
+    if (schedule.score.cost == kInfinity) return verdict;
+    if (with_prices) coupled().find_marginal_prices(schedule.side.prices);
+    describe(schedule, result);
+    return verdict;
+}
+
+// False if some unit cannot follow its pattern.
+bool Dispatcher::load(Schedule& schedule) {
+    for (const Unit& unit : model_.units) {
+        if (!can_follow(unit, schedule.on[unit.index])) return false;
+    }
+    if (schedule.warm.basis.empty() && schedule.side.columns.empty()) {
+        // The prices of the periods taken one by one are a good guess.
+        schedule.side.prices = Prices(model_.period_count());
+        run_by_period(schedule, nullptr, false);
+    }
+    coupled().load(schedule);
     return true;
 }
 
+Verdict Dispatcher::run_coupled(Schedule& schedule, const Score& switches, double cutoff) {
+    if (!load(schedule)) return {Verdict::Status::kInfeasible, kInfinity};
+    CoupledDispatch& program = coupled();
+    double floor_cost = 0;
+    for (const Period& period : model_.periods) floor_cost += period.source_floor_cost;
+    // The objective only suggests a cutoff, as chords lie above the curves. The bound proves it.
+    if (program.solve(cutoff - switches.cost - floor_cost) == CoupledDispatch::Status::kCutOff) {
+        const double bound = switches.cost + program.lower_bound();
+        if (bound > cutoff) return {Verdict::Status::kCutOff, bound};
+        program.solve();
+    }
+    const bool converged = program.refine() == CoupledDispatch::Status::kOptimal;
+    const double bound = switches.cost + program.lower_bound();
+    if (!converged) return {Verdict::Status::kUnsettled, bound};
+    program.store(schedule);
+    schedule.add_up(switches);
+    if (schedule.score.feasible()) return {Verdict::Status::kSolved, bound};
+    if (!switches.feasible() || program.proves_infeasible()) return {Verdict::Status::kInfeasible, kInfinity};
+    return {Verdict::Status::kUnsettled, bound};
+}
+
 void Dispatcher::run_by_period(Schedule& schedule, Dispatch* result, bool with_prices) {
+    if (sweep_ && !with_prices) {
+        sweep_->dispatch(schedule, result != nullptr ? &result->power : nullptr);
+        for (int t = 0; result != nullptr && t < model_.period_count(); ++t) share_sources(t, 0, *result);
+        return;
+    }
     for (int t = 0; t < model_.period_count(); ++t) {
-        assemble(schedule.on, t);
+        for (const Unit& unit : model_.units) ranges_[unit.index] = unit.range(schedule.on[unit.index], t);
+        supply_.assemble(t, ranges_.data(), 1);
         schedule.periods[t] = supply_.clearing().score;
-        guess_[t] = supply_.price(supply_.clearing().providers);
+        if (model_.coupled) schedule.side.prices.energy[t] = supply_.price(supply_.clearing().providers);
         if (result == nullptr) continue;
         double rest = model_.periods[t].demand - model_.periods[t].source_floor;
         for (int i = 0; i < model_.unit_count(); ++i) {
@@ -80,28 +128,24 @@ void Dispatcher::run_by_period(Schedule& schedule, Dispatch* result, bool with_p
                 ranges_[i].on ? unit.curve(t).p_min + supply_.output(unit, ranges_[i]) : 0;
         }
         share_sources(t, rest, *result);
-        if (with_prices) price_period(t, result->prices);
+        if (with_prices) price_period(t, result->side.prices);
     }
 }
 
-bool Dispatcher::run_with_ramps(Schedule& schedule, Dispatch* result, double cutoff) {
-    const int periods = model_.period_count();
-    // A schedule that is infeasible even period by period needs no last digits.
-    const auto accuracy = result != nullptr && schedule.score.feasible()
-                              ? RampDispatch::Accuracy::kFinal
-                              : RampDispatch::Accuracy::kSearch;
-    if (!ramps_.solve(schedule.on, schedule, {0, periods}, guess_, accuracy, cutoff)) return false;
-    ramps_.store(schedule);
-    if (result == nullptr) return true;
-    ramps_.store(result->prices);
-    for (int t = 0; t < periods; ++t) {
+void Dispatcher::describe(const Schedule& schedule, Dispatch& result) const {
+    result.side = schedule.side;
+    for (int t = 0; t < model_.period_count(); ++t) {
+        const Period& period = model_.periods[t];
+        double rest = period.demand - period.source_floor;
+        for (const int column : period.columns) {
+            rest -= model_.data.side.columns[column].balance * schedule.side.columns[column];
+        }
         for (int i = 0; i < model_.unit_count(); ++i) {
             const double p_min = model_.units[i].curve(t).p_min;
-            result->power[i][t] = schedule.on[i][t] != 0 ? p_min + schedule.output[i][t] : 0;
+            rest -= result.power[i][t] = schedule.on[i][t] != 0 ? p_min + schedule.output[i][t] : 0;
         }
-        share_sources(t, ramps_.source_output(t), *result);
+        share_sources(t, rest, result);
     }
-    return true;
 }
 
 // The cost of the next MW or, where there is none to be had, of the last.

@@ -1,56 +1,68 @@
 #pragma once
 
-#include "dispatch/ramp_dispatch.hpp"
+#include "dispatch/coupled_dispatch.hpp"
 #include "dispatch/supply_curve.hpp"
 #include "dispatch/sweep.hpp"
 
+#include <memory>
 #include <optional>
 #include <vector>
 
 namespace uc {
 
-// A commitment's optimal dispatch, as the caller sees it.
+// A commitment's dispatch, as the caller sees it.
 struct Dispatch {
-    explicit Dispatch(const Model& model)
-        : power(model.unit_count(), model.period_count()),
-          source_power(model.data.source_low.rows(), model.period_count()),
-          prices(model.period_count()) {}
+    explicit Dispatch(const Model& model);
 
     Matrix<double> power;  // MW
     Matrix<double> source_power;
-    Prices prices;
+    SideValues side;
+};
+
+// What a dispatch has established about its commitment.
+struct Verdict {
+    enum class Status : std::uint8_t {
+        kSolved,
+        kInfeasible,  // proved
+        kCutOff,      // proved to cost more than the cutoff, if it is feasible at all
+        kUnsettled,   // no feasible dispatch was found, and none is ruled out
+    };
+
+    Status status = Status::kUnsettled;
+    double bound = -kInfinity;  // no dispatch of it costs less
 };
 
 // Scores whole commitments exactly. Every method shares it.
 class Dispatcher {
 public:
-    // Once `abandon` returns true, a dispatch with ramps gives up and scores kImpossible.
-    explicit Dispatcher(const Model& model, std::function<bool()> abandon = {});
+    explicit Dispatcher(const Model& model, Checkpoint checkpoint = never_abandon);
 
-    // Fills in the schedule's score. A row that breaks its unit's own rules scores kImpossible.
+    // Fills in the schedule's score. A pattern that breaks its unit's own rules scores kImpossible.
     void score(Schedule& schedule);
-    // Given a cutoff, a schedule that is infeasible or dearer than that may score kImpossible too.
-    void dispatch(Schedule& schedule, Dispatch& result, bool with_prices = true,
-                  double cutoff = kInfinity);
+    // The same to the last digits, with the outputs. If it is cut off, it scores kImpossible too.
+    Verdict dispatch(Schedule& schedule, Dispatch& result, bool with_prices = true,
+                     double cutoff = kInfinity);
+    // The dispatch that a coupled model's schedule holds already.
+    void describe(const Schedule& schedule, Dispatch& result) const;
 
     // Starts and stops of all the units, with those over a crew limit counted as a violation.
     Score switching(const Commitment& on);
-    RampDispatch& ramps() { return ramps_; }
+    // It is built at the first call.
+    CoupledDispatch& coupled();
 
 private:
-    void assemble(const Commitment& on, int t);
-    bool run(Schedule& schedule, Dispatch* result, bool with_prices, double cutoff);
     void run_by_period(Schedule& schedule, Dispatch* result, bool with_prices);
-    bool run_with_ramps(Schedule& schedule, Dispatch* result, double cutoff);
+    bool load(Schedule& schedule);
+    Verdict run_coupled(Schedule& schedule, const Score& switches, double cutoff);
     void price_period(int t, Prices& prices) const;
     void share_sources(int t, double output, Dispatch& result) const;
 
     const Model& model_;
+    Checkpoint checkpoint_;
     SupplyCurve supply_;
-    RampDispatch ramps_;
+    std::shared_ptr<CoupledDispatch> coupled_;  // copy a dispatcher only before its first use
     std::optional<Sweep> sweep_;
     std::vector<Range> ranges_;
-    std::vector<double> guess_;
     Matrix<int> switches_;  // plants × periods
 };
 

@@ -79,10 +79,38 @@ UC_VECTORISED void add_slope(double* supply, double* cost, const double* grid, S
     }
 }
 
-bool cuts_a_slope(const Curve& curve, const Range& range) {
-    return curve.first != curve.last && curve.first->slope != 0 &&
-           (range.low > 0 || range.high < curve.span);
-}
+// Where a table is built: what each node adds to the supply, to its slope, and to the cost.
+struct Marks {
+    const double* grid;
+    double* jumps;
+    double* bends;
+    double* corrections;
+
+    // A slope that starts, or with `sign` -1 ends, at a price that may lie between two nodes.
+    void bend_at(double price, const Segment& segment, double sign) const {
+        const double* above =
+            std::lower_bound(grid + segment.first_node + 1, grid + segment.last_node, price);
+        const auto node = static_cast<int>(above - grid);
+        const double added = sign * segment.slope * (*above - price);
+        jumps[node] += added;
+        bends[node] += sign * segment.slope;
+        corrections[node] += 0.5 * added * (price - above[-1]);
+    }
+
+    void mark(const Segment& segment, const Range& range) const {
+        const double from = range.limit(segment.start) - segment.start;
+        const double to = range.limit(segment.start + segment.width) - segment.start;
+        if (segment.slope == 0) {
+            jumps[segment.last_node] += to - from;
+        } else if (from <= 0 && to >= segment.width) {
+            bends[segment.first_node] += segment.slope;
+            bends[segment.last_node] -= segment.slope;
+        } else if (to > from) {
+            bend_at(segment.price + from / segment.slope, segment, 1);
+            bend_at(segment.price + to / segment.slope, segment, -1);
+        }
+    }
+};
 
 }  // namespace
 
@@ -141,37 +169,21 @@ void SupplyCurve::build(Table& table, const Range* ranges, int stride, bool prov
     double* bends = table.cost.data();
     std::fill(jumps, jumps + nodes_, 0.0);
     std::fill(bends, bends + nodes_, 0.0);
+    thread_local std::vector<double> corrections;
+    corrections.assign(nodes_, 0);
+    const Marks marks{grid_, jumps, bends, corrections.data()};
     double supply = period_->source_floor;
     double cost = period_->source_floor_cost;
     for (const SourceStep& step : period_->steps) jumps[step.node] += step.width;
 
-    const auto for_each_unit = [&](const auto& visit) {
-        const Range* range = ranges;
-        for (const Unit& unit : model_->units) {
-            if (range->on && (providers_too || !unit.data->gives_reserve)) {
-                visit(unit.curve(t_), *range);
-            }
-            range += stride;
-        }
-    };
-    bool any_cut = false;
-    for_each_unit([&](const Curve& curve, const Range& range) {
-        if (cuts_a_slope(curve, range)) {
-            any_cut = true;
-            return;
-        }
+    for (const Unit& unit : model_->units) {
+        const Range& range = ranges[static_cast<std::ptrdiff_t>(unit.index) * stride];
+        if (!range.on || (!providers_too && unit.data->gives_reserve)) continue;
+        const Curve& curve = unit.curve(t_);
         supply += curve.p_min + range.low;
         cost += range.low > 0 ? curve.cost(range.low) : curve.base_cost;
-        for (const Segment& segment : curve) {
-            if (segment.slope == 0) {
-                jumps[segment.last_node] +=
-                    range.limit(segment.start + segment.width) - range.limit(segment.start);
-            } else {
-                bends[segment.first_node] += segment.slope;
-                bends[segment.last_node] -= segment.slope;
-            }
-        }
-    });
+        for (const Segment& segment : curve) marks.mark(segment, range);
+    }
 
     double slope = 0;
     double previous = grid_[0];
@@ -179,13 +191,9 @@ void SupplyCurve::build(Table& table, const Range* ranges, int stride, bool prov
         const double added = jumps[node] + slope * (grid_[node] - previous);
         slope += bends[node];
         jumps[node] = supply += added;
-        bends[node] = cost += 0.5 * added * (grid_[node] + previous);
+        bends[node] = cost += 0.5 * added * (grid_[node] + previous) + marks.corrections[node];
         previous = grid_[node];
     }
-    if (!any_cut) return;
-    for_each_unit([&](const Curve& curve, const Range& range) {
-        if (cuts_a_slope(curve, range)) add(table, curve, range, 1);
-    });
 }
 
 void SupplyCurve::assemble(int t, const Range* ranges, int stride) {

@@ -31,6 +31,7 @@ public:
     void change(const Unit& unit, const Range& before, const Range& after);
 
     const Clearing& clearing() const { return clearing_; }
+    const Score& score() const { return clearing_.score; }
     Score score_if(const Unit& unit, const Range& before, const Range& after) const;
     // A quick lower bound on score_if less the present score: the price is taken not to move.
     Score least_change(const Unit& unit, const Range& before, const Range& after) const;

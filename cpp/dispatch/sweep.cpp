@@ -38,8 +38,8 @@ bool Sweep::suits(const Model& model) {
         return !unit.varies && !unit.slow && unit.head + unit.tail == 0 && first.low == 0 &&
                first.high == unit.curve(0).span;
     };
-    constexpr int kMostCells = 200'000;  // beyond this, its copy of the rows leaves the cache
-    return !model.two_sided && model.data.shortfall_price == kInfinity &&
+    constexpr int kMostCells = 200'000;  // beyond this, its copy of the patterns leaves the cache
+    return !model.has_side && !model.two_sided && model.data.shortfall_price == kInfinity &&
            model.unit_count() * model.period_count() <= kMostCells &&
            std::all_of(model.units.begin(), model.units.end(), plain);
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/side.hpp"
 #include "support/matrix.hpp"
 #include "support/numeric.hpp"
 
@@ -61,6 +62,7 @@ struct Case {
     Matrix<double> source_price;
     double shortfall_price = kInfinity;
     std::vector<int> crew_limits;
+    Side side;
 };
 
 }  // namespace uc

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <map>
+#include <tuple>
 #include <utility>
 
 namespace uc {
@@ -29,22 +30,33 @@ int first_node_at(const std::vector<double>& grid, double price) {
     return static_cast<int>(std::lower_bound(grid.begin(), grid.end(), price) - grid.begin());
 }
 
+std::vector<double> side_signature(const Unit& unit) {
+    std::vector<double> values;
+    for (const OutputTerm& term : unit.terms) values.insert(values.end(), {1.0 * term.row, term.weight});
+    for (const Offer& offer : unit.offers) {
+        values.insert(values.end(), {-1.0 - offer.product, offer.maximum, offer.while_off, offer.price});
+    }
+    return values;
+}
+
 }  // namespace
 
-Model::Model(Case source) : data(std::move(source)) {
+Model::Model(Case source)
+    : data(std::move(source)), scale(normalise(data)), has_side(!data.side.empty()),
+      coupled(has_side) {
     build_periods();
     const int copies = prices_vary(data) ? period_count() : 1;
     build_curves(copies);
     for (int copy = 0; copy < copies; ++copy) build_grid(copy, copies);
     units.reserve(data.units.size());
     for (int i = 0; i < count(data.units); ++i) {
-        units.emplace_back(data.units[i], &curves_[static_cast<std::size_t>(i) * copies],
-                           copies > 1, data.status[i], period_count());
+        units.emplace_back(data, i, &curves_[static_cast<std::size_t>(i) * copies], copies > 1);
         coupled = coupled || units.back().slow;
         two_sided = two_sided || !data.units[i].gives_reserve;
     }
     build_groups();
     measure();
+    measure_side();
 }
 
 void Model::build_periods() {
@@ -63,6 +75,20 @@ void Model::build_periods() {
         }
         for (const auto& [price, width] : widths) period.steps.push_back({price, width, 0});
         two_sided = two_sided || !widths.empty();
+        period.other_low = period.other_high = period.source_floor;
+        for (const SourceStep& step : period.steps) period.other_high += step.width;
+    }
+    for (int index = 0; index < count(data.side.columns); ++index) {
+        const Column& column = data.side.columns[index];
+        Period& period = periods[column.period];
+        period.columns.push_back(index);
+        period.other_low += std::min(column.balance * column.low, column.balance * column.high);
+        period.other_high += std::max(column.balance * column.low, column.balance * column.high);
+        period.other_reserve += std::max(column.reserve * column.low, column.reserve * column.high);
+    }
+    for (int row = 0; row < count(data.side.rows); ++row) {
+        const int t = data.side.rows[row].period;
+        if (t >= 0) periods[t].side_rows.push_back(row);
     }
 }
 
@@ -101,18 +127,24 @@ void Model::build_grid(int copy, int copies) {
             }
         }
     };
-    std::map<double, bool> has_step;
+    // Each price, and whether it is that of a step, which stands twice.
+    std::vector<std::pair<double, bool>> bends;
     for_each_segment([&](const Segment& segment) {
-        has_step[segment.price] |= segment.slope == 0;
-        if (segment.slope != 0) has_step.emplace(segment.end_price(), false);
+        bends.emplace_back(segment.price, segment.slope == 0);
+        if (segment.slope != 0) bends.emplace_back(segment.end_price(), false);
     });
     for (int t = copy; t < period_count(); t += copies) {
-        for (const SourceStep& step : periods[t].steps) has_step[step.price] = true;
+        for (const SourceStep& step : periods[t].steps) bends.emplace_back(step.price, true);
     }
-    if (has_step.empty()) has_step[0] = true;
+    if (bends.empty()) bends.emplace_back(0, true);
+    std::sort(bends.begin(), bends.end());
 
     std::vector<double>& grid = grids_.emplace_back();
-    for (const auto& [price, twice] : has_step) grid.insert(grid.end(), twice ? 2 : 1, price);
+    for (int index = 0; index < count(bends); ++index) {
+        const auto [price, twice] = bends[index];
+        if (index + 1 < count(bends) && bends[index + 1].first == price) continue;
+        grid.insert(grid.end(), twice ? 2 : 1, price);
+    }
     widest_grid = std::max(widest_grid, count(grid));
     top_price = std::max({top_price, std::abs(grid.front()), std::abs(grid.back())});
 
@@ -120,7 +152,7 @@ void Model::build_grid(int copy, int copies) {
         segment.first_node = first_node_at(grid, segment.price);
         segment.last_node = segment.first_node + 1;
         if (segment.slope == 0) return;
-        if (has_step[segment.price]) ++segment.first_node;
+        if (grid[segment.last_node] == segment.price) ++segment.first_node;
         segment.last_node = first_node_at(grid, segment.end_price());
     });
     for (int t = copy; t < period_count(); t += copies) {
@@ -130,10 +162,12 @@ void Model::build_grid(int copy, int copies) {
 }
 
 void Model::build_groups() {
-    std::map<std::pair<int, std::vector<std::int8_t>>, int> known;
+    std::map<std::tuple<int, int, std::vector<std::int8_t>, std::vector<double>>, int> known;
     for (int i = 0; i < unit_count(); ++i) {
-        const auto [entry, fresh] =
-            known.emplace(std::make_pair(units[i].data->kind, units[i].status), count(groups));
+        const Unit& unit = units[i];
+        const auto [entry, fresh] = known.emplace(
+            std::make_tuple(unit.data->kind, unit.bus, unit.status, side_signature(unit)),
+            count(groups));
         if (fresh) groups.emplace_back();
         groups[entry->second].push_back(i);
         group_of.push_back(entry->second);
@@ -144,9 +178,7 @@ void Model::measure() {
     double capacity = 0;
     double full_cost = 0;
     for (const Unit& unit : units) {
-        const double dearest_switch =
-            std::max(0.0, *std::max_element(unit.startup_costs.begin(), unit.startup_costs.end())) +
-            std::abs(unit.data->shutdown_cost);
+        const double dearest_switch = unit.dearest_cycle();
         for (int t = 0; t < period_count(); ++t) {
             const Curve& curve = unit.curve(t);
             const double at_full = curve.cost(curve.span);
@@ -169,6 +201,32 @@ void Model::measure() {
     cost_noise = 1e-11 * (1 + full_cost / period_count());
     top_price = std::max(top_price, typical_price);
     if (std::isfinite(data.shortfall_price)) top_price = std::max(top_price, data.shortfall_price);
+}
+
+void Model::measure_side() {
+    const Side& side = data.side;
+    for (const Column& column : side.columns) {
+        top_price = std::max(top_price, std::abs(column.price));
+        cost_ceiling += std::max(column.price * column.low, column.price * column.high);
+    }
+    for (const SideRow& row : side.rows) {
+        if (row.shortfall_price == kInfinity) continue;
+        top_price = std::max(top_price, row.shortfall_price);
+        cost_ceiling += row.shortfall_price * std::max(0.0, row.low);
+    }
+    for (const Unit& unit : units) {
+        for (const Offer& offer : unit.offers) {
+            top_price = std::max(top_price, std::abs(offer.price));
+            for (int t = 0; t < period_count(); ++t) {
+                cost_ceiling += std::max(0.0, offer.price) * std::max(offer.while_off, unit.curve(t).span);
+            }
+        }
+    }
+    for (const double price : side.grid.overload_price.values()) {
+        if (price == kInfinity) continue;
+        top_price = std::max(top_price, price);
+        ceiling_holds = false;
+    }
 }
 
 }  // namespace uc

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/flow_limit.hpp"
 #include "model/model.hpp"
 #include "support/matrix.hpp"
 
@@ -46,6 +47,40 @@ struct Window {
     }
 };
 
+// The multipliers of the rows that couple the units.
+struct Prices {
+    explicit Prices(int periods = 0) : energy(periods), reserve(periods) {}
+
+    std::vector<double> energy;
+    std::vector<double> reserve;
+    std::vector<double> side;  // the case's side rows, then `limits`
+    std::vector<FlowLimit> limits;
+};
+
+// A point of the coupled program, the units' outputs aside.
+struct SideValues {
+    Prices prices;
+    std::vector<double> columns;
+    Matrix<double> awards;  // offers × periods
+};
+
+// One period's prices, which bound its cost or, as a feasibility cut, its violation from below.
+struct Cut {
+    double energy = 0;
+    double reserve = 0;
+    std::vector<Entry> rows;  // the period's own side rows
+    std::vector<std::pair<FlowLimit, double>> limits;
+    bool feasibility = false;
+};
+using Cuts = std::vector<std::shared_ptr<const Cut>>;
+
+// Where the simplex method ended, for it to go on from.
+struct WarmStart {
+    std::vector<double> multipliers;
+    std::vector<int> basis;  // empty if there is none
+    double objective = 0;
+};
+
 // A commitment with its score. Only a coupled model keeps its dispatch between evaluations.
 struct Schedule {
     explicit Schedule(const Model& model)
@@ -53,17 +88,18 @@ struct Schedule {
           output(model.coupled ? model.unit_count() : 0, model.period_count()),
           periods(model.period_count()) {}
 
+    void add_up(const Score& switches) {
+        score = switches;
+        for (const Score& period : periods) score += period;
+    }
+
     Commitment on;
-    Matrix<double> output;       // MW above the minimum
+    Matrix<double> output;  // MW above the minimum
+    SideValues side;
+    WarmStart warm;
+    std::vector<Cuts> cuts;  // by period, if any: what its line of descent has learned
     std::vector<Score> periods;  // each period's share, without starts and stops
     Score score = kImpossible;
-};
-
-struct Prices {
-    explicit Prices(int periods = 0) : energy(periods), reserve(periods) {}
-
-    std::vector<double> energy;
-    std::vector<double> reserve;
 };
 
 }  // namespace uc

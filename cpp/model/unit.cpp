@@ -2,17 +2,22 @@
 
 namespace uc {
 
-Unit::Unit(const UnitData& source, const Curve* first_curve, bool curve_per_period,
-           const std::int8_t* fixed_status, int period_count)
-    : data(&source), curves(first_curve), varies(curve_per_period), periods(period_count),
-      min_up(std::max(1, source.min_up)), min_down(std::max(1, source.min_down)),
-      cold_lag(std::max(min_down, source.tiers.back().lag)), ramp_up(source.ramp_up),
-      ramp_down(source.ramp_down), status(fixed_status, fixed_status + period_count),
-      limits(period_count) {
-    startup_costs.assign(cold_lag + 1, source.tiers.front().cost);
-    for (const StartupTier& tier : source.tiers) {
-        std::fill(startup_costs.begin() + tier.lag, startup_costs.end(), tier.cost);
+Unit::Unit(const Case& source, int number, const Curve* first_curve, bool curve_per_period)
+    : data(&source.units[number]), index(number), terms(source.side.terms[number]),
+      offers(source.side.offers[number]),
+      bus(source.side.grid.network ? source.side.grid.unit_bus[number] : -1), curves(first_curve),
+      varies(curve_per_period), periods(count(source.demand)),
+      min_up(std::clamp(data->min_up, 1, periods + 1)),
+      min_down(std::clamp(data->min_down, 1, periods + 1)), cold_lag(min_down),
+      ramp_up(data->ramp_up), ramp_down(data->ramp_down),
+      status(source.status[number], source.status[number] + periods), limits(periods) {
+    for (const StartupTier& tier : data->tiers) {
+        if (tier.lag <= periods) cold_lag = std::max(cold_lag, tier.lag);
     }
+    for (int off = 0; off <= cold_lag; ++off) {
+        startup_costs.push_back(tier_cost(std::min(off, periods)));
+    }
+    for (const Offer& offer : offers) has_quick_start = has_quick_start || offer.while_off > 0;
     double widest = 0;
     for (int t = 0; t < periods; ++t) {
         widest = std::max(widest, curve(t).span);
@@ -24,6 +29,18 @@ Unit::Unit(const UnitData& source, const Curve* first_curve, bool curve_per_peri
     measure_trajectories();
     apply_initial_state();
     has_fixed_periods = std::count(status.begin(), status.end(), kFree) < periods;
+}
+
+double Unit::tier_cost(int periods_off) const {
+    double cost = data->tiers.front().cost;
+    for (const StartupTier& tier : data->tiers) cost = tier.lag <= periods_off ? tier.cost : cost;
+    return cost;
+}
+
+double Unit::dearest_cycle() const {
+    double dearest = 0;
+    for (const StartupTier& tier : data->tiers) dearest = std::max(dearest, tier.cost);
+    return dearest + data->shutdown_cost;
 }
 
 Range Unit::first_period(int t) const {
@@ -55,12 +72,12 @@ Range Unit::before_stop(int t, int left) const {
     return limits[t].within({last.low - left * ramp_up, high, ceiling, true});
 }
 
-int Unit::level(const std::uint8_t* row, int t) const {
-    if (row[t] == 0) return kOffLevel;
+int Unit::level(const std::uint8_t* pattern, int t) const {
+    if (pattern[t] == 0) return kOffLevel;
     int age = 0;
-    while (age < head && age <= t && was_on(row, t - age)) ++age;
+    while (age < head && age <= t && was_on(pattern, t - age)) ++age;
     int left = 0;
-    while (left < tail && t + left + 1 < periods && row[t + left + 1] != 0) ++left;
+    while (left < tail && t + left + 1 < periods && pattern[t + left + 1] != 0) ++left;
     return level(age < head && age <= t ? age : -1,
                  left < tail && t + left + 1 < periods ? left : -1);
 }
@@ -74,6 +91,7 @@ Range Unit::range_in_trajectory(int level, int t) const {
 
 void Unit::measure_trajectories() {
     for (int t = 0; t < periods; ++t) {
+        if (!varies && t == kLongestTrajectory) break;  // later periods show nothing new
         for (int step = 0; step < kLongestTrajectory; ++step) {
             const auto binds = [&](const Range& range) {
                 return range.low > kTolerance || range.high < curve(t).span - kTolerance;

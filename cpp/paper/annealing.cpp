@@ -7,9 +7,9 @@ namespace uc {
 // A generation is one temperature, with as many trials as the other methods have members.
 void run_simulated_annealing(const Model& model, const PaperSettings& settings, Monitor& monitor,
                              std::uint64_t seed) {
-    Judge judge(model, settings, monitor);
+    FitnessEvaluator evaluator(model, settings, monitor);
     const std::vector<Candidate> population =
-        first_population(model, settings.population, seed, judge, monitor);
+        first_population(model, settings.population, seed, evaluator, monitor);
     Candidate current = *std::min_element(
         population.begin(), population.end(),
         [](const Candidate& left, const Candidate& right) { return left.cost < right.cost; });
@@ -25,10 +25,10 @@ void run_simulated_annealing(const Model& model, const PaperSettings& settings, 
             trial = current.on;
             if (random.chance(0.3)) swap_window(trial, random);
             if (trial.values() == current.on.values()) set_window(trial, random);
-            const double cost = judge.judge(trial);
+            const double cost = evaluator.evaluate(trial);
             if (cost <= current.cost ||
                 random.chance(std::exp((current.cost - cost) / temperature))) {
-                current.on = judge.repaired();
+                current.on = evaluator.repaired();
                 current.cost = cost;
             }
         }

@@ -1,7 +1,7 @@
 #include "paper/forward_program.hpp"
 
 #include "dispatch/dispatcher.hpp"
-#include "paper/priority_list.hpp"
+#include "search/priority_list.hpp"
 #include "support/bits.hpp"
 
 #include <cmath>

@@ -25,7 +25,7 @@ void cross(Commitment& child, const Commitment& other, Random& random) {
 }
 
 // Swap-mutation: in each period, flip one unit or exchange two, and keep what helps.
-void climb(Candidate& best, Commitment& trial, Judge& judge, Monitor& monitor, Random& random) {
+void climb(Candidate& best, Commitment& trial, FitnessEvaluator& evaluator, Monitor& monitor, Random& random) {
     for (int t = 0; t < best.on.columns() && !monitor.must_stop(); ++t) {
         trial = best.on;
         std::uint8_t& chosen = trial[random.below(trial.rows())][t];
@@ -35,8 +35,8 @@ void climb(Candidate& best, Commitment& trial, Judge& judge, Monitor& monitor, R
             std::swap(chosen, trial[random.below(trial.rows())][t]);
         }
         if (trial.values() == best.on.values()) continue;
-        if (const double cost = judge.judge(trial); cost < best.cost) {
-            best.on = judge.repaired();
+        if (const double cost = evaluator.evaluate(trial); cost < best.cost) {
+            best.on = evaluator.repaired();
             best.cost = cost;
         }
     }
@@ -46,9 +46,9 @@ void climb(Candidate& best, Commitment& trial, Judge& judge, Monitor& monitor, R
 
 void run_genetic_algorithm(const Model& model, const PaperSettings& settings, Monitor& monitor,
                            std::uint64_t seed, int threads) {
-    std::vector<Judge> judges(threads, Judge(model, settings, monitor));
+    std::vector<FitnessEvaluator> evaluators(threads, FitnessEvaluator(model, settings, monitor));
     std::vector<Candidate> parents =
-        first_population(model, settings.population, seed, judges.front(), monitor);
+        first_population(model, settings.population, seed, evaluators.front(), monitor);
     std::vector<Candidate> children = parents;
     std::vector<double> wheel(parents.size());
     Commitment trial = parents.front().on;
@@ -67,7 +67,7 @@ void run_genetic_algorithm(const Model& model, const PaperSettings& settings, Mo
             Random random(seed, monitor.generation(), member);
             Candidate& child = children[member];
             if (member == 0) {
-                climb(child, trial, judges[thread], monitor, random);
+                climb(child, trial, evaluators[thread], monitor, random);
                 return;
             }
             if (monitor.must_stop()) return;
@@ -82,8 +82,8 @@ void run_genetic_algorithm(const Model& model, const PaperSettings& settings, Mo
                 child.on.values()[random.below(count(child.on.values()))] ^= 1U;
             while (random.chance(kWindowRate)) set_window(child.on, random);
             while (random.chance(kWindowRate)) swap_window(child.on, random);
-            child.cost = judges[thread].judge(child.on);
-            child.on = judges[thread].repaired();
+            child.cost = evaluators[thread].evaluate(child.on);
+            child.on = evaluators[thread].repaired();
         });
         std::swap(parents, children);
     }

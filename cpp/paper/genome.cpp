@@ -4,13 +4,13 @@ namespace uc {
 
 int genes_per_unit(int periods) { return (periods + 3) / 4 * 4; }
 
-void decode_row(const Unit& unit, const double* genes, std::uint8_t* row) {
+void decode_pattern(const Unit& unit, const double* genes, std::uint8_t* pattern) {
     const auto bit = [&](int index) { return genes[index] >= 0.5 ? 1 : 0; };
     int state = unit.data->initially_on ? 1 : 0;
     int t = 0;
     const auto stay = [&](int periods) {
         const int end = std::min(unit.periods, t + std::max(0, periods));
-        std::fill(row + t, row + end, state);
+        std::fill(pattern + t, pattern + end, state);
         t = end;
     };
     stay((state != 0 ? unit.data->min_up : unit.data->min_down) - unit.data->initial_periods);

@@ -14,7 +14,7 @@ using Genes = std::vector<double>;
 int genes_per_unit(int periods);
 // A gene of a half or more is a 1. A sub-string is a state, then three bits of duration beyond the
 // minimum time. What the initial state owes comes first, and the last state lasts to the end.
-void decode_row(const Unit& unit, const double* genes, std::uint8_t* row);
+void decode_pattern(const Unit& unit, const double* genes, std::uint8_t* pattern);
 
 // Eq. 8. Every method that starts from a population draws it here, so all can start alike.
 void draw_genes(Genes& genes, std::uint64_t seed, int member);

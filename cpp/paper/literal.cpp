@@ -25,7 +25,7 @@ std::array<int, 4> draw_others(int target, int population, Random& random) {
 LiteralOperators::LiteralOperators(const Model& model, const PaperSettings& settings,
                                    Monitor& monitor, std::uint64_t seed, int threads)
     : settings_(settings), monitor_(monitor), seed_(seed), threads_(threads),
-      judges_(threads, Judge(model, settings, monitor)),
+      evaluators_(threads, FitnessEvaluator(model, settings, monitor)),
       gradient_(static_cast<std::size_t>(model.unit_count()) *
                 genes_per_unit(model.period_count())) {
     members_.assign(settings.population, {gradient_});
@@ -35,7 +35,7 @@ LiteralOperators::LiteralOperators(const Model& model, const PaperSettings& sett
 
 void LiteralOperators::initialise(int member, int thread) {
     draw_genes(members_[member].genes, seed_, member);
-    members_[member].cost = judges_[thread].judge(members_[member].genes);
+    members_[member].cost = evaluators_[thread].evaluate(members_[member].genes);
 }
 
 void LiteralOperators::find_best() {
@@ -62,7 +62,7 @@ void LiteralOperators::breed(int turn, int thread) {
     for (double& draw : draws) draw = random.uniform();
     cross_binomially(members_[member].genes, draws, settings_.recombination,
                      random.below(count(draws)), trial.genes);
-    trial.cost = judges_[thread].judge(trial.genes);
+    trial.cost = evaluators_[thread].evaluate(trial.genes);
 }
 
 // Eq. 12.
@@ -88,14 +88,14 @@ bool LiteralOperators::accelerate() {
         const double width = best.genes[gene] < 0.5 ? 0.5 : -0.5;
         probe[gene] =
             width > 0 ? best.genes[gene] + width : std::min(best.genes[gene] + width, 0.499);
-        gradient_[gene] = (judges_[thread].judge(probe) - best.cost) / width;
+        gradient_[gene] = (evaluators_[thread].evaluate(probe) - best.cost) / width;
         probe[gene] = best.genes[gene];
     });
     Member& moved = trials_.front();
     for (int halving = 0; halving < kMostHalvings && !monitor_.must_stop(); ++halving) {
         step_downhill(best.genes, gradient_, std::ldexp(settings_.step_size, -halving),
                       moved.genes);
-        moved.cost = judges_.front().judge(moved.genes);
+        moved.cost = evaluators_.front().evaluate(moved.genes);
         if (moved.cost >= best.cost) continue;
         const auto weakest = std::max_element(
             members_.begin(), members_.end(),
@@ -119,7 +119,7 @@ void LiteralOperators::migrate() {
             const double rho_2 = settings_.rho_2.value_or(random.uniform());
             genes[j] = migrate_gene(best[j], rho_1, rho_2);
         }
-        members_[member].cost = judges_[thread].judge(genes);
+        members_[member].cost = evaluators_[thread].evaluate(genes);
     });
     find_best();
 }

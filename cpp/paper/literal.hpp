@@ -1,6 +1,6 @@
 #pragma once
 
-#include "paper/judge.hpp"
+#include "paper/fitness_evaluator.hpp"
 #include "search/loop.hpp"
 
 #include <cstdint>
@@ -37,7 +37,7 @@ private:
     Monitor& monitor_;
     std::uint64_t seed_;
     int threads_;
-    std::vector<Judge> judges_;
+    std::vector<FitnessEvaluator> evaluators_;
     std::vector<Member> members_, trials_;
     std::vector<Genes> scratch_;  // one a thread
     Genes gradient_;

@@ -12,22 +12,22 @@ Window draw_window(int periods, Random& random) {
 }  // namespace
 
 std::vector<Candidate> first_population(const Model& model, int size, std::uint64_t seed,
-                                        Judge& judge, Monitor& monitor) {
+                                        FitnessEvaluator& evaluator, Monitor& monitor) {
     Genes genes(static_cast<std::size_t>(model.unit_count()) *
                 genes_per_unit(model.period_count()));
     std::vector<Candidate> population;
     for (int member = 0; member < size && (member == 0 || !monitor.must_stop()); ++member) {
         draw_genes(genes, seed, member);
-        const double cost = judge.judge(genes);
-        population.push_back({judge.repaired(), cost});
+        const double cost = evaluator.evaluate(genes);
+        population.push_back({evaluator.repaired(), cost});
     }
     return population;
 }
 
 void set_window(Commitment& on, Random& random) {
     const Window window = draw_window(on.columns(), random);
-    std::uint8_t* row = on[random.below(on.rows())];
-    std::fill(row + window.begin, row + window.end, 1 - row[window.begin]);
+    std::uint8_t* pattern = on[random.below(on.rows())];
+    std::fill(pattern + window.begin, pattern + window.end, 1 - pattern[window.begin]);
 }
 
 void swap_window(Commitment& on, Random& random) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "paper/judge.hpp"
+#include "paper/fitness_evaluator.hpp"
 
 #include <cstdint>
 #include <vector>
@@ -14,7 +14,7 @@ struct Candidate {
 
 // The decoded and repaired population that the paper's method starts from with this seed.
 std::vector<Candidate> first_population(const Model& model, int size, std::uint64_t seed,
-                                        Judge& judge, Monitor& monitor);
+                                        FitnessEvaluator& evaluator, Monitor& monitor);
 
 // Window mutation and swap-window (Kazarlis, Bakirtzis and Petridis, 1996).
 void set_window(Commitment& on, Random& random);

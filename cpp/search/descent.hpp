@@ -1,38 +1,38 @@
 #pragma once
 
-#include "search/weights.hpp"
+#include "search/penalty_manager.hpp"
 #include "support/random.hpp"
-#include "unit/row_program.hpp"
+#include "unit/pattern_program.hpp"
 
 #include <vector>
 
 namespace uc {
 
-// Repair and descent on a board by the one-unit program: each unit in turn takes its best row
-// against the rest. It considers every row, so it is slower and surer than LocalSearch.
+// Repair and descent on an evaluator by the one-unit program: each unit in turn takes its best pattern
+// against the rest. It considers every pattern, so it is slower and surer than LocalSearch.
 class Descent {
 public:
-    Descent(const Model& model, const Guide& guide, Board& board, Monitor& monitor);
+    Descent(const Model& model, const ReducedCosts& reduced, CostEvaluator& evaluator, Monitor& monitor);
 
     // Descends to a local optimum, raising the weights from `softness` until the rules hold.
     void settle(double softness, Random& random);
 
-    // The unit's legal row nearest to `wanted`; its present row if there is none.
+    // The unit's legal pattern nearest to `wanted`; its present pattern if there is none.
     Mask nearest_legal(int unit, Mask wanted);
 
 private:
-    Stretch copy_row(int unit);
-    Mask packed_row(int unit) const;
+    Stretch copy_pattern(int unit);
+    Mask packed_pattern(int unit) const;
     void load_costs(int unit, const Stretch& stretch);
     bool is_better(int unit, const Stretch& stretch);
     bool improve(int unit);
 
     const Model& model_;
-    Board& board_;
+    CostEvaluator& evaluator_;
     Monitor& monitor_;
-    Weights weights_;
-    RowProgram program_;
-    std::vector<std::uint8_t> row_;
+    PenaltyManager penalties_;
+    PatternProgram program_;
+    std::vector<std::uint8_t> pattern_;
     std::vector<int> order_;
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "model/model.hpp"
+#include "support/knob.hpp"
 
 #include <cmath>
 
@@ -25,6 +26,7 @@ struct Effort {
                 spent_after = 0;
                 migration = 1;
                 varied_seeds = false;
+                refutations = KNOB(lref, 2);
             }
         } else {
             population = 2 * std::clamp(units / 4, 2, 6);
@@ -57,10 +59,11 @@ struct Effort {
     int moves;     // for each member, generation and day of the horizon
     double stall;  // generations without progress, at a gap of `wide_gap` or more
     double wide_gap = 6e-4;
-    double first_regret = 0.3;  // for seeding, as a share of the guide's usual regret
+    double first_regret = 0.3;  // for seeding, as a share of the relaxation's usual regret
     double boldness = 0.08;     // the chance that a trial looks at dearer moves too
     int spent_after = 3;        // generations without a gain, after which a member may be replaced
     double migration = 0.25;    // the most of the population that is replaced at once
+    int refutations = KNOB(ref, 6);  // by the exact dispatch, after which a frame is best left
     bool varied_seeds = true;
     bool bold_exchanges = true;
 };

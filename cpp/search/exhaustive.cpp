@@ -1,42 +1,41 @@
 #include "search/exhaustive.hpp"
 
+#include "search/tunables.hpp"
+#include "bound/lagrangian.hpp"
 #include "dispatch/dispatcher.hpp"
 #include "support/bits.hpp"
-#include "unit/price_response.hpp"
+#include "unit/earnings.hpp"
+#include "unit/pattern.hpp"
 
 #include <cmath>
 
 namespace uc {
 namespace {
 
-constexpr int kMostPeriods = 12;
-constexpr int kMostChoices = 36;  // free unit-periods
-constexpr int kBudget = 400'000;  // in nodes; a dispatch counts as many
 
 class Enumeration {
 public:
-    Enumeration(const Model& model, const Prices& prices, Monitor& monitor)
-        : model_(model), monitor_(monitor), dispatcher_(model), schedule_(model), dispatch_(model),
-          rows_(model.unit_count()), headroom_(model.unit_count() + 1, model.period_count()),
+    Enumeration(const Model& model, const LocalPrices& prices, Monitor& monitor)
+        : model_(model), monitor_(monitor), dispatcher_(model, monitor.checkpoint()), schedule_(model), dispatch_(model),
+          patterns_(model.unit_count()), headroom_(model.unit_count() + 1, model.period_count()),
           footroom_(headroom_) {
         for (int t = 0; t < model.period_count(); ++t) {
             const Period& period = model.periods[t];
-            floor_ += coupling_value(period, prices.energy[t], prices.reserve[t]);
-            footroom_[0][t] = period.demand - period.source_floor;
-            headroom_[0][t] = -footroom_[0][t];
-            if (model.data.shortfall_price == kInfinity) headroom_[0][t] -= period.reserve;
-            for (const SourceStep& step : period.steps) headroom_[0][t] += step.width;
+            footroom_[0][t] = period.demand - period.other_low;
+            headroom_[0][t] = period.other_high - period.demand;
+            if (model.data.shortfall_price == kInfinity) headroom_[0][t] -= std::max(0.0, period.reserve - period.other_reserve);
             for (const Unit& unit : model.units) {
                 headroom_[0][t] += unit.curve(t).p_min + unit.curve(t).span;
             }
         }
-        for (int i = 0; i < model.unit_count(); ++i) list_rows(i, prices);
+        floor_ = needs_at(model, prices.system) + least_column_cost(model, prices.system);
+        for (int i = 0; i < model.unit_count(); ++i) list_patterns(i, prices);
     }
 
-    bool run() { return branch(0, floor_); }
+    double run() { return branch(0, floor_) ? bound_ : -kInfinity; }
 
 private:
-    struct Row {
+    struct Pattern {
         double regret;
         Mask on;
     };
@@ -46,31 +45,31 @@ private:
             schedule_.on[unit][t] = has_bit(on, t) ? 1 : 0;
     }
 
-    void list_rows(int index, const Prices& prices) {
+    void list_patterns(int index, const LocalPrices& prices) {
         const Unit& unit = model_.units[index];
-        const std::uint8_t* row = schedule_.on[index];
-        std::vector<Row>& rows = rows_[index];
+        const std::uint8_t* pattern = schedule_.on[index];
+        std::vector<Pattern>& patterns = patterns_[index];
         for (Mask on = 0; on < bit(unit.periods); ++on) {
             write(index, on);
-            double net = switching_cost(unit, row, whole_horizon(unit));
+            double net = switching_cost(unit, pattern, whole_horizon(unit));
             if (net == kInfinity) continue;
             for (int t = 0; t < unit.periods; ++t) {
-                if (row[t] != 0)
-                    net += PriceResponse::net_cost(unit, prices, t, unit.range(row, t));
+                if (pattern[t] != 0) net += prices.net_cost(unit, t, unit.range(pattern, t));
+                net -= idle_revenue(unit, prices.pay(unit, t));
             }
-            rows.push_back({net, on});
+            patterns.push_back({net, on});
         }
-        std::stable_sort(rows.begin(), rows.end(), [](const Row& left, const Row& right) {
+        std::stable_sort(patterns.begin(), patterns.end(), [](const Pattern& left, const Pattern& right) {
             return left.regret < right.regret;
         });
-        const double least = rows.empty() ? 0 : rows.front().regret;
+        const double least = patterns.empty() ? 0 : patterns.front().regret;
         floor_ += least;
-        for (Row& each : rows) each.regret -= least;
+        for (Pattern& each : patterns) each.regret -= least;
     }
 
     double cutoff() const {
         const Score& best = monitor_.best().score;
-        return best.feasible() ? best.cost - 1e-10 * std::abs(best.cost) : 1e300;
+        return best.feasible() ? best.cost - 1e-10 * std::abs(best.cost) : kInfinity;
     }
 
     // Whether the units so far leave the rest able to meet demand and reserve.
@@ -94,15 +93,20 @@ private:
     bool branch(int index, double bound) {
         if (index == model_.unit_count()) {
             spent_ += model_.coupled ? 100 : 20;
-            dispatcher_.dispatch(schedule_, dispatch_, false, cutoff());
-            if (schedule_.score.feasible()) monitor_.offer(schedule_);
+            const Verdict verdict = dispatcher_.dispatch(schedule_, dispatch_, false, cutoff());
+            // Only what the dispatch has proved counts, so one that fails to settle spoils no claim.
+            bound_ = std::min(bound_, std::max(bound, verdict.bound));
+            if (verdict.status == Verdict::Status::kSolved) monitor_.offer(schedule_);
             return !monitor_.must_stop();
         }
-        for (const Row& row : rows_[index]) {
-            if (bound + row.regret > cutoff()) break;
-            if (++spent_ > kBudget) return false;
-            write(index, row.on);
-            if (leaves_room(index) && !branch(index + 1, bound + row.regret)) return false;
+        for (const Pattern& pattern : patterns_[index]) {
+            if (bound + pattern.regret > cutoff()) {
+                bound_ = std::min(bound_, bound + pattern.regret);
+                break;
+            }
+            if (++spent_ > tunables::kEnumerationBudget) return false;
+            write(index, pattern.on);
+            if (leaves_room(index) && !branch(index + 1, bound + pattern.regret)) return false;
         }
         return true;
     }
@@ -112,22 +116,23 @@ private:
     Dispatcher dispatcher_;
     Schedule schedule_;
     Dispatch dispatch_;
-    std::vector<std::vector<Row>> rows_;  // by unit, by rising regret
+    std::vector<std::vector<Pattern>> patterns_;  // by unit, by rising regret
     Matrix<double> headroom_;             // by depth: capacity to spare if the rest all run
     Matrix<double> footroom_;             // and load above the minimum outputs if none does
     double floor_ = 0;
+    double bound_ = kInfinity;  // the least over the commitments dealt with
     int spent_ = 0;
 };
 
 }  // namespace
 
-bool search_exhaustively(const Model& model, const Prices& prices, Monitor& monitor) {
-    if (model.period_count() > kMostPeriods || model.unit_count() > kMostChoices) return false;
+double search_exhaustively(const Model& model, const Prices& prices, Monitor& monitor) {
+    if (model.period_count() > tunables::kEnumeratedPeriods || model.unit_count() > tunables::kEnumeratedChoices) return -kInfinity;
     std::ptrdiff_t choices = 0;
     for (const Unit& unit : model.units) {
         choices += std::count(unit.status.begin(), unit.status.end(), kFree);
     }
-    return choices <= kMostChoices && Enumeration(model, prices, monitor).run();
+    return choices <= tunables::kEnumeratedChoices ? Enumeration(model, {model, prices}, monitor).run() : -kInfinity;
 }
 
 }  // namespace uc

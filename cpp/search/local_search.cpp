@@ -1,22 +1,18 @@
 #include "search/local_search.hpp"
 
+#include "search/tunables.hpp"
+
 namespace uc {
-namespace {
 
-constexpr double kWeightGrowth = 1.5;  // past the weight at which the mending move breaks even
-constexpr double kNearMiss = 0.6;      // regrets: a proposal this close is worth pair moves
-
-}  // namespace
-
-LocalSearch::LocalSearch(const Model& model, const Guide& guide, Board& board)
-    : model_(model), board_(board), book_(model, guide, board), weights_(model, guide, board),
-      pages_(model.unit_count()), held_(pages_.size()), is_active_(pages_.size()) {
-    for (std::vector<int>* units : {&active_, &holding_, &edited_}) units->reserve(pages_.size());
+LocalSearch::LocalSearch(const Model& model, const ReducedCosts& reduced, CostEvaluator& evaluator, Checkpoint checkpoint)
+    : model_(model), evaluator_(evaluator), checkpoint_(std::move(checkpoint)), cache_(model, reduced, evaluator), penalties_(model, reduced, evaluator),
+      neighbourhoods_(model.unit_count()), held_(neighbourhoods_.size()), is_active_(neighbourhoods_.size()) {
+    for (std::vector<int>* units : {&active_, &holding_, &edited_}) units->reserve(neighbourhoods_.size());
 }
 
 void LocalSearch::look_up(int unit) {
-    pages_[unit] = book_.find(unit, grade_);
-    if (is_active_[unit] == 0 && page(unit).end_move > page(unit).first_move) {
+    neighbourhoods_[unit] = cache_.find(unit, grade_);
+    if (is_active_[unit] == 0 && neighbourhood(unit).end_move > neighbourhood(unit).first_move) {
         is_active_[unit] = 1;
         active_.push_back(unit);
     }
@@ -24,15 +20,18 @@ void LocalSearch::look_up(int unit) {
 
 void LocalSearch::begin(double regret) {
     regret_ = regret;
-    grade_ = MoveBook::grade(regret);
-    book_.tidy();
+    grade_ = MoveCache::grade(regret);
+    cache_.tidy();
     active_.clear();
     std::fill(is_active_.begin(), is_active_.end(), 0);
-    for (int unit = 0; unit < model_.unit_count(); ++unit) look_up(unit);
+    for (int unit = 0; unit < model_.unit_count(); ++unit) {
+        if (unit % 64 == 63) checkpoint_();
+        look_up(unit);
+    }
 }
 
 void LocalSearch::open(double softness) {
-    weights_.soften(softness);
+    penalties_.soften(softness);
     release();
     edited_.clear();
     changed_ = {};
@@ -47,12 +46,12 @@ void LocalSearch::release() {
     holding_.clear();
 }
 
-void LocalSearch::set_row(int unit, Mask on, bool hold) {
-    const Mask flips = on ^ board_.on(unit);
+void LocalSearch::set_pattern(int unit, Mask on, bool hold) {
+    const Mask flips = on ^ evaluator_.on(unit);
     if (flips == 0) return;
     if (hold && held_[unit] == 0) holding_.push_back(unit);
     if (hold) held_[unit] |= flips;
-    const Board::Effect effect = board_.set_row(unit, on);
+    const CostEvaluator::Effect effect = evaluator_.set_pattern(unit, on);
     changed_.gained |= effect.gained;
     changed_.lost |= effect.lost;
     edited_.push_back(unit);
@@ -60,25 +59,25 @@ void LocalSearch::set_row(int unit, Mask on, bool hold) {
 }
 
 void LocalSearch::roll_back() {
-    board_.roll_back();
+    evaluator_.roll_back();
     for (const int unit : edited_) look_up(unit);
 }
 
 inline LocalSearch::Appraisal LocalSearch::appraise(int unit, const Move& move, bool exact) {
     Appraisal result{move.switching, 0};
     for (int number = move.first_edit; number < move.end_edit; ++number) {
-        const MoveBook::Edit edit = book_.edit(number);
-        const Score& change = board_.probe(unit, edit.slot, edit.level, exact);
-        const double weighted = weights_[edit.slot] * change.violation;
+        const MoveCache::Edit edit = cache_.edit(number);
+        const Score& change = evaluator_.probe(unit, edit.slot, edit.level, exact);
+        const double weighted = penalties_[edit.slot] * change.violation;
         result.total += change.cost + weighted;
         result.relief -= std::min(0.0, weighted);
     }
     if (model_.units[unit].data->plant < 0) return result;
-    const Mask before = board_.switches(unit, board_.on(unit));
-    const Mask after = board_.switches(unit, board_.on(unit) ^ move.flips);
+    const Mask before = evaluator_.switches(unit, evaluator_.on(unit));
+    const Mask after = evaluator_.switches(unit, evaluator_.on(unit) ^ move.flips);
     for (Mask rest = before ^ after; rest != 0; rest &= rest - 1) {
         const int at = lowest_bit(rest);
-        const double weighted = weights_[at] * board_.crew_violation(unit, at);
+        const double weighted = penalties_[at] * evaluator_.crew_violation(unit, at);
         result.total += has_bit(after, at) ? weighted : -weighted;
         result.relief += has_bit(after, at) ? 0 : weighted;
     }
@@ -91,7 +90,7 @@ void LocalSearch::scan(Mask violated, Choice& improving, Choice& mending) {
     Mask wants_more = changed_.lost | violated;
     Mask wants_less = changed_.gained;
     for (Mask rest = violated; rest != 0; rest &= rest - 1) {
-        if (!board_.only_short(lowest_bit(rest))) {
+        if (!evaluator_.only_short(lowest_bit(rest))) {
             wants_more |= widened(bit(lowest_bit(rest)));
             wants_less |= widened(bit(lowest_bit(rest)));
         }
@@ -102,14 +101,14 @@ void LocalSearch::scan(Mask violated, Choice& improving, Choice& mending) {
                 appraisal.total < mending.value * appraisal.relief);
     };
     for (const int unit : active_) {
-        MoveBook::Page& page = book_.page(pages_[unit]);
-        if (((page.gained & wants_more) | (page.lost & wants_less)) == 0) continue;
+        MoveCache::Neighbourhood& neighbourhood = cache_.neighbourhood(neighbourhoods_[unit]);
+        if (((neighbourhood.gained & wants_more) | (neighbourhood.lost & wants_less)) == 0) continue;
         if (held_[unit] == 0) {
-            if (page.read_at == scans_) continue;
-            page.read_at = scans_;
+            if (neighbourhood.read_at == scans_) continue;
+            neighbourhood.read_at = scans_;
         }
-        for (int number = page.first_move; number < page.end_move; ++number) {
-            const Move& move = book_.move(number);
+        for (int number = neighbourhood.first_move; number < neighbourhood.end_move; ++number) {
+            const Move& move = cache_.move(number);
             if (((move.gained & wants_more) | (move.lost & wants_less)) == 0 ||
                 (move.flips & held_[unit]) != 0 || !worth_a_look(appraise(unit, move, false))) {
                 continue;
@@ -128,8 +127,8 @@ void LocalSearch::scan(Mask violated, Choice& improving, Choice& mending) {
 double LocalSearch::linear_cost(int unit, const Move& move) {
     double cost = move.switching;
     for (int number = move.first_edit; number < move.end_edit; ++number) {
-        const MoveBook::Edit edit = book_.edit(number);
-        cost += board_.probe(unit, edit.slot, edit.level, false).cost;
+        const MoveCache::Edit edit = cache_.edit(number);
+        cost += evaluator_.probe(unit, edit.slot, edit.level, false).cost;
     }
     return cost;
 }
@@ -137,44 +136,44 @@ double LocalSearch::linear_cost(int unit, const Move& move) {
 // A pair move: a unit that was just changed hands some periods to another that is cheaper there.
 // Greedy repair often picks the wrong one of several like units, and no single move undoes that.
 bool LocalSearch::hand_over() {
-    const Score before = board_.change();
+    const Score before = evaluator_.change();
     const int edits = count(edited_);
     for (int index = 0; index < edits; ++index) {
         const int giver = edited_[index];
-        const MoveBook::Page own = page(giver);
+        const MoveCache::Neighbourhood own = neighbourhood(giver);
         for (int number = own.first_move; number < own.end_move; ++number) {
-            const Move given = book_.move(number);
-            if ((given.flips & ~(board_.on(giver) & board_.touched())) != 0 ||
+            const Move given = cache_.move(number);
+            if ((given.flips & ~(evaluator_.on(giver) & evaluator_.touched())) != 0 ||
                 (given.flips & held_[giver]) != 0)
                 continue;
             double needed = 0;
             for (int edit = given.first_edit; edit < given.end_edit; ++edit) {
-                const MoveBook::Edit at = book_.edit(edit);
-                needed = std::max(needed, board_.probe(giver, at.slot, at.level, false).violation);
+                const MoveCache::Edit at = cache_.edit(edit);
+                needed = std::max(needed, evaluator_.probe(giver, at.slot, at.level, false).violation);
             }
             Choice best{-1, given.flips, -linear_cost(giver, given) - model_.cost_noise};
             if (needed == 0 || best.value < 0) continue;
-            const int t = board_.reach().begin + lowest_bit(given.flips);
+            const int t = evaluator_.reach().begin + lowest_bit(given.flips);
             for (const int taker : active_) {
-                const MoveBook::Page& other = page(taker);
+                const MoveCache::Neighbourhood& other = neighbourhood(taker);
                 const Curve& curve = model_.units[taker].curve(t);
-                if (((board_.on(taker) | held_[taker] | ~other.gained) & given.flips) != 0 ||
-                    curve.p_min + curve.span < needed - board_.least_violation() - kTolerance) {
+                if (((evaluator_.on(taker) | held_[taker] | ~other.gained) & given.flips) != 0 ||
+                    curve.p_min + curve.span < needed - evaluator_.least_violation() - kTolerance) {
                     continue;
                 }
                 for (int offer = other.first_move; offer < other.end_move; ++offer) {
-                    if (book_.move(offer).flips != given.flips) continue;
-                    const double cost = linear_cost(taker, book_.move(offer));
+                    if (cache_.move(offer).flips != given.flips) continue;
+                    const double cost = linear_cost(taker, cache_.move(offer));
                     if (cost < best.value) best = {taker, given.flips, cost};
                 }
             }
             if (best.unit < 0) continue;
             const auto flip_both = [&] {
                 for (const int unit : {best.unit, giver})
-                    set_row(unit, board_.on(unit) ^ given.flips, false);
+                    set_pattern(unit, evaluator_.on(unit) ^ given.flips, false);
             };
             flip_both();
-            if (board_.change().beats(before, model_.cost_noise)) return true;
+            if (evaluator_.change().beats(before, model_.cost_noise)) return true;
             flip_both();
             edited_.resize(edits);
             changed_ = {};
@@ -186,32 +185,33 @@ bool LocalSearch::hand_over() {
 bool LocalSearch::settle(double hopeless) {
     const int most_moves = 50 + 10 * model_.unit_count();
     for (int made = 0; made < most_moves; ++made) {
-        const Mask violated = board_.violated();
+        if (made % 8 == 7 || model_.unit_count() > 1000) checkpoint_();
+        const Mask violated = evaluator_.violated();
         Choice improving{-1, 0, -model_.cost_noise};
         Choice mending{-1, 0, kInfinity};
         scan(violated, improving, mending);
         if (improving.unit >= 0) {
-            set_row(improving.unit, board_.on(improving.unit) ^ improving.flips, false);
-            if (board_.restored() && hopeless < kInfinity) return false;
+            set_pattern(improving.unit, evaluator_.on(improving.unit) ^ improving.flips, false);
+            if (evaluator_.restored() && hopeless < kInfinity) return false;
             continue;
         }
 
         changed_ = {};
-        double excess = board_.change().cost;
+        double excess = evaluator_.change().cost;
         for (Mask rest = violated; rest != 0; rest &= rest - 1) {
             const int at = lowest_bit(rest);
-            excess += weights_[at] * board_.score(at).violation;
+            excess += penalties_[at] * evaluator_.score(at).violation;
         }
         if (excess > hopeless) return false;
-        if (mending.unit >= 0 && weights_.raise(violated, kWeightGrowth * (1 + mending.value))) {
-            set_row(mending.unit, board_.on(mending.unit) ^ mending.flips, false);
-        } else if (violated == 0 && !holding_.empty() && excess < kNearMiss * regret_ &&
+        if (mending.unit >= 0 && penalties_.raise(violated, tunables::kPenaltyGrowth * (1 + mending.value))) {
+            set_pattern(mending.unit, evaluator_.on(mending.unit) ^ mending.flips, false);
+        } else if (violated == 0 && !holding_.empty() && excess < tunables::kNearMiss * regret_ &&
                    hand_over()) {
             continue;
         } else if (holding_.empty()) {
             return true;
         } else {
-            if (violated == 0) weights_.harden();
+            if (violated == 0) penalties_.harden();
             release();
         }
     }

@@ -1,39 +1,39 @@
 #pragma once
 
-#include "search/move_book.hpp"
-#include "search/weights.hpp"
+#include "search/move_cache.hpp"
+#include "search/penalty_manager.hpp"
 #include "support/random.hpp"
 
 #include <vector>
 
 namespace uc {
 
-// Steepest descent over the move book. Where a rule stays broken, it takes the move that mends the
+// Steepest descent over the move cache. Where a rule stays broken, it takes the move that mends the
 // most MW for its cost, and raises the weights to match.
 class LocalSearch {
 public:
-    LocalSearch(const Model& model, const Guide& guide, Board& board);
+    LocalSearch(const Model& model, const ReducedCosts& reduced, CostEvaluator& evaluator, Checkpoint checkpoint);
 
-    // Call after the board is loaded, or changed by other means.
+    // Call after the evaluator is loaded, or changed by other means.
     void begin(double regret);
     // Starts a proposal, with the weights at `softness` times their base.
     void open(double softness);
     // With `hold`, the change is not undone until the rest has adapted to it.
-    void set_row(int unit, Mask on, bool hold);
+    void set_pattern(int unit, Mask on, bool hold);
     void consider_everything() { changed_ = {~Mask{0}, ~Mask{0}}; }
 
-    // False if it gave up: the board is back at its last commit, or dearer by over `hopeless`.
+    // False if it gave up: the evaluator is back at its last commit, or dearer by over `hopeless`.
     bool settle(double hopeless);
     void roll_back();
 
     // Units with a move to make, and those moves.
     const std::vector<int>& active_units() const { return active_; }
-    const MoveBook::Page& page(int unit) { return book_.page(pages_[unit]); }
-    // The page with twice the regret for each `boldness`.
-    const MoveBook::Page& page(int unit, int boldness) {
-        return book_.page(book_.find(unit, grade_ + 2 * boldness));
+    const MoveCache::Neighbourhood& neighbourhood(int unit) { return cache_.neighbourhood(neighbourhoods_[unit]); }
+    // The neighbourhood with twice the regret for each `boldness`.
+    const MoveCache::Neighbourhood& neighbourhood(int unit, int boldness) {
+        return cache_.neighbourhood(cache_.find(unit, grade_ + 2 * boldness));
     }
-    const Move& move(int number) const { return book_.move(number); }
+    const Move& move(int number) const { return cache_.move(number); }
     Mask held(int unit) const { return held_[unit]; }
 
 private:
@@ -55,14 +55,15 @@ private:
     void release();
 
     const Model& model_;
-    Board& board_;
-    MoveBook book_;
-    Weights weights_;
-    std::vector<int> pages_;  // by unit
+    CostEvaluator& evaluator_;
+    Checkpoint checkpoint_;
+    MoveCache cache_;
+    PenaltyManager penalties_;
+    std::vector<int> neighbourhoods_;  // by unit
     std::vector<Mask> held_;
     std::vector<int> active_, holding_, edited_;
     std::vector<std::uint8_t> is_active_;
-    Board::Effect changed_;  // since the last local optimum
+    CostEvaluator::Effect changed_;  // since the last local optimum
     double regret_ = 0;
     int grade_ = 0;
     std::uint64_t scans_ = 0;

@@ -1,5 +1,7 @@
 #include "search/monitor.hpp"
 
+#include "search/tunables.hpp"
+
 #include <cmath>
 #include <tuple>
 #include <utility>
@@ -8,30 +10,30 @@ namespace uc {
 namespace {
 
 constexpr double kPollSeconds = 0.05;
-// A saving ends a stall only if it is both this share of the cost, and this share of the gap for
-// each day of the horizon, up to a week.
-constexpr double kShareOfCost = 2e-6;
-constexpr double kShareOfGap = 0.003;
-constexpr int kGenerationsWhenRefuted = 3;
+constexpr double kShortestKeptLimit = 1;  // seconds
+// Shares of the limit by which a step of the search, and the final dispatch, may overrun it.
+constexpr double kStepOvertime = 0.02;
+constexpr double kFinalOvertime = 0.07;
+constexpr double kSecondsAfterInterrupt = 0.5;
 
 }  // namespace
 
-Monitor::Monitor(const Model& model, Limits limits) : limits_(std::move(limits)), best_(model) {}
+Monitor::Monitor(const Model& model, Limits limits) : scale_(model.scale), limits_(std::move(limits)), best_(model) {}
 
 double Monitor::seconds() const {
     return limits_.seconds_spent + std::chrono::duration<double>(Clock::now() - began_).count();
 }
 
-void Monitor::offer(const Schedule& schedule) {
+void Monitor::offer(const Schedule& schedule, bool fallback) {
     // A strict order, so the winner does not depend on which thread came first.
     const auto rank = [](const Schedule& one) {
         return std::tuple<double, double, const std::vector<std::uint8_t>&>(
             one.score.feasible() ? 0 : one.score.violation, one.score.cost, one.on.values());
     };
     const std::scoped_lock lock(mutex_);
+    if (schedule.score.feasible() && !fallback) has_feasible_ = true;
     if (!(rank(schedule) < rank(best_))) return;
     best_ = schedule;
-    has_feasible_ = schedule.score.feasible();
     const double cost = schedule.score.cost;
     if (schedule.score.feasible() &&
         (history_.empty() || cost < history_.back().second - 1e-9 * std::abs(cost))) {
@@ -46,13 +48,31 @@ void Monitor::stop(Stop reason) {
 
 bool Monitor::must_stop() {
     const double now = seconds();
-    if (now + held_back_ >= limits_.seconds) stop(Stop::kTimeLimit);
+    if (now >= limits_.seconds) stop(Stop::kTimeLimit);
     if (limits_.interrupted && std::this_thread::get_id() == caller_ &&
         now - last_poll_ >= kPollSeconds) {
         last_poll_ = now;
-        if (limits_.interrupted()) reason_ = Stop::kInterrupt;
+        if (reason_ != Stop::kInterrupt && limits_.interrupted()) {
+            interrupted_at_ = now;
+            reason_ = Stop::kInterrupt;
+        }
     }
     return reason_ != Stop::kRunning;
+}
+
+double Monitor::overtime(double share) const {
+    return std::max(limits_.seconds, kShortestKeptLimit) * (1 + share);
+}
+
+void Monitor::check() {
+    if (!must_stop()) return;
+    const double deadline = has_feasible_ ? limits_.seconds * (1 + kStepOvertime) : overtime(kStepOvertime);
+    if (reason_ == Stop::kInterrupt || seconds() > deadline) throw Abandoned();
+}
+
+void Monitor::check_overtime() {
+    must_stop();
+    if (seconds() > std::min(overtime(kFinalOvertime), interrupted_at_ + kSecondsAfterInterrupt)) throw Abandoned();
 }
 
 bool Monitor::gap_closed() const {
@@ -72,21 +92,19 @@ bool Monitor::next_generation(int default_stall) {
     ++stalled_;
     const double days = clamp(best_.on.columns() / 24.0, 1, 7);
     const double least_saving =
-        std::max(kShareOfCost * std::abs(score.cost), kShareOfGap * days * (score.cost - bound_));
+        std::max(tunables::kShareOfCost * std::abs(score.cost), tunables::kShareOfGap * days * (score.cost - bound_));
     if (score.cost < kInfinity && score.beats(last_progress_, least_saving)) {
         last_progress_ = score;
         stalled_ = 0;
     }
-    double cost = kInfinity;
-    if (score.feasible()) cost = score.cost;
     if (limits_.watch && reason_ != Stop::kInterrupt &&
-        limits_.watch({generation_, seconds(), cost, bound_})) {
+        limits_.watch({generation_, seconds(), best_cost() * scale_.money, bound_ * scale_.money})) {
         stop(Stop::kCallback);
     }
     const bool budgeted = limits_.generations >= 0 || limits_.seconds < kInfinity;
     const int stall = limits_.stall >= 0 || budgeted ? limits_.stall : default_stall;
     if (gap_closed()) stop(Stop::kGap);
-    if (refuted_ && generation_ >= (best_.on.rows() > 100 ? 0 : kGenerationsWhenRefuted)) {
+    if (refuted_ && generation_ >= (best_.on.rows() > 100 ? 0 : tunables::kGenerationsWhenRefuted)) {
         stop(Stop::kInfeasible);
     }
     if (generation_ == limits_.generations) stop(Stop::kGenerations);

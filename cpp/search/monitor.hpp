@@ -1,6 +1,7 @@
 #pragma once
 
 #include "model/schedule.hpp"
+#include "support/checkpoint.hpp"
 
 #include <atomic>
 #include <chrono>
@@ -46,13 +47,18 @@ class Monitor {
 public:
     Monitor(const Model& model, Limits limits);
 
-    // These four are safe from any thread.
-    void offer(const Schedule& schedule);
+    // These are safe from any thread. A `fallback` is returned only if the search finds no better.
+    void offer(const Schedule& schedule, bool fallback = false);
     bool must_stop();
-    // Unlike a time limit, Ctrl-C does not wait for a first schedule.
     bool interrupted() { return must_stop() && reason_ == Stop::kInterrupt; }
-    // Whether to drop work in hand: there is a schedule to return, or no patience for one.
-    bool must_abandon() { return must_stop() && (has_feasible_ || reason_ == Stop::kInterrupt); }
+    // Throws Abandoned once work in hand must be dropped. With no schedule of the search's own to
+    // return, a time limit under a second waits for one.
+    void check();
+    Checkpoint checkpoint() {
+        return [this] { check(); };
+    }
+    // The same for the final dispatch, which may run a little longer.
+    void check_overtime();
 
     // Call between generations. False once the search should end.
     bool next_generation(int default_stall);
@@ -62,28 +68,32 @@ public:
     void refute() { refuted_ = true; }
     bool refuted() const { return refuted_; }
     bool gap_closed() const;
-    // Ends the search this much sooner, to leave time for the final dispatch.
-    void hold_back(double seconds) { held_back_ = seconds; }
 
     double seconds() const;
     double share_of_time_used() const { return seconds() / limits_.seconds; }
     // Of the time or the generations allowed, whichever is further on.
     double share_of_budget_used() const;
+    bool has_time_limit() const { return limits_.seconds < kInfinity; }
     Stop reason() const { return reason_; }
     int generation() const { return generation_; }
     int stalled() const { return stalled_; }
     double bound() const { return bound_; }
+    // Of the best feasible schedule; infinite if there is none.
+    double best_cost() const { return best_.score.feasible() ? best_.score.cost : kInfinity; }
     const Schedule& best() const { return best_; }
     const std::vector<std::pair<double, double>>& history() const { return history_; }
 
 private:
     using Clock = std::chrono::steady_clock;
 
+    double overtime(double share) const;
+
+    Scale scale_;
     Limits limits_;
     Clock::time_point began_ = Clock::now();
     std::thread::id caller_ = std::this_thread::get_id();
     double last_poll_ = 0;
-    std::atomic<double> held_back_{0};
+    std::atomic<double> interrupted_at_{kInfinity};
     std::atomic<Stop> reason_{Stop::kRunning};
     std::atomic<bool> has_feasible_{false};
     std::mutex mutex_;

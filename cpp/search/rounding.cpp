@@ -1,25 +1,22 @@
 #include "search/rounding.hpp"
 
+#include "search/tunables.hpp"
+
 #include <cmath>
 #include <numeric>
 
 namespace uc {
-namespace {
-
-constexpr double kIdleWeight = 0.2;
-
-}  // namespace
 
 Rounding::Rounding(const Model& model, const Relaxation& relaxation)
     : model_(model), relaxation_(relaxation), order_(model.unit_count()), sizes_(order_.size()),
-      error_(model.period_count()), mean_(error_), miss_(error_) {}
+      error_(model.period_count()), miss_(error_) {}
 
 // Large units go first, so that smaller ones can make up for their rounding error.
 void Rounding::draw(Schedule& schedule, double daring, Random& random) {
     const int periods = model_.period_count();
     for (int i = 0; i < model_.unit_count(); ++i) {
         const Curve& curve = model_.units[i].curve(0);
-        sizes_[i] = (curve.p_min + curve.span) * random.uniform(0.7, 1.3);
+        sizes_[i] = (curve.p_min + curve.span) * random.uniform(1 - tunables::kSizeJitter, 1 + tunables::kSizeJitter);
     }
     std::iota(order_.begin(), order_.end(), 0);
     std::sort(order_.begin(), order_.end(), [&](int left, int right) {
@@ -40,7 +37,7 @@ void Rounding::draw(Schedule& schedule, double daring, Random& random) {
         double least = kInfinity;
         for (const Relaxation::Share& share : mixture) {
             // A plan without weight was the best at nearby prices, so it gets a chance too.
-            const double weight = share.weight + (daring > 1 ? kIdleWeight : 0);
+            const double weight = share.weight + (daring > 1 ? tunables::kUnusedPlanWeight : 0);
             if (weight <= 0) continue;
             miss_ = error_;
             add_capacity(miss_, share.plan, 1);
@@ -54,7 +51,7 @@ void Rounding::draw(Schedule& schedule, double daring, Random& random) {
             }
         }
         add_capacity(error_, *chosen, 1);
-        std::copy(chosen->row.begin(), chosen->row.end(), schedule.on[i]);
+        std::copy(chosen->pattern.begin(), chosen->pattern.end(), schedule.on[i]);
         for (int t = 0; model_.coupled && t < periods; ++t) {
             schedule.output[i][t] =
                 std::max(0.0, chosen->supply[t] - model_.units[i].curve(t).p_min);

@@ -12,7 +12,7 @@ class Rounding {
 public:
     Rounding(const Model& model, const Relaxation& relaxation);
 
-    // Sets the rows and, for a coupled model, each unit's own outputs, which need not balance.
+    // Sets the patterns and, for a coupled model, each unit's own outputs, which need not balance.
     // The higher `daring`, the more chance decides and the less the totals do.
     void draw(Schedule& schedule, double daring, Random& random);
 
@@ -21,7 +21,7 @@ private:
     const Relaxation& relaxation_;
     std::vector<int> order_;
     std::vector<double> sizes_;  // by unit, jittered
-    std::vector<double> error_, mean_, miss_;
+    std::vector<double> error_, miss_;
 };
 
 }  // namespace uc

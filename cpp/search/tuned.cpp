@@ -1,5 +1,6 @@
 #include "search/tuned.hpp"
 
+#include "search/tunables.hpp"
 #include "support/parallel.hpp"
 
 #include <cmath>
@@ -9,16 +10,9 @@
 namespace uc {
 namespace {
 
-constexpr int kScouts = 2;  // members seeded for cost rather than for variety
-constexpr int kStallWhileInfeasible = 30;
-constexpr double kRegretShare = 0.18;  // of a day's gap: what one move may lose at the dual prices
-constexpr double kCrossoverRate = 0.3;
-constexpr double kExchangeRate = 0.15;
-constexpr int kAccelerationTasks = 4;
-constexpr int kGrafts = 4;
 
 // A wider neighbourhood than the usual one.
-double bolder(double regret, Random& random) { return regret * (random.chance(0.2) ? 16 : 4); }
+double bolder(double regret, Random& random) { return regret * tunables::kBoldRegret * (random.chance(tunables::kBoldestChance) ? tunables::kBoldRegret : 1); }
 
 }  // namespace
 
@@ -26,28 +20,28 @@ TunedOperators::TunedOperators(const Model& model, const Relaxation& relaxation,
                                const TunedSettings& settings, const Commitment* start,
                                Monitor& monitor, std::uint64_t seed, int threads)
     : model_(model), settings_(settings), start_(start), monitor_(monitor), seed_(seed),
-      effort_(model), guide_(model, relaxation.prices(), monitor, threads),
+      effort_(model), reduced_(model, relaxation.solution(), monitor, threads),
       members_(settings.population > 0 ? settings.population
-               : monitor.refuted()     ? kScouts
+               : monitor.refuted()     ? tunables::kScouts
                                        : effort_.population,
                Schedule(model)),
-      trials_(std::max(count(members_), kAccelerationTasks), Schedule(model)),
+      trials_(std::max(count(members_), tunables::kAccelerationTasks), Schedule(model)),
       last_gain_(members_.size()), threads_(std::min(threads, count(trials_))),
       roundings_(threads_, Rounding(model, relaxation)),
-      regret_(effort_.first_regret * guide_.usual_regret) {
+      regret_(effort_.first_regret * reduced_.usual_regret) {
     for (int thread = 0; thread < threads_; ++thread) {
-        breeders_.push_back(std::make_unique<Breeder>(model, guide_, monitor));
+        improvers_.push_back(std::make_unique<Improver>(model, reduced_, monitor));
     }
 }
 
 int TunedOperators::default_stall() const {
     const Score& best = monitor_.best().score;
     // Giving up on a feasible schedule costs the caller far more than a little time.
-    if (!best.feasible()) return kStallWhileInfeasible;
+    if (!best.feasible()) return tunables::kStallWhileInfeasible;
     const int stall =
         effort_.stall_at((best.cost - monitor_.bound()) / (std::abs(best.cost) + 1e-9));
     // A trickle of small savings must not keep it going either.
-    return monitor_.generation() >= 4 * stall + 2 ? 0 : stall;
+    return monitor_.generation() >= tunables::kStallsInATrickle * stall + 2 ? 0 : stall;
 }
 
 Random TunedOperators::stream(Step step, int member) const {
@@ -56,14 +50,15 @@ Random TunedOperators::stream(Step step, int member) const {
 }
 
 void TunedOperators::seed(Schedule& schedule, bool cautious, int thread, Random& random) {
+    if (model_.has_side && schedule.warm.basis.empty()) schedule.side = reduced_.relaxed;
     if (settings_.seeding) {
         roundings_[thread].draw(
-            schedule, cautious || !effort_.varied_seeds ? 0.5 : std::exp(random.uniform(4, 7.5)),
+            schedule, cautious || !effort_.varied_seeds ? tunables::kCautiousDaring : std::exp(random.uniform(tunables::kLeastLogDaring, tunables::kMostLogDaring)),
             random);
     } else {
         for (std::uint8_t& value : schedule.on.values()) value = random.chance(0.5) ? 1 : 0;
     }
-    breeders_[thread]->repair(schedule, regret_, settings_.seeding && !monitor_.refuted(), random);
+    improvers_[thread]->repair(schedule, regret_, settings_.seeding && !monitor_.refuted(), random);
 }
 
 void TunedOperators::initialise(int member, int thread) {
@@ -71,11 +66,11 @@ void TunedOperators::initialise(int member, int thread) {
     Schedule& schedule = members_[member];
     // A warm start takes the first place, ahead of the scouts.
     if (start_ == nullptr || member > 0) {
-        seed(schedule, member < kScouts, thread, random);
+        seed(schedule, member < tunables::kScouts, thread, random);
         return;
     }
     schedule.on = *start_;
-    breeders_[thread]->repair(schedule, regret_, false, random);
+    improvers_[thread]->repair(schedule, regret_, false, random);
 }
 
 int TunedOperators::find_best() const {
@@ -90,8 +85,8 @@ void TunedOperators::begin_generation() {
     best_ = find_best();
     const Score& best = members_[best_].score;
     const double daily_gap = (best.cost - monitor_.bound()) / model_.days();
-    regret_ = best.feasible() ? std::min(guide_.usual_regret, kRegretShare * daily_gap)
-                              : 4 * guide_.usual_regret;
+    regret_ = best.feasible() ? std::min(reduced_.usual_regret, tunables::kRegretShare * daily_gap)
+                              : tunables::kBoldRegret * reduced_.usual_regret;
 }
 
 const Commitment& TunedOperators::other_than(int member, Random& random) const {
@@ -106,24 +101,24 @@ void TunedOperators::breed(int turn, int thread) {
     if (!settings_.evolution) return;
     const auto other = [&] { return &other_than(member, random); };
     const auto propose = [&](Variation& variation) {
-        if (random.chance(kCrossoverRate)) {
+        if (random.chance(tunables::kCrossoverRate)) {
             const Commitment* base = other();
             const Commitment* plus = other();
             const Commitment* minus = other();
-            variation.cross(*base, random.chance(0.5) ? plus : nullptr, minus, random);
-            if (random.chance(0.85)) return;
+            variation.cross(*base, random.chance(tunables::kDifferenceRate) ? plus : nullptr, minus, random);
+            if (random.chance(tunables::kCrossoverAlone)) return;
         }
         do {
-            if (random.chance(kExchangeRate)) {
+            if (random.chance(tunables::kExchangeRate)) {
                 variation.exchange(random, false);
             } else {
-                variation.kick(random, random.chance(0.1) ? 2 : 0);
+                variation.kick(random, random.chance(tunables::kBoldKickRate) ? 2 : 0);
             }
-        } while (random.chance(0.1));
+        } while (random.chance(tunables::kRepeatRate));
     };
     const double regret =
         random.chance(effort_.boldness * population() - turn) ? bolder(regret_, random) : regret_;
-    breeders_[thread]->improve(trial, regret, effort_.moves, random, propose);
+    improvers_[thread]->improve(trial, regret, effort_.moves, random, propose);
 }
 
 bool TunedOperators::is_duplicate(const Schedule& trial, int member) const {
@@ -154,22 +149,22 @@ bool TunedOperators::select() {
     return improved_on(before);
 }
 
-void TunedOperators::refine(int task, bool unpolished, Breeder& breeder) {
+void TunedOperators::refine(int task, bool unpolished, Improver& improver) {
     Random random = stream(Step::kAccelerate, task);
     Schedule& trial = trials_[task] = members_[best_];
     if (task == 0) {
-        if (unpolished) breeder.polish(trial, random);
-        breeder.improve(trial, bolder(regret_, random), effort_.moves / 2, random,
+        if (unpolished) improver.polish(trial, random);
+        improver.improve(trial, bolder(regret_, random), effort_.moves / 2, random,
                         [&](Variation& variation) { variation.kick(random, 0); });
         return;
     }
     if (task == 2 && effort_.bold_exchanges && monitor_.stalled() > 0) {
-        breeder.improve(trial, 4 * regret_, effort_.moves, random,
+        improver.improve(trial, tunables::kBoldRegret * regret_, effort_.moves, random,
                         [&](Variation& variation) { variation.exchange(random, true); });
         return;
     }
-    if (task == 1 && unpolished && model_.coupled) breeder.follow_prices(trial, regret_, random);
-    breeder.improve(trial, regret_, 3 * effort_.moves / 2, random, [&](Variation& variation) {
+    if (task == 1 && unpolished && model_.coupled) improver.follow_prices(trial, regret_, random);
+    improver.improve(trial, regret_, 3 * effort_.moves / 2, random, [&](Variation& variation) {
         variation.cross(other_than(best_, random), nullptr, nullptr, random);
     });
 }
@@ -180,15 +175,15 @@ bool TunedOperators::accelerate() {
     const Score before = members_[best_].score;
     const bool unpolished = before.beats(polished_, model_.cost_noise);
     polished_ = before;
-    parallel_for(kAccelerationTasks, threads_,
-                 [&](int task, int thread) { refine(task, unpolished, *breeders_[thread]); });
+    parallel_for(tunables::kAccelerationTasks, threads_,
+                 [&](int task, int thread) { refine(task, unpolished, *improvers_[thread]); });
     Schedule& merged = trials_.front();
-    Random random = stream(Step::kAccelerate, kAccelerationTasks);
-    for (int task = 1; task < kAccelerationTasks; ++task) {
+    Random random = stream(Step::kAccelerate, tunables::kAccelerationTasks);
+    for (int task = 1; task < tunables::kAccelerationTasks; ++task) {
         Schedule& trial = trials_[task];
         if (trial.score.beats(merged.score)) std::swap(trial, merged);
         if (!trial.score.beats(before, model_.cost_noise)) continue;
-        breeders_.front()->improve(merged, regret_, kGrafts, random, [&](Variation& variation) {
+        improvers_.front()->improve(merged, regret_, tunables::kGrafts, random, [&](Variation& variation) {
             variation.graft(trial.on, members_[best_].on, random);
         });
     }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "search/breeder.hpp"
+#include "search/improver.hpp"
 #include "search/effort.hpp"
 #include "search/loop.hpp"
 #include "search/rounding.hpp"
@@ -13,7 +13,7 @@ namespace uc {
 
 struct TunedSettings {
     int population = 0;     // 0 lets the problem's size decide
-    bool seeding = true;    // else members start from random rows
+    bool seeding = true;    // else members start from random patterns
     bool evolution = true;  // else no mutation and crossover
 };
 
@@ -39,7 +39,7 @@ private:
     Random stream(Step step, int member) const;
     void seed(Schedule& schedule, bool cautious, int thread, Random& random);
     bool improved_on(const Score& before) const;
-    void refine(int task, bool unpolished, Breeder& breeder);
+    void refine(int task, bool unpolished, Improver& improver);
     const Commitment& other_than(int member, Random& random) const;
     int find_best() const;
     bool is_duplicate(const Schedule& trial, int member) const;
@@ -50,13 +50,13 @@ private:
     Monitor& monitor_;
     std::uint64_t seed_;
     Effort effort_;
-    Guide guide_;
+    ReducedCosts reduced_;
     std::vector<Schedule> members_, trials_;
     std::vector<int> last_gain_;  // by member, the generation
     std::vector<int> spent_;
     int threads_;
     std::vector<Rounding> roundings_;  // these two, one a thread
-    std::vector<std::unique_ptr<Breeder>> breeders_;
+    std::vector<std::unique_ptr<Improver>> improvers_;
     int best_ = 0;
     double regret_;
     Score polished_ = kImpossible;  // of the last best member that was polished

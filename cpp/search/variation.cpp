@@ -1,15 +1,12 @@
 #include "search/variation.hpp"
 
+#include "search/tunables.hpp"
+
 #include <cmath>
 
 namespace uc {
 namespace {
 
-constexpr int kLongestWindow = 20;
-constexpr double kImitationRate = 0.25;
-constexpr double kLikeSize = 0.3;  // the share by which an imitator's size may differ
-constexpr double kRoughlyAlike = 0.35;
-constexpr int kPartnersDrawn = 12;
 
 // One unbroken run of the slots, with long runs the likelier.
 Mask random_run(Mask slots, Random& random) {
@@ -22,34 +19,34 @@ Mask random_run(Mask slots, Random& random) {
 
 }  // namespace
 
-Variation::Variation(const Model& model, const Board& board, LocalSearch& search, Descent& descent)
-    : model_(model), board_(board), search_(search), descent_(descent), mutant_(model.unit_count()),
+Variation::Variation(const Model& model, const CostEvaluator& evaluator, LocalSearch& search, Descent& descent)
+    : model_(model), evaluator_(evaluator), search_(search), descent_(descent), mutant_(model.unit_count()),
       plus_(mutant_), minus_(mutant_) {}
 
 Mask Variation::random_window(Random& random) const {
-    const Window frame = board_.frame();
-    const int length = 2 + random.below(std::min(frame.length(), kLongestWindow));
+    const Window frame = evaluator_.frame();
+    const int length = 2 + random.below(std::min(frame.length(), tunables::kLongestWindow));
     const int begin = frame.begin - length + 1 + random.below(frame.length() + length - 1);
-    return bits_between(board_.slot(std::max(frame.begin, begin)),
-                        board_.slot(std::min(frame.end, begin + length)));
+    return bits_between(evaluator_.slot(std::max(frame.begin, begin)),
+                        evaluator_.slot(std::min(frame.end, begin + length)));
 }
 
-// Reads a donor's rows, with interchangeable units matched to the board's so that the seams fit.
+// Reads a donor's patterns, with interchangeable units matched to the evaluator's so that the seams fit.
 // Otherwise a mere permutation would look like diversity.
-void Variation::align(const Commitment& donor, Mask window, std::vector<Mask>& rows) {
-    const Window reach = board_.reach();
+void Variation::align(const Commitment& donor, Mask window, std::vector<Mask>& patterns) {
+    const Window reach = evaluator_.reach();
     for (int i = 0; i < model_.unit_count(); ++i) {
-        rows[i] = pack_bits(donor[i] + reach.begin, reach.length());
+        patterns[i] = pack_bits(donor[i] + reach.begin, reach.length());
     }
     const Mask seams = widened(window) & ~window;
     const Mask near = widened(widened(widened(seams)));
     for (const std::vector<int>& group : model_.groups) {
         for (int first = 0; first + 1 < count(group); ++first) {
-            const Mask own = board_.on(group[first]);
+            const Mask own = evaluator_.on(group[first]);
             int best = first;
             int least = 1 << 20;
             for (int other = first; other < count(group) && least > 0; ++other) {
-                const Mask differs = own ^ rows[group[other]];
+                const Mask differs = own ^ patterns[group[other]];
                 const int distance = 32 * bit_count(differs & seams) +
                                      4 * bit_count(differs & near) + bit_count(differs);
                 if (distance < least) {
@@ -57,7 +54,7 @@ void Variation::align(const Commitment& donor, Mask window, std::vector<Mask>& r
                     best = other;
                 }
             }
-            std::swap(rows[group[first]], rows[group[best]]);
+            std::swap(patterns[group[first]], patterns[group[best]]);
         }
     }
 }
@@ -74,44 +71,44 @@ void Variation::cross(const Commitment& base, const Commitment* plus, const Comm
         }
     }
     for (int i = 0; i < model_.unit_count(); ++i) {
-        const Mask own = board_.on(i);
+        const Mask own = evaluator_.on(i);
         const Mask differs = own ^ mutant_[i];
         const Mask taken = differs & window;
         if (taken == 0) continue;
-        search_.set_row(i, descent_.nearest_legal(i, own ^ taken), false);
+        search_.set_pattern(i, descent_.nearest_legal(i, own ^ taken), false);
     }
 }
 
 void Variation::graft(const Commitment& after, const Commitment& before, Random& random) {
-    const Window reach = board_.reach();
+    const Window reach = evaluator_.reach();
     Mask changed = 0;
     for (int i = 0; i < model_.unit_count(); ++i) {
         const Mask wanted = pack_bits(after[i] + reach.begin, reach.length());
         mutant_[i] = (wanted ^ pack_bits(before[i] + reach.begin, reach.length())) &
-                     (wanted ^ board_.on(i)) & board_.frame_mask();
+                     (wanted ^ evaluator_.on(i)) & evaluator_.frame_mask();
         changed |= mutant_[i];
     }
     if (changed == 0) return;
     const Mask run = random_run(changed, random);
     for (int i = 0; i < model_.unit_count(); ++i) {
         if ((mutant_[i] & run) == 0) continue;
-        search_.set_row(i, descent_.nearest_legal(i, board_.on(i) ^ (mutant_[i] & run)), false);
+        search_.set_pattern(i, descent_.nearest_legal(i, evaluator_.on(i) ^ (mutant_[i] & run)), false);
     }
 }
 
 double Variation::size(int unit) const {
-    const Curve& curve = model_.units[unit].curve(board_.frame().begin);
+    const Curve& curve = model_.units[unit].curve(evaluator_.frame().begin);
     return curve.p_min + curve.span;
 }
 
-// Like units with the same row count as one, so that rare rows get their turn.
+// Like units with the same pattern count as one, so that rare patterns get their turn.
 int Variation::draw_unit(Random& random, bool any) const {
     const int unit = any ? random.below(model_.unit_count()) : random.pick(search_.active_units());
     const std::vector<int>& group = model_.groups[model_.group_of[unit]];
     int chosen = unit;
     for (int draw = 0; draw < 2 && group.size() > 2; ++draw) {
         const int other = random.pick(group);
-        if (board_.on(other) != board_.on(unit)) chosen = other;
+        if (evaluator_.on(other) != evaluator_.on(unit)) chosen = other;
     }
     return chosen;
 }
@@ -121,37 +118,37 @@ void Variation::imitate(int leader, Mask before, Mask flips, Random& random) {
     const std::vector<int>& units = search_.active_units();
     const int offset = random.below(count(units));
     int follower = -1;
-    double closest = kLikeSize * size(leader);
+    double closest = tunables::kLikeSize * size(leader);
     for (int index = 0; index < count(units); ++index) {
         const int other = units[(index + offset) % count(units)];
-        const MoveBook::Page& page = search_.page(other);
+        const MoveCache::Neighbourhood& neighbourhood = search_.neighbourhood(other);
         const double distance = std::abs(size(other) - size(leader)) +
                                 (model_.group_of[other] == model_.group_of[leader] ? 0 : 1e-6);
-        if (distance >= closest || ((board_.on(other) ^ before) & widened(flips)) != 0 ||
-            (flips & search_.held(other)) != 0 || (flips & (page.gained | page.lost)) == 0 ||
-            descent_.nearest_legal(other, board_.on(other) ^ flips) != (board_.on(other) ^ flips)) {
+        if (distance >= closest || ((evaluator_.on(other) ^ before) & widened(flips)) != 0 ||
+            (flips & search_.held(other)) != 0 || (flips & (neighbourhood.gained | neighbourhood.lost)) == 0 ||
+            descent_.nearest_legal(other, evaluator_.on(other) ^ flips) != (evaluator_.on(other) ^ flips)) {
             continue;
         }
         closest = distance;
         follower = other;
     }
-    if (follower >= 0) search_.set_row(follower, board_.on(follower) ^ flips, true);
+    if (follower >= 0) search_.set_pattern(follower, evaluator_.on(follower) ^ flips, true);
 }
 
 void Variation::kick(Random& random, int boldness) {
-    for (int attempt = 0; attempt < 20; ++attempt) {
+    for (int attempt = 0; attempt < tunables::kAttempts; ++attempt) {
         const int unit = draw_unit(
-            random, search_.active_units().empty() || (boldness > 0 && random.chance(0.2)));
-        const MoveBook::Page& page = search_.page(unit, boldness);
-        const int moves = page.end_move - page.first_move;
+            random, search_.active_units().empty() || (boldness > 0 && random.chance(tunables::kIdleUnitRate)));
+        const MoveCache::Neighbourhood& neighbourhood = search_.neighbourhood(unit, boldness);
+        const int moves = neighbourhood.end_move - neighbourhood.first_move;
         if (moves == 0) continue;
         int rank = random.below(moves);
         if (boldness == 0) rank = std::min(rank, random.below(moves));
-        const Mask flips = search_.move(page.first_move + rank).flips;
+        const Mask flips = search_.move(neighbourhood.first_move + rank).flips;
         if ((flips & search_.held(unit)) != 0) continue;
-        const Mask before = board_.on(unit);
-        search_.set_row(unit, before ^ flips, true);
-        while (!search_.active_units().empty() && random.chance(kImitationRate))
+        const Mask before = evaluator_.on(unit);
+        search_.set_pattern(unit, before ^ flips, true);
+        while (!search_.active_units().empty() && random.chance(tunables::kImitationRate))
             imitate(unit, before, flips, random);
         return;
     }
@@ -160,18 +157,18 @@ void Variation::kick(Random& random, int boldness) {
 void Variation::exchange(Random& random, bool bold) {
     if (search_.active_units().empty()) return;
     const auto movable = [&](int unit) {
-        return search_.page(unit).gained | search_.page(unit).lost;
+        return search_.neighbourhood(unit).gained | search_.neighbourhood(unit).lost;
     };
-    for (int attempt = 0; attempt < 20; ++attempt) {
+    for (int attempt = 0; attempt < tunables::kAttempts; ++attempt) {
         const int first = random.pick(search_.active_units());
         const Mask window =
-            random.chance(bold ? 0.6 : 0.3) ? board_.frame_mask() : random_window(random);
+            random.chance((bold ? 2 : 1) * tunables::kWholeFrameRate) ? evaluator_.frame_mask() : random_window(random);
         int second = -1;
-        double closest = bold ? kRoughlyAlike * size(first) : kInfinity;
+        double closest = bold ? tunables::kRoughlyAlike * size(first) : kInfinity;
         Mask swapped = 0;
-        for (int draw = 0; draw < kPartnersDrawn; ++draw) {
+        for (int draw = 0; draw < tunables::kPartnersDrawn; ++draw) {
             const int other = random.pick(search_.active_units());
-            const Mask differs = (board_.on(first) ^ board_.on(other)) & window;
+            const Mask differs = (evaluator_.on(first) ^ evaluator_.on(other)) & window;
             const double distance = std::abs(size(first) - size(other));
             if (differs == 0 || distance >= closest ||
                 (differs & ~(movable(first) & movable(other))) != 0) {
@@ -184,7 +181,7 @@ void Variation::exchange(Random& random, bool bold) {
         }
         if (second < 0) continue;
         for (const int unit : {first, second}) {
-            search_.set_row(unit, descent_.nearest_legal(unit, board_.on(unit) ^ swapped), true);
+            search_.set_pattern(unit, descent_.nearest_legal(unit, evaluator_.on(unit) ^ swapped), true);
         }
         return;
     }

@@ -7,20 +7,20 @@
 
 namespace uc {
 
-// The tuned mutation and crossover. Each proposes a change on the board, for descent to settle.
+// The tuned mutation and crossover. Each proposes a change on the evaluator, for descent to settle.
 class Variation {
 public:
-    Variation(const Model& model, const Board& board, LocalSearch& search, Descent& descent);
+    Variation(const Model& model, const CostEvaluator& evaluator, LocalSearch& search, Descent& descent);
 
     // Takes base + (plus - minus), or the base alone, over a random window of periods.
     void cross(const Commitment& base, const Commitment* plus, const Commitment* minus,
                Random& random);
-    // Repeats on the board what turned `before` into `after`, around one of the changed periods.
+    // Repeats on the evaluator what turned `before` into `after`, around one of the changed periods.
     void graft(const Commitment& after, const Commitment& before, Random& random);
     // Forces a unit, and sometimes others like it, to start or stop at another time, or to gain or
     // lose a run. The move has up to 2^boldness times the usual regret.
     void kick(Random& random, int boldness);
-    // Lets two units exchange their rows over a window. They are the closest in size of those
+    // Lets two units exchange their patterns over a window. They are the closest in size of those
     // drawn or, if `bold`, only roughly alike.
     void exchange(Random& random, bool bold);
 
@@ -29,10 +29,10 @@ private:
     int draw_unit(Random& random, bool any) const;
     void imitate(int leader, Mask before, Mask flips, Random& random);
     Mask random_window(Random& random) const;
-    void align(const Commitment& donor, Mask window, std::vector<Mask>& rows);
+    void align(const Commitment& donor, Mask window, std::vector<Mask>& patterns);
 
     const Model& model_;
-    const Board& board_;
+    const CostEvaluator& evaluator_;
     LocalSearch& search_;
     Descent& descent_;
     std::vector<Mask> mutant_, plus_, minus_;

@@ -71,6 +71,11 @@ void ConvexFunction::reward_capacity(double price, double ceiling, double ramp) 
     for (int index = 0; index < limited; ++index) pieces_[index].slope -= price;
 }
 
+void ConvexFunction::add_price(double price) {
+    value_ += price * low_;
+    for (Piece& piece : pieces_) piece.slope += price;
+}
+
 double ConvexFunction::spread(double up, double down) {
     const double best = minimum().at;
     const int left = split_at(best);

@@ -20,6 +20,8 @@ public:
     void set_constant(double low, double high, double value);
     // Subtracts price × min(ceiling, x + ramp): the worth of the next period's available capacity.
     void reward_capacity(double price, double ceiling, double ramp);
+    // Adds price × x.
+    void add_price(double price);
     // Becomes min f(y) over x - up <= y <= x + down, and returns where f was least.
     double spread(double up, double down);
     // Becomes `source` plus the curve less price × x, on the range. False if nothing is left.

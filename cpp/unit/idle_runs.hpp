@@ -1,6 +1,6 @@
 #pragma once
 
-#include "unit/row.hpp"
+#include "unit/pattern.hpp"
 
 #include <vector>
 

@@ -1,7 +1,8 @@
 #pragma once
 
+#include "unit/earnings.hpp"
 #include "unit/ramp_program.hpp"
-#include "unit/row_program.hpp"
+#include "unit/pattern_program.hpp"
 
 #include <cstdint>
 #include <vector>
@@ -10,35 +11,34 @@ namespace uc {
 
 // One unit's schedule on its own, and what it supplies.
 struct Plan {
-    explicit Plan(int periods) : row(periods), supply(2 * static_cast<std::size_t>(periods)) {}
+    explicit Plan(const Unit& unit)
+        : pattern(unit.periods), supply(static_cast<std::size_t>(2 + unit.offers.size()) * unit.periods) {}
 
-    std::vector<std::uint8_t> row;
-    std::vector<double> supply;  // MW: energy in each period, then reserve in each period
+    std::vector<std::uint8_t> pattern;
+    std::vector<double> supply;  // MW in each period: of energy, of reserve, then of each offer
     double cost = 0;
 };
 
-// How a unit would run if it were paid given prices for energy and reserve.
+// How a unit would run if it were paid given prices for energy, reserve and its offers.
 class PriceResponse {
 public:
     explicit PriceResponse(int periods);
 
     // The most profitable plan. Returns its cost less its revenue, or infinity if there is none.
-    double respond(const Unit& unit, const Prices& prices, Plan& plan);
+    double respond(const Unit& unit, const LocalPrices& prices, Plan& plan);
 
-    // Ignoring mid-run ramps: the best row, and the profit lost by flipping each of its periods.
-    void measure_regret(const Unit& unit, const Prices& prices, std::uint8_t* row, float* regret);
-
-    // Cost less revenue of one period within a range.
-    static double net_cost(const Unit& unit, const Prices& prices, int t, const Range& range);
+    // Ignoring mid-run ramps: the best pattern, and the profit lost by flipping each of its periods.
+    // If `roughly`, that of the period alone, which is far quicker.
+    void measure_regret(const Unit& unit, const LocalPrices& prices, std::uint8_t* pattern, float* regret, bool roughly);
 
 private:
-    void load_costs(const Unit& unit, const Prices& prices);
-    void complete(const Unit& unit, Plan& plan) const;
+    void load_costs(const Unit& unit, const LocalPrices& prices);
+    void complete(const Unit& unit, const LocalPrices& prices, Plan& plan) const;
 
-    RowProgram rows_;
+    PatternProgram patterns_;
     RampProgram ramps_;
     std::vector<double> output_;
-    std::vector<std::uint8_t> trial_row_;
+    std::vector<std::uint8_t> trial_pattern_;
 };
 
 }  // namespace uc

@@ -23,19 +23,37 @@ bool RampProgram::advance(ConvexFunction& value, int start, int t, bool last) {
     Range range = t == start ? unit.after_start(t, 0) : unit.limits[t];
     if (last) range = range.within(unit.before_stop(t, 0));
     const Curve& curve = unit.curve(t);
-    const double reserve_price = unit.data->gives_reserve ? prices_->reserve[t] : 0;
-    double constant = -prices_->energy[t] * curve.p_min;
+    const Pay pay = prices_->pay(unit, t);
+    const double reserve_price = pay.reserve;
+    double constant = -pay.energy * curve.p_min;
+    if (unit.has_quick_start) constant += idle_revenue(unit, pay);
     if (t == std::max(start, 0)) {
         constant -= reserve_price * range.ceiling;
     } else {
         value.reward_capacity(reserve_price, range.ceiling, unit.ramp_up);
         preferred_[t] = value.spread(unit.ramp_up, unit.ramp_down);
     }
-    if (!scratch_.assign_sum(value, curve, prices_->energy[t] - reserve_price, constant, range)) {
+    if (!scratch_.assign_sum(value, curve, pay.energy - reserve_price, constant, range)) {
         return false;
     }
     std::swap(value, scratch_);
+    if (!unit.offers.empty()) reward_offers(value, start, t, range, pay);
     return true;
+}
+
+// A stack's worth is a sum of hinges, one at the end of each step.
+void RampProgram::reward_offers(ConvexFunction& value, int start, int t, const Range& range, const Pay& pay) const {
+    double ceiling = range.ceiling;
+    if (start >= 0 && t - start < unit_->head) ceiling = std::min(ceiling, unit_->after_start(t, t - start).ceiling);
+    for (const bool up : {true, false}) {
+        const OfferStack stack(*unit_, pay, up);
+        for (const OfferStack::Step* step = stack.begin(); step != stack.end(); ++step) {
+            const double rise = step->margin - (step + 1 != stack.end() ? step[1].margin : 0);
+            const double end = std::min(step->end, unit_->curve(t).span);
+            value.reward_capacity(rise, up ? ceiling : end, up ? end : 0);
+        }
+        if (up && stack.begin() != stack.end()) value.add_price(stack.begin()->margin);
+    }
 }
 
 // Prices a stop that makes t the last period on.
@@ -91,7 +109,7 @@ void RampProgram::trace_outputs(int start, int stop, double* output) {
     }
 }
 
-double RampProgram::solve(const Unit& unit, const Prices& prices, std::uint8_t* row,
+double RampProgram::solve(const Unit& unit, const LocalPrices& prices, std::uint8_t* pattern,
                           double* output) {
     unit_ = &unit;
     prices_ = &prices;
@@ -136,7 +154,7 @@ double RampProgram::solve(const Unit& unit, const Prices& prices, std::uint8_t* 
 
     std::fill(output, output + periods, 0.0);
     for (int end = periods;; on = !on) {
-        std::fill(row + std::max(begin, 0), row + end, on ? 1 : 0);
+        std::fill(pattern + std::max(begin, 0), pattern + end, on ? 1 : 0);
         if (on) trace_outputs(begin, end, output);
         if (begin == kFromEntry) return best;
         end = begin;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "unit/convex_function.hpp"
+#include "unit/earnings.hpp"
 #include "unit/idle_runs.hpp"
 
 #include <cstdint>
@@ -8,15 +9,16 @@
 
 namespace uc {
 
-// The exact one-unit program with ramps: the row and outputs of least cost less revenue.
+// The exact one-unit program with ramps: the pattern and outputs of least cost less revenue.
 // Reserve is written as available capacity less output. Capacity is a concave function of the
-// previous output, so each run's value stays a convex function of one variable.
+// previous output, so each run's value stays a convex function of one variable. Offers of
+// reserve products see the limits of starts and stops but not the last output, which relaxes them.
 class RampProgram {
 public:
     explicit RampProgram(int periods);
 
-    // Returns infinity if the unit has no legal row. Outputs are MW above the minimum.
-    double solve(const Unit& unit, const Prices& prices, std::uint8_t* row, double* output);
+    // Returns infinity if the unit has no legal pattern. Outputs are MW above the minimum.
+    double solve(const Unit& unit, const LocalPrices& prices, std::uint8_t* pattern, double* output);
 
 private:
     struct Run {
@@ -27,13 +29,14 @@ private:
 
     void open(ConvexFunction& value, int start, double cost) const;
     bool advance(ConvexFunction& value, int start, int t, bool last);
+    void reward_offers(ConvexFunction& value, int start, int t, const Range& range, const Pay& pay) const;
     void close_runs(int t);
     void extend_runs(int t);
     void drop_run(int index);
     void trace_outputs(int start, int stop, double* output);
 
     const Unit* unit_ = nullptr;
-    const Prices* prices_ = nullptr;
+    const LocalPrices* prices_ = nullptr;
     IdleRuns idle_;
     std::vector<Run> runs_;  // the first `live_` are in use, oldest first
     int live_ = 0;

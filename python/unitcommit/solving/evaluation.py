@@ -96,7 +96,7 @@ def evaluate(
     )
     case = pack_case(problem)
     try:
-        cost, imbalance, power, sources, illegal, repaired = _core.evaluate(case, batch, *arguments)
+        cost, imbalance, power, sources, _, _, illegal, repaired = _core.evaluate(case, batch, *arguments)
     except ValueError as error:
         raise InputError(str(error)) from None
     renewable_power, shed = split_sources(problem, sources)

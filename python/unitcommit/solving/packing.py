@@ -125,6 +125,7 @@ def pack_case(problem: Problem) -> _core.Case:
         *sources(problem),
         math.inf if problem.shortfall_price is None else problem.shortfall_price,
         list(crews.values()),
+        None,
     )
 
 

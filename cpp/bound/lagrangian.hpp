@@ -1,0 +1,20 @@
+#pragma once
+
+#include "model/schedule.hpp"
+
+#include <vector>
+
+namespace uc {
+
+// The dual function is these two, plus each unit's least cost less revenue. The prices must have
+// the signs that their rows allow.
+
+// The rows' needs bought at those prices, less the sources' profit.
+double needs_at(const Model& model, const Prices& prices);
+// The side columns' least cost less revenue.
+double least_column_cost(const Model& model, const Prices& prices);
+
+// What the flow limits add to the price at each bus in period t; empty if nothing.
+std::vector<double> congestion_by_bus(const Model& model, const Prices& prices, int t);
+
+}  // namespace uc

@@ -1,0 +1,144 @@
+#include "bound/relaxed_columns.hpp"
+
+#include "network/network.hpp"
+#include "support/knob.hpp"
+
+#include <cmath>
+
+namespace uc {
+
+RelaxedColumns::RelaxedColumns(const Model& model, ProximalRows& rows)
+    : model_(model), side_(model.data.side), rows_(rows), values_(side_.columns.size()),
+      limits_at_(model.period_count()) {
+    if (side_.grid.network) screening_.emplace(side_.grid);
+    activity_.resize(rows.size());
+    std::vector<double> nearest_zero;
+    nearest_zero.reserve(values_.size());
+    for (const Column& column : side_.columns) nearest_zero.push_back(clamp(0, column.low, column.high));
+    move_to(nearest_zero);
+}
+
+template <class Visit> void RelaxedColumns::for_rows(int index, Visit visit) const {
+    const Column& column = side_.columns[index];
+    if (column.balance != 0) visit(column.period, column.balance);
+    if (column.reserve != 0) visit(model_.period_count() + column.period, column.reserve);
+    for (const auto& [row, weight] : side_.entries[index]) visit(rows_.side_row(row), weight);
+    for (const auto& [bus, weight] : side_.injections[index]) {
+        for (const int number : limits_at_[column.period]) {
+            visit(rows_.limit_row(number), weight * rows_.limits()[number].weight(bus));
+        }
+    }
+}
+
+void RelaxedColumns::move_to(const std::vector<double>& values) {
+    for (int index = 0; index < count(values_); ++index) {
+        if (values[index] == values_[index]) continue;
+        activity_.clear();
+        for_rows(index, [&](int row, double weight) { activity_.add(row, weight); });
+        rows_.supply(activity_, values[index] - values_[index]);
+        values_[index] = values[index];
+    }
+}
+
+// `activity_` holds the column, negated if it is to fall. Returns its gap before the step.
+double RelaxedColumns::follow(double& value, double low, double high, double reduced_cost) {
+    const double room = reduced_cost < 0 ? high - value : value - low;
+    const double step = rows_.step_along(activity_, std::abs(reduced_cost), room);
+    rows_.supply(activity_, step);
+    value = clamp(value + (reduced_cost < 0 ? step : -step), low, high);
+    return std::abs(reduced_cost) * step;
+}
+
+double RelaxedColumns::descend(bool all) {
+    const std::vector<double>& prices = rows_.prices();
+    double gap = 0;
+    const auto visit = [&](int index) {
+        const Column& column = side_.columns[index];
+        if (column.low == column.high) return false;
+        double reduced_cost = column.price;
+        for_rows(index, [&](int row, double weight) { reduced_cost -= weight * prices[row]; });
+        if (values_[index] == (reduced_cost < 0 ? column.high : column.low)) return column.spans;
+        activity_.clear();
+        for_rows(index, [&](int row, double weight) { activity_.add(row, reduced_cost < 0 ? weight : -weight); });
+        gap += follow(values_[index], column.low, column.high, reduced_cost);
+        return true;
+    };
+    if (all) {
+        in_play_.clear();
+        for (int index = 0; index < count(values_); ++index) {
+            if (visit(index)) in_play_.push_back(index);
+        }
+    } else {
+        // Back and forth, so that news travels along a store's periods both ways.
+        std::reverse(in_play_.begin(), in_play_.end());
+        for (const int index : in_play_) visit(index);
+    }
+    for (Overload& overload : overloads_) {
+        double reduced_cost = rows_.limits()[overload.limits.front()].overload_price;
+        for (const int number : overload.limits) reduced_cost -= prices[rows_.limit_row(number)];
+        if (overload.mw == 0 && reduced_cost >= 0) continue;
+        activity_.clear();
+        for (const int number : overload.limits) activity_.add(rows_.limit_row(number), reduced_cost < 0 ? 1 : -1);
+        gap += follow(overload.mw, 0, kInfinity, reduced_cost);
+    }
+    return gap;
+}
+
+double RelaxedColumns::net_cost(const std::vector<double>& by_row) const {
+    double total = 0;
+    for (int index = 0; index < count(values_); ++index) {
+        if (values_[index] == 0) continue;
+        double reduced_cost = side_.columns[index].price;
+        for_rows(index, [&](int row, double weight) { reduced_cost -= weight * by_row[row]; });
+        total += reduced_cost * values_[index];
+    }
+    for (const Overload& overload : overloads_) {
+        total += overload.mw * rows_.limits()[overload.limits.front()].overload_price;
+        for (const int number : overload.limits) total -= overload.mw * by_row[rows_.limit_row(number)];
+    }
+    return total;
+}
+
+std::vector<double> RelaxedColumns::supply_by_bus(const Matrix<double>& unit_supply, int t) const {
+    std::vector<double> supply(side_.grid.network->buses());
+    for (const Unit& unit : model_.units) supply[unit.bus] += unit_supply[unit.index][t];
+    for (const int index : model_.periods[t].columns) {
+        for (const auto& [bus, weight] : side_.injections[index]) supply[bus] += weight * values_[index];
+    }
+    return supply;
+}
+
+void RelaxedColumns::add_limit(const FlowLimit& limit, const std::vector<double>& supply) {
+    std::vector<int>& known = limits_at_[limit.period];
+    if (std::any_of(known.begin(), known.end(), [&](int number) { return rows_.limits()[number] == limit; })) return;
+    double activity = limit.sign * dot(limit.factors->data(), supply.data(), count(supply));
+    known.push_back(count(rows_.limits()));
+    if (limit.overload_price < kInfinity) {
+        auto overload = std::find_if(overloads_.begin(), overloads_.end(), [&](const Overload& other) {
+            return rows_.limits()[other.limits.front()].shares_overload(limit);
+        });
+        if (overload == overloads_.end()) overload = overloads_.emplace(overload);
+        overload->limits.push_back(known.back());
+        activity += overload->mw;
+    }
+    rows_.add_limit(limit, activity);
+    activity_.resize(rows_.size());
+}
+
+void RelaxedColumns::add_broken_limits(const Matrix<double>& unit_supply, double tolerance) {
+    std::vector<FlowLimit> found;
+    std::vector<Entry> paid;
+    for (int t = 0; screening_ && t < model_.period_count(); ++t) {
+        paid.clear();
+        found.clear();
+        for (const Overload& overload : overloads_) {
+            const FlowLimit& limit = rows_.limits()[overload.limits.front()];
+            if (limit.period == t && overload.mw > 0) paid.push_back({limit.line, overload.mw});
+        }
+        const std::vector<double> supply = supply_by_bus(unit_supply, t);
+        screening_->find_breaches(t, supply, paid, tolerance, found);
+        for (const FlowLimit& limit : found) add_limit(limit, supply);
+    }
+}
+
+}  // namespace uc

@@ -1,0 +1,444 @@
+#include "dispatch/coupled_dispatch.hpp"
+
+#include "network/network.hpp"
+
+#include <cassert>
+#include <cmath>
+#include <numeric>
+
+namespace uc {
+namespace {
+
+constexpr double kPenaltyRise = 1e3;
+constexpr int kPenaltyRises = 2;
+constexpr double kChordError = 3e-6;  // of a unit's full-load cost, during the search
+constexpr int kMostSearchChords = 128;
+constexpr int kChordGrowth = 32;
+constexpr int kFinalChords = 30'000;
+constexpr int kFinalBranches = 2000;
+constexpr double kLoadProbe = 1e-4;  // MW
+
+// 0 if no cost is quadratic.
+int chords_needed(const Model& model) {
+    double sag = 0;
+    for (const Unit& unit : model.units) {
+        for (int t = 0; t < (unit.varies ? unit.periods : 1); ++t) {
+            const Curve& curve = unit.curve(t);
+            for (const Segment& segment : curve) {
+                sag = std::max(sag, segment.curvature * segment.width * segment.width / 4 /
+                                        (1 + std::abs(curve.cost(curve.span))));
+            }
+        }
+    }
+    return static_cast<int>(std::min(std::ceil(std::sqrt(sag / kChordError)), 1.0 * kMostSearchChords));
+}
+
+}  // namespace
+
+struct CoupledDispatch::ModeSearch {
+    double cutoff;
+    int branches;
+    bool wants_bound;
+    double bound = kInfinity;
+    std::optional<std::vector<int>> best;
+};
+
+CoupledDispatch::CoupledDispatch(const Model& model, Checkpoint checkpoint)
+    : model_(model), checkpoint_(std::move(checkpoint)), program_(model, checkpoint_),
+      simplex_(program_.constraints(), checkpoint_), search_chords_(chords_needed(model)) {
+    if (!model.data.side.grid.network) return;
+    screening_.emplace(model.data.side.grid);
+    secure_.resize(model.period_count());
+}
+
+void CoupledDispatch::load(const Schedule& schedule) {
+    on_ = schedule.on;
+    start(schedule.side.prices, schedule.warm, [&](const Unit& unit, const DispatchProgram::Sink& sink) {
+        program_.describe_unit(unit, on_[unit.index], {0, unit.periods}, sink);
+    });
+}
+
+void CoupledDispatch::load_relaxed(const Prices& guess) {
+    start(guess, {}, [&](const Unit& unit, const DispatchProgram::Sink& sink) { program_.describe_relaxed(unit, sink); });
+}
+
+template <class Describe>
+void CoupledDispatch::start(const Prices& prices, const WarmStart& warm, Describe describe) {
+    const int periods = model_.period_count();
+    const Constraints& constraints = program_.constraints();
+    std::vector<Variable>& variables = simplex_.variables;
+    penalty_ = model_.penalty();
+    simplex_.chords = std::max(1, search_chords_);
+    closed_.clear();
+    program_.drop_limits();
+    program_.describe_system(penalty_, variables);
+    const DispatchProgram::Sink write = [&](int at, const Variable& given) { variables[at] = given; };
+    for (const Unit& unit : model_.units) {
+        if (unit.index % 64 == 0) checkpoint_();
+        describe(unit, write);
+    }
+    for (int t = 0; t < periods; ++t) write(constraints.logical(periods + t), program_.reserve_logical(t));
+    for (const FlowLimit& limit : prices.limits) program_.add_limit(limit, penalty_, variables);
+
+    if (count(warm.basis) == constraints.rows()) {
+        simplex_.start(warm.multipliers, warm.basis);
+        return;
+    }
+    std::vector<double> multipliers(constraints.rows());
+    const int side_rows = count(model_.data.side.rows);
+    for (int t = 0; t < count(prices.energy); ++t) multipliers[t] = prices.energy[t];
+    for (int row = 0; row < std::min(side_rows, count(prices.side)); ++row) {
+        if (model_.data.side.rows[row].period < 0) multipliers[program_.side_row(row)] = prices.side[row];
+    }
+    for (const auto& [column, severity] : program_.elastics()) {
+        constraints.for_column(column, [&, most = severity * penalty_](int row, double /*weight*/) {
+            multipliers[row] = clamp(multipliers[row], -0.5 * most, 0.5 * most);
+        });
+    }
+    std::vector<int> basis(constraints.rows());
+    for (int row = 0; row < count(basis); ++row) basis[row] = constraints.logical(row);
+    simplex_.start(std::move(multipliers), std::move(basis));
+}
+
+DispatchProgram::Sink CoupledDispatch::changer() {
+    return [this](int column, const Variable& variable) { simplex_.change(column, variable); };
+}
+
+void CoupledDispatch::follow(const Commitment& on, Window window) {
+    const int periods = model_.period_count();
+    reopen(0);
+    Window changed{periods, 0};
+    for (const Unit& unit : model_.units) {
+        const std::uint8_t* wanted = on[unit.index];
+        std::uint8_t* own = on_[unit.index];
+        if (std::equal(own + window.begin, own + window.end, wanted + window.begin)) continue;
+        Window span = window;
+        while (own[span.begin] == wanted[span.begin]) ++span.begin;
+        while (own[span.end - 1] == wanted[span.end - 1]) --span.end;
+        std::copy(wanted + span.begin, wanted + span.end, own + span.begin);
+        span = span.padded(unit.tail + 1, unit.head + 1, periods);
+        program_.describe_unit(unit, own, span, changer());
+        changed = {std::min(changed.begin, span.begin), std::max(changed.end, span.end)};
+    }
+    assert(on_.values() == on.values());
+    for (int t = changed.begin; t < changed.end; ++t) {
+        simplex_.change(program_.constraints().logical(periods + t), program_.reserve_logical(t));
+    }
+}
+
+bool CoupledDispatch::add_broken_limits() {
+    const Constraints& constraints = program_.constraints();
+    std::vector<FlowLimit> found;
+    std::vector<double> supply;
+    std::vector<Entry> overloads;
+    for (int t = 0; t < model_.period_count(); ++t) {
+        supply.assign(model_.data.side.grid.network->buses(), 0);
+        constraints.for_injections(t, [&](int column, int bus, double weight) {
+            supply[bus] += weight * simplex_.value(column);
+        });
+        overloads.clear();
+        for (const int number : constraints.flow_rows_at(t)) {
+            const double mw = simplex_.value(constraints.flow_row(number).relief);
+            if (mw <= 0) continue;
+            overloads.push_back({program_.limits()[number].line, mw});
+            supply.insert(supply.end(), {1.0 * overloads.back().index, mw});
+        }
+        const auto alike = [](double left, double right) { return std::abs(left - right) < 1e-10; };
+        if (std::equal(supply.begin(), supply.end(), secure_[t].begin(), secure_[t].end(), alike)) continue;
+        checkpoint_();
+        const int before = count(found);
+        screening_->find_breaches(t, supply, overloads, 0.1 * kTolerance, found);
+        if (count(found) == before) secure_[t] = supply;
+    }
+    const int known = limit_count();
+    for (const FlowLimit& limit : found) {
+        // A period out of balance can seem to break a limit that its row says it keeps.
+        const std::vector<int>& rows = constraints.flow_rows_at(limit.period);
+        const auto is_same = [&](int number) { return program_.limits()[number] == limit; };
+        if (std::none_of(rows.begin(), rows.end(), is_same)) {
+            program_.add_limit(limit, penalty_, simplex_.variables);
+        }
+    }
+    if (limit_count() > known) simplex_.extend();
+    return limit_count() > known;
+}
+
+CoupledDispatch::Status CoupledDispatch::solve_secure(double cutoff) {
+    Status status = simplex_.solve(cutoff);
+    while (status == Status::kOptimal && screening_ && add_broken_limits()) {
+        status = simplex_.solve(cutoff);
+    }
+    return status;
+}
+
+void CoupledDispatch::close(int column) {
+    closed_.push_back(column);
+    simplex_.change(program_.side_column(column), {});
+}
+
+void CoupledDispatch::reopen(int kept) {
+    for (; count(closed_) > kept; closed_.pop_back()) {
+        simplex_.change(program_.side_column(closed_.back()), program_.side_variable(closed_.back()));
+    }
+}
+
+// Depth first. The first dive always ends; after that, the budget of branches applies.
+// NOLINTNEXTLINE(misc-no-recursion)
+void CoupledDispatch::branch(ModeSearch& search) {
+    const Status status = solve_secure(search.cutoff);
+    std::pair<int, int> worst{-1, -1};  // the smaller side first
+    double overlap = 0.1 * kTolerance;
+    for (const auto& [one, other] : model_.data.side.exclusive) {
+        const double first = simplex_.value(program_.side_column(one));
+        const double second = simplex_.value(program_.side_column(other));
+        if (status != Status::kOptimal || std::min(first, second) <= overlap) continue;
+        overlap = std::min(first, second);
+        worst = first < second ? std::pair{one, other} : std::pair{other, one};
+    }
+    const double bound = search.wants_bound ? bound_here() : kInfinity;
+    if (worst.first < 0) {
+        search.bound = std::min(search.bound, bound);
+        if (status != Status::kOptimal) return;
+        search.cutoff = objective() - model_.cost_noise;
+        search.best = closed_;
+        return;
+    }
+    const int depth = count(closed_);
+    for (const int column : {worst.first, worst.second}) {
+        if (column == worst.second && --search.branches < 0) {
+            search.bound = std::min(search.bound, bound);
+            break;
+        }
+        close(column);
+        branch(search);
+        reopen(depth);
+    }
+}
+
+CoupledDispatch::Status CoupledDispatch::solve(double cutoff, int branches) {
+    mode_bound_.reset();
+    if (model_.data.side.exclusive.empty()) return solve_secure(cutoff);
+    reopen(0);
+    ModeSearch search{cutoff, branches, branches > kQuickBranches, kInfinity, {}};
+    branch(search);
+    if (search.wants_bound) mode_bound_ = search.bound;
+    if (!search.best) return cutoff < kInfinity ? Status::kCutOff : Status::kStalled;
+    for (const int column : *search.best) close(column);
+    Status status = solve_secure(kInfinity);
+    // Another optimum of the same cost may overlap elsewhere; closing the idle sides rules it out.
+    for (const auto& [one, other] : model_.data.side.exclusive) {
+        const double first = simplex_.value(program_.side_column(one));
+        const double second = simplex_.value(program_.side_column(other));
+        if (std::min(first, second) > 0.1 * kTolerance) {
+            for (const auto& [charge, discharge] : model_.data.side.exclusive) {
+                close(simplex_.value(program_.side_column(charge)) <
+                              simplex_.value(program_.side_column(discharge))
+                          ? charge
+                          : discharge);
+            }
+            status = solve_secure(kInfinity);
+            break;
+        }
+    }
+    return status;
+}
+
+CoupledDispatch::Status CoupledDispatch::refine() {
+    const auto solve_again = [&](int branches) {
+        simplex_.refresh();
+        return solve(kInfinity, branches);
+    };
+    while (search_chords_ > 0 && simplex_.chords < kFinalChords) {
+        simplex_.chords *= kChordGrowth;
+        solve_again(0);
+    }
+    // Larger programs get fewer branches, each of which computes a bound.
+    const int branches = std::clamp(2'000'000 / count(simplex_.variables), kQuickBranches + 1, kFinalBranches);
+    Status status = solve_again(branches);
+    for (int rise = 0; rise < kPenaltyRises && violation() > kTolerance && !proves_infeasible(); ++rise) {
+        for (const auto& [column, severity] : program_.elastics()) {
+            simplex_.variables[column].price += severity * (kPenaltyRise - 1) * penalty_;
+        }
+        penalty_ *= kPenaltyRise;
+        status = solve_again(branches);
+    }
+    return status;
+}
+
+double CoupledDispatch::violation() const {
+    double total = 0;
+    for (const auto& [column, severity] : program_.elastics()) {
+        if (simplex_.value(column) > kTolerance) total += severity * simplex_.value(column);
+    }
+    return total;
+}
+
+// The Lagrangian at the present multipliers, with true costs, and with no rule to be broken.
+double CoupledDispatch::bound_here() const {
+    double bound = 0;
+    for (const Period& period : model_.periods) bound += period.source_floor_cost;
+    auto elastic = program_.elastics().begin();
+    for (int column = 0; column < count(simplex_.variables); ++column) {
+        if (elastic != program_.elastics().end() && elastic->column == column) {
+            ++elastic;
+            continue;
+        }
+        Variable variable = simplex_.variables[column];
+        const double paid = simplex_.paid(column);
+        const double margin = paid - variable.price;
+        if (std::isinf(margin > 0 ? variable.high : variable.low) && std::abs(margin) > kTolerance) {
+            return -kInfinity;
+        }
+        variable.price -= program_.nudge(column);
+        const double best = variable.best(paid, 0, simplex_.value(column));
+        bound += variable.cost(best, 0) - paid * best;
+    }
+    return bound;
+}
+
+double CoupledDispatch::lower_bound() const { return mode_bound_ ? *mode_bound_ : bound_here(); }
+
+// Farkas's lemma: the hard rows, weighted by their multipliers, cannot be met within the bounds.
+bool CoupledDispatch::proves_infeasible() const {
+    if (!closed_.empty()) return model_.is_beyond_any_cost(lower_bound());
+    std::vector<double> ray = simplex_.multipliers();
+    for (const int row : program_.soft_rows()) ray[row] = 0;
+    for (int row = 0; row < count(ray); ++row) {
+        const Variable& logical = simplex_.variables[program_.constraints().logical(row)];
+        if (std::isinf(ray[row] > 0 ? logical.low : logical.high)) ray[row] = 0;
+    }
+    double missing = 0;
+    for (int column = 0; column < count(simplex_.variables); ++column) {
+        const Variable& variable = simplex_.variables[column];
+        double paid = 0;
+        int rows = 0;
+        program_.constraints().for_column(column, [&](int row, double weight) {
+            paid += weight * ray[row];
+            rows += program_.constraints().logical(row) == column ? 0 : 1;
+        });
+        // Only logicals and the columns that break a rule are unbounded; the latter stay at zero.
+        if (paid == 0 || (rows > 0 && std::isinf(variable.high))) continue;
+        missing -= paid * (paid > 0 ? variable.high : variable.low);
+    }
+    return missing > 0.1 * kTolerance * penalty_;
+}
+
+void CoupledDispatch::store_outputs(Schedule& schedule, Window window) const {
+    for (int t = window.begin; t < window.end; ++t) {
+        for (const Unit& unit : model_.units) {
+            const DispatchProgram::Cell& cell = program_.cell(unit.index, t);
+            double mw = simplex_.value(cell.output) - unit.curve(t).p_min;
+            if (cell.rest >= 0) mw += simplex_.value(cell.rest);
+            schedule.output[unit.index][t] = clamp(mw, 0, on_[unit.index][t] * unit.curve(t).span);
+        }
+    }
+}
+
+void CoupledDispatch::store(Prices& prices) const {
+    const auto first = simplex_.multipliers().begin();
+    const int periods = model_.period_count();
+    prices.energy.assign(first, first + periods);
+    prices.reserve.assign(first + periods, first + program_.side_row(0));
+    for (double& price : prices.reserve) price = std::max(0.0, price);
+    prices.side.assign(first + program_.side_row(0), first + program_.side_row(count(model_.data.side.rows)));
+    prices.side.insert(prices.side.end(), first + program_.constraints().fixed_rows(),
+                       simplex_.multipliers().end());
+    prices.limits = program_.limits();
+}
+
+void CoupledDispatch::store(SideValues& values) const {
+    store(values.prices);
+    values.columns.resize(model_.data.side.columns.size());
+    for (int index = 0; index < count(values.columns); ++index) {
+        const Column& column = model_.data.side.columns[index];
+        values.columns[index] = clamp(simplex_.value(program_.side_column(index)), column.low, column.high);
+    }
+}
+
+void CoupledDispatch::store(Schedule& schedule) const {
+    const int periods = model_.period_count();
+    store_outputs(schedule, {0, periods});
+    store(schedule.side);
+    schedule.warm = {simplex_.multipliers(), simplex_.basis(), objective()};
+    Matrix<double>& awards = schedule.side.awards = {count(model_.data.side.offers.items), periods};
+    for (int t = 0; t < periods && awards.rows() > 0; ++t) {
+        int number = 0;
+        for (const Unit& unit : model_.units) {
+            int column = program_.cell(unit.index, t).awards;
+            for (const Offer& offer : unit.offers) {
+                double mw = simplex_.value(column++);
+                if (offer.while_off > 0) mw += simplex_.value(column++);
+                awards[number++][t] = std::max(0.0, mw);
+            }
+        }
+    }
+
+    for (int t = 0; t < periods; ++t) schedule.periods[t] = {model_.periods[t].source_floor_cost, 0};
+    auto elastic = program_.elastics().begin();
+    for (int column = 0; column < count(simplex_.variables); ++column) {
+        Score& score = schedule.periods[program_.constraints().period(column)];
+        const double value = simplex_.value(column);
+        if (elastic != program_.elastics().end() && elastic->column == column) {
+            if (value > kTolerance) score.violation += std::max(2 * kTolerance, elastic->severity * value);
+            ++elastic;
+        } else {
+            score.cost += simplex_.variables[column].cost(value, 0) - program_.nudge(column) * value;
+        }
+    }
+}
+
+// Each period's load grows by that much, at every bus in proportion.
+void CoupledDispatch::shift_load(const std::vector<double>& mw) {
+    const Side& side = model_.data.side;
+    const auto shift = [&](int row, double amount) {
+        const int column = program_.constraints().logical(row);
+        Variable logical = simplex_.variables[column];
+        logical.low += amount;
+        logical.high += amount;
+        simplex_.change(column, logical);
+    };
+    const auto share = [&](int t) {
+        return model_.periods[t].demand > kLoadProbe ? mw[t] / model_.periods[t].demand : 0;
+    };
+    for (int t = 0; t < model_.period_count(); ++t) shift(t, mw[t]);
+    for (int index = 0; index < count(side.rows); ++index) {
+        const SideRow& row = side.rows[index];
+        if (row.is_balance) shift(program_.side_row(index), row.low * share(row.period));
+    }
+    for (int number = 0; number < limit_count(); ++number) {
+        const FlowLimit& limit = program_.limits()[number];
+        const double drawn = dot(limit.factors->data(), side.grid.demand[limit.period], count(*limit.factors));
+        shift(program_.constraints().fixed_rows() + number, limit.sign * drawn * share(limit.period));
+    }
+}
+
+void CoupledDispatch::find_marginal_prices(Prices& prices) {
+    const int periods = model_.period_count();
+    for (int column = 0; column < count(simplex_.variables); ++column) {
+        simplex_.variables[column].price -= program_.nudge(column);
+    }
+    simplex_.refresh();
+    if (simplex_.solve() == Status::kOptimal) store(prices);
+    if (violation() > 0) return;
+
+    // Where no more load can be served, a little less is tried: there first, then everywhere.
+    std::vector<double> shift(periods, kLoadProbe);
+    std::vector<bool> lowered(periods);
+    for (int attempt = 0; attempt < 3; ++attempt) {
+        shift_load(shift);
+        if (simplex_.solve() != Status::kOptimal) return;
+        std::vector<bool> broken(periods, attempt > 0);
+        bool any = false;
+        for (const DispatchProgram::Elastic& elastic : program_.elastics()) {
+            if (simplex_.paid(elastic.column) < 0.5 * elastic.severity * penalty_) continue;
+            broken[program_.constraints().period(elastic.column)] = any = true;
+        }
+        if (!any) return store(prices);
+        for (int t = 0; t < periods; ++t) {
+            shift[t] = broken[t] && !lowered[t] ? -2 * kLoadProbe : 0;
+            lowered[t] = lowered[t] || broken[t];
+        }
+    }
+}
+
+}  // namespace uc

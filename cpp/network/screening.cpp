@@ -1,0 +1,102 @@
+#include "network/screening.hpp"
+
+#include "network/network.hpp"
+
+#include <cmath>
+
+namespace uc {
+namespace {
+
+// Mending the worst lines of a period usually relieves the others.
+constexpr int kBreachesAtOnce = 6;
+
+}  // namespace
+
+Screening::Screening(const NetworkUse& grid)
+    : grid_(grid), circulating_(grid.shift_flow), injection_(1, grid.network->buses()),
+      allowance_(circulating_.size()) {
+    const std::vector<Network::Line>& lines = grid.network->lines();
+    const auto is_limited = [](const Matrix<double>& limits, int line) {
+        return *std::min_element(limits[line], limits[line] + limits.columns()) < kInfinity;
+    };
+    for (int line = 0; line < count(lines); ++line) {
+        if (is_limited(grid.limit, line) || is_limited(grid.emergency_limit, line)) {
+            limited_.push_back(line);
+        }
+        injection_[0][lines[line].from] += grid.shift_flow[line];
+        injection_[0][lines[line].to] -= grid.shift_flow[line];
+    }
+    add_scaled(circulating_.data(), grid.network->flows(injection_)[0], -1, count(lines));
+}
+
+// Shares are sorted, so the walk ends at the first that is too small to matter.
+void Screening::check_outages(int line, double limit, double largest_lost, Breach& worst) const {
+    const auto check = [&](int outage, double share) {
+        const double flow = flow_[line] + share * flow_[outage];
+        if (std::abs(flow) - limit > worst.excess) worst = {std::abs(flow) - limit, line, outage, flow};
+    };
+    const auto matters = [&](double share) {
+        return std::abs(flow_[line]) + std::abs(share) * largest_lost - limit > worst.excess;
+    };
+    for (const auto& [outage, share] : grid_.network->large_shares(line)) {
+        if (!matters(share)) return;
+        check(outage, share);
+    }
+    if (!matters(Network::kListedShare)) return;
+    const Network::Factors shares = grid_.network->all_shares(line);
+    const std::vector<int>& outages = grid_.network->outages();
+    for (int index = 0; index < count(outages); ++index) {
+        if (outages[index] != line) check(outages[index], (*shares)[index]);
+    }
+}
+
+FlowLimit Screening::as_row(int t, const Breach& breach) const {
+    const auto [excess, line, outage, flow] = breach;
+    const Network& network = *grid_.network;
+    FlowLimit row{line, outage, t, flow > 0 ? -1.0 : 1.0, 0,
+                  NetworkUse::at(grid_.overload_price, line, t),
+                  network.injection_factors(line, outage)};
+    double unsupplied = circulating_[line] - dot(row.factors->data(), grid_.demand[t], network.buses());
+    if (outage >= 0) unsupplied += network.share(line, outage) * circulating_[outage];
+    row.low = -NetworkUse::at(outage < 0 ? grid_.limit : grid_.emergency_limit, line, t) -
+              row.sign * unsupplied;
+    return row;
+}
+
+void Screening::find_breaches(int t, const std::vector<double>& supply,
+                              const std::vector<Entry>& overloads, double tolerance,
+                              std::vector<FlowLimit>& found) {
+    const Network& network = *grid_.network;
+    for (int bus = 0; bus < network.buses(); ++bus) {
+        injection_[0][bus] = supply[bus] - grid_.demand[t][bus];
+    }
+    flow_ = std::move(network.flows(injection_).values());
+    add_scaled(flow_.data(), circulating_.data(), 1, count(flow_));
+    double largest_lost = 0;
+    for (const int outage : network.outages()) {
+        largest_lost = std::max(largest_lost, std::abs(flow_[outage]));
+    }
+
+    for (const auto& [line, mw] : overloads) allowance_[line] = mw;
+    breaches_.clear();
+    for (const int line : limited_) {
+        Breach worst{tolerance, -1, -1, 0};
+        const double excess =
+            std::abs(flow_[line]) - NetworkUse::at(grid_.limit, line, t) - allowance_[line];
+        if (excess > tolerance) worst = {excess, line, -1, flow_[line]};
+        const double emergency = NetworkUse::at(grid_.emergency_limit, line, t) + allowance_[line];
+        if (emergency < kInfinity && !network.outages().empty()) {
+            check_outages(line, emergency, largest_lost, worst);
+        }
+        if (worst.line >= 0) breaches_.push_back(worst);
+    }
+    for (const Entry& overload : overloads) allowance_[overload.index] = 0;
+
+    std::stable_sort(breaches_.begin(), breaches_.end(),
+                     [](const Breach& left, const Breach& right) { return left.excess > right.excess; });
+    for (int rank = 0; rank < std::min(count(breaches_), kBreachesAtOnce); ++rank) {
+        found.push_back(as_row(t, breaches_[rank]));
+    }
+}
+
+}  // namespace uc

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "model/flow_limit.hpp"
+#include "model/side.hpp"
+
+#include <vector>
+
+namespace uc {
+
+// Finds the limits that a dispatch breaks, among all lines and outages.
+class Screening {
+public:
+    explicit Screening(const NetworkUse& grid);
+
+    // `supply` is by bus. An overload that is already paid for, as (line, MW), widens that line's
+    // limits. Appends the worst breach of the worst few lines.
+    void find_breaches(int t, const std::vector<double>& supply, const std::vector<Entry>& overloads,
+                       double tolerance, std::vector<FlowLimit>& found);
+
+private:
+    struct Breach {
+        double excess;
+        int line;
+        int outage;
+        double flow;
+    };
+
+    void check_outages(int line, double limit, double largest_lost, Breach& worst) const;
+    FlowLimit as_row(int t, const Breach& breach) const;
+
+    const NetworkUse& grid_;
+    std::vector<int> limited_;
+    std::vector<double> circulating_;  // the phase shifters' flows
+    Matrix<double> injection_;
+    std::vector<double> flow_, allowance_;
+    std::vector<Breach> breaches_;
+};
+
+}  // namespace uc

@@ -1,0 +1,87 @@
+#include "unit/earnings.hpp"
+
+#include <utility>
+
+namespace uc {
+
+// NOLINTNEXTLINE(*-member-init): only the first `size_` steps are read
+OfferStack::OfferStack(const Unit& unit, const Pay& pay, bool up) {
+    int number = -1;
+    for (const Offer& offer : unit.offers) {
+        ++number;
+        const double margin = pay.margin(offer) - (up ? pay.reserve : 0);
+        if (offer.up != up || margin <= 0) continue;
+        int at = size_++;
+        for (; at > 0 && steps_[at - 1].margin < margin; --at) steps_[at] = steps_[at - 1];
+        steps_[at] = {margin, offer.maximum, number};
+    }
+    for (int at = 1; at < size_; ++at) steps_[at].end += steps_[at - 1].end;
+}
+
+double OfferStack::worth(double room) const {
+    double total = 0;
+    double used = 0;
+    for (const Step& step : *this) {
+        const double end = std::min(step.end, room);
+        total += step.margin * (end - std::exchange(used, end));
+    }
+    return total;
+}
+
+double idle_revenue(const Unit& unit, const Pay& pay) {
+    double total = 0;
+    for (const Offer& offer : unit.offers) total += offer.while_off * std::max(0.0, pay.margin(offer));
+    return total;
+}
+
+// More output frees room downwards and takes it upwards, so what a MW earns falls in steps.
+Response respond_with_offers(const Unit& unit, int t, const Range& range, const Pay& pay) {
+    const Curve& curve = unit.curve(t);
+    const OfferStack up(unit, pay, true);
+    const OfferStack down(unit, pay, false);
+    double output = range.limit(range.low);
+    const OfferStack::Step* rising = down.begin();
+    const OfferStack::Step* falling = up.end();
+    while (output < range.high) {
+        while (rising != down.end() && rising->end <= output) ++rising;
+        while (falling != up.begin() && range.ceiling - falling[-1].end <= output) --falling;
+        double price = pay.energy - pay.reserve;
+        double end = range.high;
+        if (rising != down.end()) {
+            price += rising->margin;
+            end = std::min(end, rising->end);
+        }
+        if (falling != up.end()) price -= falling->margin;
+        if (falling != up.begin()) end = std::min(end, range.ceiling - falling[-1].end);
+        const double free = price > 0 ? end : output;
+        output = clamp(pay.cost_weight > 0 ? curve.output_at(price) : free, output, end);
+        if (output < end) break;
+    }
+    const double room = range.ceiling - output;
+    const double revenue = pay.energy * (curve.p_min + output) + pay.reserve * room + up.worth(room) +
+                           down.worth(output) - idle_revenue(unit, pay);
+    return {output, pay.cost_weight * curve.cost(output) - revenue};
+}
+
+void add_side_prices(const Unit& unit, const double* side, const std::vector<FlowLimit>& limits,
+                     const double* limit_prices, double* energy) {
+    for (const OutputTerm& term : unit.terms) {
+        for (int t = term.begin; t < term.end; ++t) energy[t] += term.weight * side[term.row_at(t)];
+    }
+    for (int number = 0; number < count(limits); ++number) {
+        if (limit_prices[number] == 0) continue;
+        energy[limits[number].period] += limit_prices[number] * limits[number].weight(unit.bus);
+    }
+}
+
+LocalPrices::LocalPrices(const Model& model, Prices given) : system(std::move(given)) {
+    if (!model.has_side) return;
+    energy_ = {model.unit_count(), model.period_count()};
+    for (const Unit& unit : model.units) {
+        std::copy(system.energy.begin(), system.energy.end(), energy_[unit.index]);
+        add_side_prices(unit, system.side.data(), system.limits,
+                        system.side.data() + model.data.side.rows.size(), energy_[unit.index]);
+    }
+}
+
+}  // namespace uc

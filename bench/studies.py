@@ -10,7 +10,7 @@ import unitcommit as uc
 from bench.peer import peer_time, ratio, run_peer
 from bench.references import REFERENCES
 from bench.setup import Setup, percent, pglib_files, time_to
-from unitcommit.model.problem import renewable_series
+from unitcommit.model.problem_data import renewable_series
 from unitcommit.model.values import Floats
 from unitcommit.reproduce.ablation import compare
 from unitcommit.reproduce.runner import Runner

@@ -7,13 +7,13 @@ import unitcommit as uc
 from unitcommit import _core
 from unitcommit.cases.kazarlis_system import LOAD
 from unitcommit.reproduce.systems import unlike_system
-from unitcommit.solving.packing import pack_case
+from unitcommit.packing.case import Packed
 
 pytestmark = pytest.mark.parametrize("ramps", [False, True], ids=["plain", "ramps"])
 
 
 def test_one_unit_program_1000_times(benchmark, ramps):
-    case = pack_case(unlike_system(1, LOAD * 2, ramps=ramps))
+    case = Packed(unlike_system(1, LOAD * 2, ramps=ramps)).case
     energy = (18 + 8 * np.sin(np.arange(48) / 2)).tolist()
     assert benchmark(_core.respond, case, energy, [1.0] * 48, 1000)[0] < 0
 
@@ -31,7 +31,7 @@ def test_repair_of_20_commitments(benchmark, ramps):
 
 
 def test_lower_bound(benchmark, ramps):
-    assert benchmark(_core.lower_bound, pack_case(unlike_system(100, LOAD, ramps=ramps))) > 0
+    assert benchmark(_core.lower_bound, Packed(unlike_system(100, LOAD, ramps=ramps)).case) > 0
 
 
 def test_five_generations(benchmark, ramps):

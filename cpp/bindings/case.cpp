@@ -1,3 +1,4 @@
+#include "api/infeasibility.hpp"
 #include "bindings/side.hpp"
 #include "model/model.hpp"
 
@@ -105,6 +106,11 @@ py::tuple envelope(const Case& data) {
 void bind_case(py::module_& module) {
     py::class_<Fleet>(module, "Fleet").def(py::init(&make_fleet));
     py::class_<Case>(module, "Case").def(py::init(&make_case));
+    module.def("scale", [](Case data) {
+        const Scale scale = normalise(data);
+        return py::make_tuple(scale.power, scale.money);
+    });
+    module.def("is_stuck", [](const Case& data) { return find_impossible_unit(Model(data), never_abandon) >= 0; });
     module.def("envelope", &envelope);
 }
 

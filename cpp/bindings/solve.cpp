@@ -85,6 +85,7 @@ py::dict write_outcome(const Model& model, Outcome outcome) {
     fields["found"] = outcome.schedule.score.cost < kInfinity;
     fields["feasible"] = outcome.schedule.score.feasible();
     fields["violation"] = outcome.schedule.score.violation;
+    fields["money"] = scale.money;
     fields["exact"] = outcome.exact;
     fields["cost"] = outcome.schedule.score.cost * scale.money;
     fields["commitment"] = to_array(outcome.schedule.on);

@@ -4,15 +4,22 @@ The names in `__all__` and the functions of `unitcommit.plot` are the public API
 """
 
 from unitcommit.cases import kazarlis, taipower
-from unitcommit.checking.audit import Violation
-from unitcommit.checking.solutions import check
-from unitcommit.errors import DataWarning, InputError, Interrupted
+from unitcommit._version import __version__ as __version__
+from unitcommit.checking.findings import Violation
+from unitcommit.errors import DataWarning, InputError
 from unitcommit.io.pypsa_network import from_pypsa, to_pypsa
 from unitcommit.io.reader import read
 from unitcommit.io.tables import from_tables
 from unitcommit.model.problem import Problem
 from unitcommit.model.unit import Renewable, Unit
-from unitcommit.result import Result, UnitState
+from unitcommit.model.branches import Line, Link
+from unitcommit.model.budget import Budget
+from unitcommit.model.product import Offer, ReserveProduct
+from unitcommit.model.store import Store
+from unitcommit.model.windows import UnitState
+from unitcommit.result import Interrupted, Result
+from unitcommit.result_data import BindingLimit
+from unitcommit.verify import check
 from unitcommit.solving.evaluation import Evaluation, evaluate
 from unitcommit.solving.many import solve_many, solve_stream
 from unitcommit.solving.options import BbOptions, DpOptions, IdeOptions, PaperOptions
@@ -21,10 +28,8 @@ from unitcommit.solving.results import Failure, Results
 from unitcommit.solving.rolling import solve_rolling
 from unitcommit.solving.single import solve
 
-__version__ = "0.1.0"
-
 __all__ = [
-    "BbOptions",
+    "BbOptions", "BindingLimit", "Budget", "Line", "Link", "Offer", "ReserveProduct", "Store",
     "DataWarning",
     "DpOptions",
     "Evaluation",

@@ -1,5 +1,5 @@
 from collections.abc import Callable, Sequence
-from typing import Any, TypedDict, type_check_only
+from typing import Any, NotRequired, TypedDict, type_check_only
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,8 @@ from unitcommit.model.values import Floats
 class Outcome(TypedDict):
     found: bool
     feasible: bool
+    violation: float  # in the core's units of measure
+    money: float  # the case's figure for the core's 1
     exact: bool
     cost: float
     commitment: NDArray[np.uint8]
@@ -25,6 +27,26 @@ class Outcome(TypedDict):
     stop_reason: str
     generations: int
     history: list[tuple[float, float]]
+    # These come only with side rows, columns or lines.
+    columns: NotRequired[Floats]
+    awards: NotRequired[Floats]
+    side_prices: NotRequired[Floats]
+    congestion: NotRequired[Floats]
+    limits: NotRequired[list[tuple[int, int, int, float, float]]]
+    hull_side_prices: NotRequired[Floats]
+    hull_congestion: NotRequired[Floats]
+
+class Network:
+    def __init__(
+        self,
+        buses: int,
+        one_end: NDArray[np.int32],
+        other_end: NDArray[np.int32],
+        reactance: Floats,
+        outages: NDArray[np.int32],
+        watched: NDArray[np.int32],
+        /,
+    ) -> None: ...
 
 class Fleet:
     def __init__(self, units: list[Any], kinds: Sequence[int], /) -> None: ...
@@ -41,10 +63,13 @@ class Case:
         source_price: Floats,
         shortfall_price: float,
         crew_limits: Sequence[int],
+        side: object,
         /,
     ) -> None: ...
 
 def has_openmp() -> bool: ...
+def scale(case: Case, /) -> tuple[float, float]: ...
+def is_stuck(case: Case, /) -> bool: ...
 def envelope(case: Case, /) -> tuple[NDArray[np.int8], Floats, Floats]: ...
 def solve(case: Case, settings: object, /) -> Outcome: ...
 def solve_many(
@@ -56,7 +81,7 @@ def solve_many(
 ) -> None: ...
 def evaluate(
     case: Case, batch: NDArray[Any], repair: bool, seed: int, threads: int, /
-) -> tuple[Floats, Floats, Floats, Floats, NDArray[np.uint8], NDArray[np.uint8]]: ...
+) -> tuple[Floats, Floats, Floats, Floats, Floats, Floats, NDArray[np.uint8], NDArray[np.uint8]]: ...
 def respond(
     case: Case, energy: Sequence[float], reserve: Sequence[float], repeats: int, /
 ) -> tuple[float, NDArray[np.uint8], Floats]: ...

@@ -6,10 +6,6 @@ import importlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from types import ModuleType
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from unitcommit.result import Result
 
 
 class InputError(ValueError):
@@ -26,17 +22,6 @@ class InputError(ValueError):
 
 class DataWarning(UserWarning):
     """Data that is legal but probably not what was meant."""
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during a solve. `result` holds the best schedule so far."""
-
-    def __init__(self, result: Result) -> None:
-        super().__init__(result)
-        self.result = result
-
-    def __str__(self) -> str:
-        return "the solve was interrupted; its best schedule is in `result`"
 
 
 @contextmanager

@@ -8,9 +8,9 @@ import numpy as np
 
 from unitcommit.checking.columns import Columns
 from unitcommit.errors import import_extra
-from unitcommit.model.problem import fleet_of, total_load
+from unitcommit.model.problem_data import fleet_of, total_load
 from unitcommit.model.values import Floats
-from unitcommit.result import Result
+from unitcommit.result_data import ResultData
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,7 +22,7 @@ _BANDS = 8
 _MOST_NAMED_ROWS = 40
 
 
-def dispatch(result: Result, ax: Axes | None = None) -> Axes:
+def dispatch(result: ResultData, ax: Axes | None = None) -> Axes:
     """Output stacked from the cheapest unit up, under demand and reserve."""
     ax = _axes(ax)
     problem = result.problem
@@ -70,7 +70,7 @@ def dispatch(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def commitment(result: Result, ax: Axes | None = None) -> Axes:
+def commitment(result: ResultData, ax: Axes | None = None) -> Axes:
     """When each unit is on, shaded by how hard it runs."""
     ax = _axes(ax)
     problem = result.problem
@@ -101,7 +101,7 @@ def commitment(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def prices(result: Result, ax: Axes | None = None) -> Axes:
+def prices(result: ResultData, ax: Axes | None = None) -> Axes:
     """Marginal prices with the commitment fixed, and convex-hull prices."""
     ax = _axes(ax)
     edges = _time_axis(ax, result)
@@ -127,7 +127,7 @@ def prices(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def convergence(result: Result, ax: Axes | None = None) -> Axes:
+def convergence(result: ResultData, ax: Axes | None = None) -> Axes:
     """The best cost over time, against the lower bound."""
     ax = _axes(ax)
     if result.history:
@@ -169,7 +169,7 @@ def _literal(name: str) -> str:
     return (" " if short.startswith("_") else "") + short.replace("$", r"\$")
 
 
-def _time_axis(ax: Axes, result: Result) -> Floats:
+def _time_axis(ax: Axes, result: ResultData) -> Floats:
     """Labels the axis, and returns the edges of the periods."""
     periods, stamps = result.problem.periods, result.problem.timestamps
     if stamps:
@@ -185,7 +185,7 @@ def _time_axis(ax: Axes, result: Result) -> Floats:
     return np.arange(periods + 1, dtype=np.float64) + 0.5
 
 
-def _layers(result: Result) -> list[tuple[str, Any]]:
+def _layers(result: ResultData) -> list[tuple[str, Any]]:
     columns = fleet_of(result.problem).prepared(Columns)
     full = np.broadcast_to(columns.p_max, result.power.shape)
     rates = (

@@ -5,13 +5,13 @@ import pytest
 
 import unitcommit as uc
 from unitcommit import _core
-from unitcommit.solving.packing import pack_case
+from unitcommit.packing.case import Packed
 
 
 def decode(bits, periods, **fields):
     problem = uc.Problem([uc.Unit("U", 0, 1, min_up=2, min_down=3, **fields)], [0] * periods)
     genes = [0.9 if bit == "1" else 0.2 for bit in bits.replace(" ", "")]
-    return "".join(map(str, _core.decode(pack_case(problem), genes)))
+    return "".join(map(str, _core.decode(Packed(problem).case, genes)))
 
 
 def test_figure_2_adds_the_duration_to_the_minimum_time():

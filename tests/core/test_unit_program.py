@@ -11,8 +11,8 @@ from tests.support.random_cases import random_unit
 from unitcommit import _core
 from unitcommit.milp.program import Program
 from unitcommit.milp.unit_block import UnitBlock
-from unitcommit.model.problem import fixed_status
-from unitcommit.solving.packing import pack_case
+from unitcommit.model.problem_data import fixed_status
+from unitcommit.packing.case import Packed
 
 
 @pytest.mark.parametrize("seed", range(150))
@@ -33,7 +33,7 @@ def test_the_best_answer_to_prices(seed):
             for variable, weight in terms:
                 program.cost[variable] -= price * weight
 
-    value, row, supply = _core.respond(pack_case(problem), energy, reserve, 1)
+    value, row, supply = _core.respond(Packed(problem).case, energy, reserve, 1)
     assert value == pytest.approx(refine_until_exact(program, [block]), abs=1e-3)
     if np.isfinite(value):
         alone = problem.replace(demand=supply[:periods], reserve=np.maximum(0, supply[periods:]))

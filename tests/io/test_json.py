@@ -7,7 +7,7 @@ import pytest
 
 import unitcommit as uc
 from tests.support.random_cases import random_problem
-from unitcommit.io.case_writer import case_document
+from unitcommit.model.case_format import case_document
 
 pytestmark = pytest.mark.filterwarnings("ignore::unitcommit.DataWarning")
 DATA = Path(__file__).parents[1] / "data"

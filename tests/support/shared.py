@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from unitcommit.io.case_writer import case_document
+from unitcommit.model.case_format import case_document
 from unitcommit.io.solution_json import solution_document
 
 FOLDER = Path(__file__).resolve().parents[3] / "shared"

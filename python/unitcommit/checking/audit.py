@@ -2,210 +2,97 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any, NamedTuple
-
 import numpy as np
-from numpy.typing import NDArray
 
-from unitcommit.checking.columns import Columns
-from unitcommit.model.problem import Problem, fixed_status, fleet_of, renewable_series, total_load
+from unitcommit.checking import network, resources
+from unitcommit.checking.findings import NOTHING, RELATIVE_TOLERANCE, TOLERANCE_MW, Findings, Schedule, Violation
+from unitcommit.checking.units import UnitCheck
+from unitcommit.model.problem_data import ProblemData, grid_of, load_by_bus, renewable_series
 from unitcommit.model.values import Floats
 
-TOLERANCE_MW = 1e-4
-RELATIVE_TOLERANCE = 1e-7
+__all__ = ["Audit", "Violation", "check_claims"]  # pickles of release 0.1 look for Violation here
 
 
-@dataclass(frozen=True)
-class Violation:
-    """One broken rule. Periods count from 1; `amount` is by how much, in `measure`."""
+class Audit(Findings):
+    """The check of one schedule: its violations, its costs, and what follows from it."""
 
-    rule: str
-    period: int | None = None
-    unit: str | None = None
-    amount: float | None = None
-    measure: str = "MW"
-
-    def __str__(self) -> str:
-        place = [self.unit, self.period and f"period {self.period}"]
-        where = ", ".join(part for part in place if part)
-        size = "" if self.amount is None else f" by {self.amount:,.6g} {self.measure}".rstrip()
-        return f"{where}{': ' if where else ''}{self.rule}{size}"
-
-
-class Schedule(NamedTuple):
-    commitment: NDArray[Any]
-    power: Floats
-    renewable_power: Floats
-    shed: Floats
-
-
-class Audit:
-    """The check of one schedule: its violations, its costs and its reserve."""
-
-    def __init__(self, problem: Problem, schedule: Schedule) -> None:
-        self.violations: list[Violation] = []
-        self.costs: dict[str, float] = {}
+    def __init__(self, problem: ProblemData, schedule: Schedule) -> None:
+        super().__init__()
         self._problem = problem
-        self._names = fleet_of(problem).names
-        self._columns = fleet_of(problem).prepared(Columns)
-        self._on = on = schedule.commitment == 1
-        self._was_on = np.concatenate((self._columns.initially_on, on[:, :-1]), axis=1)
-        power = schedule.power
-        if not (np.isfinite(power.sum()) and (on == schedule.commitment).all()):
-            self._flag("status is not 0 or 1", on != schedule.commitment)
-            self._flag("output is not finite", ~np.isfinite(power))
-            power = np.where(np.isfinite(power), power, 0.0)
-        self.costs["fuel"] = float(self._columns.fuel(power)[on].sum())
-        self._check_switches()
-        self.commitment_faults = len(self.violations)
-        self.reserve = self._check_outputs(power)
-        self._check_system(power.sum(axis=0), schedule)
+        self._load = load_by_bus(problem)
+        self._slack = TOLERANCE_MW + RELATIVE_TOLERANCE * np.abs(self._load).sum(axis=0)
+        self.budget_used: dict[str, float] = {}
+        self.product_shortfall: dict[str, Floats] = {}
+        self.line_flows = self.line_overload = NOTHING
+
+        units = UnitCheck(problem, schedule, self)
+        self.commitment_faults = units.commitment_faults
+        self.costs |= {"renewables": 0.0, "shedding": 0.0, "reserve_shortfall": 0.0}
+        outputs = [units.power, self._check_renewables(schedule.renewable_power)]
+        room, gives_reserve = resources.Room(units.headroom, NOTHING), units.gives_reserve
+        if problem.storage or problem.reserve_products:
+            room = resources.Room(units.headroom, units.footroom())
+        if problem.storage:
+            net, own = resources.check_stores(problem, schedule, self)
+            outputs.append(net)
+            room = resources.Room(*(np.vstack(both) for both in zip(room, own, strict=True)))
+            gives_reserve = np.vstack((gives_reserve, [[store.gives_reserve] for store in problem.storage]))
+        if problem.budgets:
+            self.budget_used = resources.check_budgets(problem, outputs[0], outputs[1], self)
+        if problem.reserve_products:
+            awards = schedule.reserve_awards or {}
+            self.product_shortfall = resources.check_products(problem, awards, units.on, room, self._slack, self)
+        self._check_balance(outputs, schedule)
+        self._check_reserve((room.up * gives_reserve).sum(axis=0))
 
     @property
     def total_cost(self) -> float:
         return sum(self.costs.values())
 
-    def _flag(self, rule: str, broken: NDArray[np.bool_]) -> None:
-        if broken.any():
-            self.violations += [
-                Violation(rule, int(t) + 1, self._names[i]) for i, t in np.argwhere(broken)
-            ]
-
-    def _limit(self, rule: str, excess: Floats, names: tuple[str, ...] | None = None) -> None:
-        broken = excess > TOLERANCE_MW
-        if broken.any():
-            self.violations += [
-                Violation(rule, int(t) + 1, (names or self._names)[i], float(excess[i, t]))
-                for i, t in np.argwhere(broken)
-            ]
-
-    def _check_switches(self) -> None:
-        columns, on = self._columns, self._on
-        status = fixed_status(self._problem)
-        if (wrong := status == ~on).any():
-            self._flag("is off but must run", wrong & ~on)
-            self._flag("is on but must be off", wrong & on)
-
-        switched = on != self._was_on
-        unit, period = np.nonzero(switched)
-        spent = period + columns.initial_periods[unit]
-        np.copyto(spent[1:], period[1:] - period[:-1], where=unit[1:] == unit[:-1])
-        starts = on[unit, period]
-        early = np.where(starts, columns.min_down[unit], columns.min_up[unit]) - spent
-        for k in np.nonzero(early > 0)[0]:
-            rule = f"minimum {'down' if starts[k] else 'up'} time is missed"
-            self.violations.append(
-                Violation(
-                    rule, int(period[k]) + 1, self._names[unit[k]], float(early[k]), "periods"
-                )
-            )
-        tier = (columns.lags[unit, 1:] <= spent[:, None]).sum(axis=1)
-        self.costs["startup"] = float(columns.tier_costs[unit, tier] @ starts)
-        self.costs["shutdown"] = float(columns.shutdown_cost[unit] @ ~starts)
-
-        for plant, limit in self._problem.crew_limits.items():
-            made = switched[[member.plant == plant for member in self._problem.units]].sum(axis=0)
-            self.violations += [
-                Violation(
-                    "crew limit is exceeded", int(t) + 1, plant, float(made[t] - limit), "switches"
-                )
-                for t in np.nonzero(made > limit)[0]
-            ]
-
-    def _check_outputs(self, power: Floats) -> Floats:
-        """Returns the reserve held in each period."""
-        columns, on = self._columns, self._on
-        ceiling = columns.p_max * on
-        if np.maximum(power - ceiling, columns.p_min * on - power).max() > TOLERANCE_MW:
-            self._limit("output while off exceeds zero", np.abs(power) * ~on)
-            self._limit("maximum output is exceeded", (power - columns.p_max) * on)
-            self._limit("minimum output is missed", (columns.p_min - power) * on)
-        if columns.has_ramps:
-            ceiling = np.minimum(ceiling, self._check_ramps(power))
-        reserve: Floats = (np.maximum(ceiling - power, 0) * (on & columns.gives_reserve)).sum(
-            axis=0
-        )
-        return reserve
-
-    def _check_ramps(self, power: Floats) -> Floats:
-        """Returns the ceiling that ramps put on each output."""
-        columns, on, was_on = self._columns, self._on, self._was_on
-        above = (power - columns.p_min) * on
-        initial = np.where(columns.initially_on, columns.initial_power - columns.p_min[:, :1], 0)
-        before = np.concatenate((initial, above[:, :-1]), axis=1)
-        ramping = (on & was_on) | columns.ramps_at_switches
-        self._limit(
-            "ramp-down limit is exceeded", np.where(ramping, before - above - columns.ramp_down, 0)
-        )
-
-        first = on & ~was_on
-        last = np.zeros_like(on)
-        last[:, :-1] = on[:, :-1] & ~on[:, 1:]
-        ceiling = np.full(power.shape, np.inf)
-        for rule, applies, top in (
-            ("ramp-up", on & ramping, columns.p_min + before + columns.ramp_up),
-            ("start-up", first, columns.startup_limit),
-            ("shut-down", last, columns.shutdown_limit),
-        ):
-            limit = np.where(applies, top, np.inf)
-            self._limit(f"{rule} limit is exceeded", power - limit)
-            ceiling = np.fmin(ceiling, limit)
-        self._limit("start-up floor is missed", (columns.startup_floor - power) * first)
-        self._limit("shut-down floor is missed", (columns.shutdown_floor - power) * last)
-        at_once = columns.initially_on & ~on[:, :1]
-        for rule, excess in (
-            ("shut-down limit is exceeded", columns.initial_power - columns.shutdown_limit),
-            ("shut-down floor is missed", columns.shutdown_floor - columns.initial_power),
-        ):
-            self._limit(rule, np.where(at_once, excess, 0))
-        return ceiling
-
-    def _check_system(self, supply: Floats, schedule: Schedule) -> None:
+    def _check_renewables(self, output: Floats) -> Floats:
         problem = self._problem
-        load = total_load(problem)
-        slack = TOLERANCE_MW + RELATIVE_TOLERANCE * np.abs(load)
-
-        def limit(rule: str, excess: Floats) -> None:
-            if not (excess <= slack).all():
-                self.violations += [
-                    Violation(rule, int(t) + 1, None, float(excess[t]))
-                    for t in np.nonzero(~(excess <= slack))[0]
-                ]
-
-        self.costs |= {"renewables": 0.0, "shedding": 0.0, "reserve_shortfall": 0.0}
         if problem.renewables:
-            names, output = (
-                tuple(plant.name for plant in problem.renewables),
-                schedule.renewable_power,
-            )
-            self._limit(
-                "maximum output is exceeded", output - renewable_series(problem, "p_max"), names
-            )
-            self._limit(
-                "minimum output is missed", renewable_series(problem, "p_min") - output, names
-            )
-            self.costs["renewables"] = float((output * renewable_series(problem, "price")).sum())
-            supply = supply + output.sum(axis=0)
-        if problem.shed_price is not None:
-            shed = schedule.shed
-            limit(
-                "shed load is outside zero to demand", np.maximum(-shed, shed - np.maximum(load, 0))
-            )
-            self.costs["shedding"] = problem.shed_price * float(shed.sum())
-            supply = supply + shed
+            names = [plant.name for plant in problem.renewables]
+            output = self.finite("output", output, names)
+            low, high, price = (renewable_series(problem, field) for field in ("p_min", "p_max", "price"))
+            self.within("output", output, low, high, names)
+            self.costs["renewables"] = float((output * price).sum())
+        return output
 
-        self.surplus = np.maximum(supply - load, 0) * problem.allow_surplus
-        limit("supply is short of demand", load - supply)
-        if not problem.allow_surplus:
-            limit("supply exceeds demand", supply - load)
-        self.reserve_shortfall = np.maximum(problem.reserve - self.reserve, 0)
-        if problem.shortfall_price is None:
-            limit("reserve is short", self.reserve_shortfall)
+    def _check_balance(self, outputs: list[Floats], schedule: Schedule) -> None:
+        problem, grid = self._problem, grid_of(self._problem)
+        injection = -self._load
+        if problem.shed_price is not None:
+            buses: tuple[str | None, ...] = problem.buses or (None,)
+            shed = self.finite("shed load", schedule.bus_shed if grid else schedule.shed[np.newaxis], buses)
+            outside = np.maximum(-shed, shed - np.maximum(self._load, 0))
+            self.limit("shed load is outside zero to demand", outside, buses, self._slack)
+            self.costs["shedding"] = problem.shed_price * float(shed.sum())
+            injection += shed
+        islands: list[str | None] = [None]
+        if grid is None:
+            surplus = injection + sum(output.sum(axis=0) for output in outputs)
         else:
-            self.costs["reserve_shortfall"] = problem.shortfall_price * float(
-                self.reserve_shortfall.sum()
-            )
+            for plants, output in zip((problem.units, problem.renewables, problem.storage), outputs, strict=False):
+                np.add.at(injection, grid.buses_of(plants), output)
+            if problem.links:
+                network.add_links(problem, grid, schedule.link_flows, injection, self)
+            surplus, islands = network.surplus_by_island(grid, injection)
+        self.surplus = np.maximum(surplus.sum(axis=0), 0) * problem.allow_surplus
+        self.limit("supply is short of demand", -surplus, islands, self._slack)
+        if not problem.allow_surplus:
+            self.limit("supply exceeds demand", surplus, islands, self._slack)
+        if grid is not None and problem.lines:
+            self.line_flows, self.line_overload = network.check_lines(problem, grid, injection, self._slack, self)
+
+    def _check_reserve(self, held: Floats) -> None:
+        problem = self._problem
+        self.reserve = held
+        self.reserve_shortfall = np.maximum(problem.reserve - held, 0)
+        if problem.shortfall_price is None:
+            self.limit("reserve is short", self.reserve_shortfall[np.newaxis], [None], self._slack)
+        else:
+            self.costs["reserve_shortfall"] = problem.shortfall_price * float(self.reserve_shortfall.sum())
 
 
 def check_claims(

@@ -2,53 +2,57 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
-
-import numpy as np
+from typing import Any
 
 from unitcommit.checking.columns import Columns
 from unitcommit.model.fleet import Fleet
-from unitcommit.model.problem import Problem, fleet_of, renewable_series, total_load
+from unitcommit.model.problem import Problem
+from unitcommit.model.problem_data import fleet_of, renewable_series, total_load
 from unitcommit.model.unit import Unit, startup_tiers
 
 NOISE_MW = 1e-6
 
 
-def stuck_units(fleet: Fleet) -> list[str]:
-    """Units that can never start or stop. A solve warns of these, as they change its answer."""
-    warnings = []
+def _fleet_warnings(fleet: Fleet) -> list[str]:
+    """Units with the same fault share a line."""
+    names: dict[str, list[str]] = defaultdict(list)
     for unit in fleet.units:
-        for kind, verb, limit in (
-            ("start-up", "start", unit.startup_limit),
-            ("shut-down", "stop", unit.shutdown_limit),
-        ):
-            if limit is not None and limit < (least := float(np.min(unit.p_min))) - NOISE_MW:
-                warnings.append(
-                    f"unit {unit.name}: its {kind} limit, {limit:g} "
-                    "MW, is below its minimum output, "
-                    f"{least:g} MW, so it can never {verb}"
-                )
-    return warnings
+        for text in _unit_warnings(unit, fleet.periods):
+            names[text].append(unit.name)
+    return [
+        f"unit {own[0]}{f' and {len(own) - 1} more' if own[1:] else ''}: {text}" for text, own in names.items()
+    ]
 
 
 def suspect_data(problem: Problem) -> list[str]:
-    warnings = stuck_units(fleet_of(problem))
-    for unit in problem.units:
-        warnings += [f"unit {unit.name}: {text}" for text in _unit_warnings(unit, problem.periods)]
-    return warnings + list(_system_warnings(problem))
+    return [*_system_warnings(problem), *fleet_of(problem).prepared(_fleet_warnings)]
+
+
+def _extremes(value: Any) -> tuple[float, float]:
+    return (min(value), max(value)) if isinstance(value, tuple) else (value, value)
 
 
 def _unit_warnings(unit: Unit, periods: int) -> Iterator[str]:
-    low, high = float(np.min(unit.p_min)), float(np.max(unit.p_max))
+    low, high = _extremes(unit.p_min)[0], _extremes(unit.p_max)[1]
+    for kind, verb, limit in (("start-up", "start", unit.startup_limit), ("shut-down", "stop", unit.shutdown_limit)):
+        if limit is not None and limit < low - NOISE_MW:
+            yield f"its {kind} limit, {limit:g} MW, is below its minimum output, {low:g} MW, so it can never {verb}"
+    if 0 < low < 1 and high > 100:
+        yield f"its minimum output is only {low:g} MW of {high:g}; is that a share?"
+    if any(ramp is not None and 0 < ramp <= 1 and ramp < (high - low) / 200 for ramp in (unit.ramp_up, unit.ramp_down)):
+        yield f"a ramp limit of 1 MW or less is very slow for {high:g} MW; is that a share, or per minute?"
     if high == 0:
         yield "its maximum output is 0"
-    costs = (unit.cost_quadratic, unit.cost_linear, unit.cost_constant)
-    if unit.cost_curve is None and not any(np.any(cost) for cost in costs):
+    cheapest, dearest = _extremes(unit.cost_linear)
+    curvature = _extremes(unit.cost_quadratic)[1]
+    if unit.cost_curve is None and not any((cheapest, dearest, curvature, *_extremes(unit.cost_constant))):
         yield "it costs nothing to run"
-    if np.min(unit.cost_linear) < 0:
-        yield f"its linear cost, {np.min(unit.cost_linear):g}, is negative"
-    if 0 < 100 * np.max(unit.cost_linear) < np.max(unit.cost_quadratic) * high:
+    if cheapest < 0:
+        yield f"its linear cost, {cheapest:g}, is negative"
+    if 0 < 100 * dearest < curvature * high:
         yield "its quadratic cost dwarfs its linear cost; are the coefficients swapped?"
     if any(colder[1] < hotter[1] for hotter, colder in pairwise(startup_tiers(unit))):
         yield "a colder start costs less than a hotter one"
@@ -69,16 +73,23 @@ def _unit_warnings(unit: Unit, periods: int) -> Iterator[str]:
 
 def _system_warnings(problem: Problem) -> Iterator[str]:
     load = total_load(problem)
-    capacity = fleet_of(problem).prepared(Columns).p_max.sum(axis=0) + renewable_series(
-        problem, "p_max"
-    ).sum(axis=0)
+    available = renewable_series(problem, "p_max")
+    capacity = fleet_of(problem).prepared(Columns).p_max.sum(axis=0) + available.sum(axis=0)
+    for store in problem.storage:
+        capacity = capacity + store.p_max
+        if store.initial_energy is not None and store.initial_energy > 1.1 * _extremes(store.energy_max)[1]:
+            yield f"store {store.name}: its initial energy, {store.initial_energy:g} MWh, is above its maximum"
     missing = load + problem.reserve - capacity
     if missing.max() > NOISE_MW:
         t = int(missing.argmax())
         yield f"period {t + 1}: demand and reserve exceed all capacity by {missing[t]:,.6g} MW"
-    if load.max() < 0.01 * capacity.max():
+    # A stand-in for unlimited supply is not capacity to compare with.
+    if load.max() < 0.01 * capacity.max() and (available.size == 0 or available.max() < 0.5 * capacity.max()):
         yield f"peak demand, {load.max():g} MW, is under 1% of capacity; are both in MW?"
     if load.min() < 0:
         yield f"period {int(load.argmin()) + 1}: demand is negative, {load.min():g} MW"
-    if 0 < problem.reserve.max() < 1 and load.max() > 100:
+    if problem.renewables and 0 < available.max() <= 1 and load.max() > 100:
+        name = problem.renewables[available.max(axis=1).argmax()].name
+        yield f"renewable {name}: at most {available.max():g} MW is available; are those shares?"
+    if 0 < problem.reserve.max() < 1 and load.max() > 20:
         yield f"reserve is only {problem.reserve.max():g} MW; for a share, write it as a percentage"

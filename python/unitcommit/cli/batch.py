@@ -16,8 +16,7 @@ from typing import Any, NamedTuple
 from unitcommit.cli.arguments import BAD_INPUT, FEASIBLE, NOT_FEASIBLE, add_search, search_settings
 from unitcommit.errors import InputError, import_extra
 from unitcommit.io import spreadsheets
-from unitcommit.io.files import as_path, read_bytes, write_bytes
-from unitcommit.io.json_text import dump
+from unitcommit.files import as_path, dump, read_bytes, write_bytes
 from unitcommit.io.reader import read
 from unitcommit.io.solution_json import load_document, solution_document
 from unitcommit.result import Result

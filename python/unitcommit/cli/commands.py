@@ -6,10 +6,10 @@ import argparse
 import math
 import shlex
 
-from unitcommit.checking.solutions import audit_solution
+from unitcommit.verify import audit_solution
 from unitcommit.checking.suspects import suspect_data
 from unitcommit.cli.arguments import FEASIBLE, NOT_FEASIBLE, add_case, read_case
-from unitcommit.io.files import as_path
+from unitcommit.files import as_path
 from unitcommit.io.template import write_template
 from unitcommit.views.text import describe, printable
 

@@ -8,7 +8,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-import unitcommit
+from unitcommit._version import __version__
 from unitcommit.cli import batch, commands, reproduce, solve
 from unitcommit.cli.arguments import BAD_INPUT, INTERRUPTED
 from unitcommit.errors import InputError
@@ -25,7 +25,7 @@ def build_parser() -> argparse.ArgumentParser:
         ),
     )
     parser.add_argument(
-        "--version", action="version", version=f"unitcommit {unitcommit.__version__}"
+        "--version", action="version", version=f"unitcommit {__version__}"
     )
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, summary, configure in (

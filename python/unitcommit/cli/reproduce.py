@@ -7,7 +7,7 @@ import sys
 
 from unitcommit.cli.arguments import FEASIBLE
 from unitcommit.errors import import_extra
-from unitcommit.io.files import as_path
+from unitcommit.files import as_path
 from unitcommit.reproduce import ablation, paper_tables
 from unitcommit.reproduce.runner import Runner
 from unitcommit.solving.threads import choose_threads

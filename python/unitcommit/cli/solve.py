@@ -18,11 +18,11 @@ from unitcommit.cli.arguments import (
     read_case,
     search_settings,
 )
-from unitcommit.errors import InputError, Interrupted
+from unitcommit.errors import InputError
 from unitcommit.io.result_writer import check_output, write_result
 from unitcommit.io.solution_json import load_solution
 from unitcommit.model.problem import Problem
-from unitcommit.result import Result
+from unitcommit.result import Interrupted, Result
 from unitcommit.solving.request import Progress
 from unitcommit.solving.rolling import solve_rolling
 from unitcommit.solving.single import solve
@@ -70,7 +70,7 @@ def run(arguments: argparse.Namespace) -> int:
     except Interrupted as interruption:
         result = interruption.result
     interrupted = result.stop_reason == "interrupted"
-    if result.feasible or not interrupted:
+    if result.feasible or not interrupted or arguments.rolling is not None:
         for path, kind in outputs:
             write_result(result, path, kind)
     if not arguments.quiet:

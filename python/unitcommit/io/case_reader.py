@@ -2,46 +2,34 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Mapping
 from typing import Any
+
+import numpy as np
 
 from unitcommit.errors import InputError, located, shown
 from unitcommit.io.json_text import check_keys, check_version, mapping
-from unitcommit.model import values
-from unitcommit.model.fleet import check_size
+from unitcommit.model import case_format as keys
+from unitcommit.model import limits, values
+from unitcommit.model.branches import Line, Link
+from unitcommit.model.budget import Budget
+from unitcommit.model.case_format import (COEFFICIENTS, DESCRIPTION_KEYS, LIMIT_KEYS, OPTIONAL_CASE_KEYS, OPTIONAL_UNIT_KEYS, TIME_KEYS)
+from unitcommit.model.items import SomeItem
 from unitcommit.model.problem import Problem
+from unitcommit.model.product import Offer, ReserveProduct
+from unitcommit.model.store import Store
 from unitcommit.model.unit import Renewable, Unit
 
-# The file's keys that hold a field as it is.
-LIMIT_KEYS = {"power_output_minimum": "p_min", "power_output_maximum": "p_max"}
-TIME_KEYS = {"time_up_minimum": "min_up", "time_down_minimum": "min_down"}
-OPTIONAL_UNIT_KEYS = {
-    "shutdown_cost": "shutdown_cost",
-    "power_output_t0": "initial_power",
-    "must_run": "must_run",
-    "ramp_up_limit": "ramp_up",
-    "ramp_down_limit": "ramp_down",
-    "ramp_startup_limit": "startup_limit",
-    "ramp_shutdown_limit": "shutdown_limit",
-    "startup_floor": "startup_floor",
-    "shutdown_floor": "shutdown_floor",
-    "ramps_at_switches": "ramps_at_switches",
-    "fixed_status": "fixed_status",
-    "gives_reserve": "gives_reserve",
-    "plant": "plant",
-}
-OPTIONAL_CASE_KEYS = (
-    *("losses", "allow_surplus", "crew_limits", "shed_price", "shortfall_price", "step_hours"),
-    *("timestamps", "name", "notes"),
-)
-COEFFICIENTS = ("quadratic", "linear", "constant")
-
-_PLAIN_KEYS = LIMIT_KEYS | TIME_KEYS | OPTIONAL_UNIT_KEYS
+_EXTENSIONS = ("storage", "budgets", "reserve_products", "buses", "lines", "links", "contingencies")
+_PLAIN_KEYS = LIMIT_KEYS | TIME_KEYS | OPTIONAL_UNIT_KEYS | DESCRIPTION_KEYS
 _KEY_OF_FIELD = {
     **{field: key for key, field in _PLAIN_KEYS.items()},
     **{f"cost_{term}": f"quadratic_production.{term}" for term in COEFFICIENTS},
     "cost_curve": "piecewise_production",
     "startup_cost": "startup",
     "initially_on": "unit_on_t0",
+    "from_bus": "from",
+    "to_bus": "to",
     "reserve": "reserves",
     "units": "thermal_generators",
 }
@@ -51,8 +39,11 @@ def read_case(document: dict[str, Any], name: str = "") -> Problem:
     check_version(document)
     if "commitment" in document and "demand" not in document:
         raise InputError("is a solution file, not a case")
-    optional = ("format_version", "reserves", "renewable_generators", *OPTIONAL_CASE_KEYS)
-    check_keys(document, ("time_periods", "demand", "thermal_generators"), optional)
+    optional = ("format_version", "reserves", "renewable_generators", *OPTIONAL_CASE_KEYS, *_EXTENSIONS)
+    if document.get("buses") and "demand" in document:
+        raise InputError("cannot be given together with buses, which replace it", "demand")
+    load = "buses" if document.get("buses") else "demand"
+    check_keys(document, ("time_periods", load, "thermal_generators"), optional)
     periods = values.whole(document["time_periods"], "time_periods", 1, values.MOST_PERIODS)
     for key in ("demand", "reserves"):
         if key in document:
@@ -60,18 +51,75 @@ def read_case(document: dict[str, Any], name: str = "") -> Problem:
     thermal = mapping(document["thermal_generators"], "thermal_generators")
     renewable = mapping(document.get("renewable_generators", {}), "renewable_generators")
     with located(names=_KEY_OF_FIELD):
-        check_size(len(thermal) + len(renewable), periods)
+        limits.check_count("units", len(thermal) + len(renewable), periods)
         settings: dict[str, Any] = {"name": name} | {
             key: document[key] for key in OPTIONAL_CASE_KEYS if key in document
         }
         return Problem(
             [_read_unit(*entry) for entry in thermal.items()],
-            document["demand"],
+            _read_buses(document["buses"], periods) if load == "buses" else document["demand"],
             document.get("reserves", 0.0),
             renewables=[_read_renewable(*entry) for entry in renewable.items()],
             hourly=False,
             **settings,
+            **_read_extensions(document, periods),
         )
+
+
+def _read_buses(given: Any, periods: int) -> dict[str, Any]:
+    buses = mapping(given, "buses")
+    limits.check_count("buses", len(buses), periods)
+    demand = {}
+    for name, entry in buses.items():
+        with located(item=f"bus {shown(name)}"):
+            check_keys(mapping(entry, ""), (), ("demand", "name"))
+            load = entry.get("demand", 0.0)
+            if values.is_sequence(load):
+                values.check_length(load, periods, "demand")
+            demand[name] = load if values.is_sequence(load) else np.full(periods, values.number(load, "demand"))
+    return demand
+
+
+def _fields(given: Any, names: Mapping[str, str], required: Collection[str]) -> dict[str, Any]:
+    """Null stands for the default."""
+    entry = {key: value for key, value in mapping(given, "").items() if value is not None}
+    check_keys(entry, required, (*names, "name"))
+    return {field: entry[key] for key, field in names.items() if key in entry}
+
+
+def _read_extensions(document: dict[str, Any], periods: int) -> dict[str, Any]:
+    def section(key: str, kind: type[SomeItem], names: Mapping[str, str], *required: str) -> list[SomeItem]:
+        entries = mapping(document.get(key) or {}, key)
+        limits.check_count(key, len(entries), periods)
+        key_of_field = {field: own for own, field in names.items()}
+        items = []
+        for name, given in entries.items():
+            with located(item=f"{kind.KIND} {shown(name)}", names=key_of_field):
+                fields = _fields(given, names, required)
+                if kind is Store:
+                    fields.setdefault("cyclic", False)
+                if kind is ReserveProduct:
+                    fields["offers"] = _read_offers(name, fields["offers"])
+                items.append(kind(**fields, **{"name": name}))
+        return items
+
+    sizes = ("charge_maximum", "discharge_maximum", "energy_maximum")
+    return {
+        "storage": section("storage", Store, keys.STORE_KEYS, *sizes),
+        "budgets": section("budgets", Budget, keys.BUDGET_KEYS, "weights"),
+        "reserve_products": section("reserve_products", ReserveProduct, keys.PRODUCT_KEYS, "requirement", "offers"),
+        "lines": section("lines", Line, keys.LINE_KEYS, "from", "to", "reactance"),
+        "links": section("links", Link, keys.LINK_KEYS, "from", "to", "maximum"),
+        "contingencies": values.items(document.get("contingencies") or [], "contingencies"),
+    }
+
+
+def _read_offers(product: str, given: Any) -> dict[str, Offer]:
+    offers = {}
+    for giver, entry in mapping(given, "offers").items():
+        with located(item=f"reserve product {shown(product)}, offer of {shown(giver)}"):
+            offers[giver] = Offer(**_fields(entry, keys.OFFER_KEYS, ()))
+    return offers
 
 
 def _read_unit(name: str, given: Any) -> Unit:
@@ -80,7 +128,7 @@ def _read_unit(name: str, given: Any) -> Unit:
         costs = ("piecewise_production", "quadratic_production")
         state = ("time_up_t0", "time_down_t0")
         required = (*LIMIT_KEYS, *TIME_KEYS, "startup", "unit_on_t0")
-        check_keys(entry, required, (*OPTIONAL_UNIT_KEYS, *costs, *state, "name"))
+        check_keys(entry, required, (*OPTIONAL_UNIT_KEYS, *DESCRIPTION_KEYS, *costs, *state, "name"))
         fields = {field: entry[key] for key, field in _PLAIN_KEYS.items() if key in entry}
         for key, field in TIME_KEYS.items():
             fields[field] = values.whole(entry[key], key)
@@ -115,10 +163,10 @@ def _read_unit(name: str, given: Any) -> Unit:
         )
 
 
-def _record(given: Any, keys: tuple[str, ...], field: str) -> tuple[Any, ...]:
+def _record(given: Any, names: tuple[str, ...], field: str) -> tuple[Any, ...]:
     entry = mapping(given, field)
-    check_keys(entry, keys, (), field)
-    return tuple(entry[key] for key in keys)
+    check_keys(entry, names, (), field)
+    return tuple(entry[key] for key in names)
 
 
 def _read_curve(given: Any) -> list[Any]:
@@ -132,10 +180,11 @@ def _read_curve(given: Any) -> list[Any]:
 def _read_renewable(name: str, given: Any) -> Renewable:
     with located(item=f"renewable {shown(name)}"):
         entry = mapping(given, "")
-        check_keys(entry, LIMIT_KEYS, ("price", "name"))
+        check_keys(entry, LIMIT_KEYS, ("price", "name", *DESCRIPTION_KEYS))
         return Renewable(
             name,
             entry["power_output_maximum"],
             entry["power_output_minimum"],
             entry.get("price", 0.0),
+            **{field: entry[key] for key, field in DESCRIPTION_KEYS.items() if key in entry},
         )

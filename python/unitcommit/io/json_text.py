@@ -8,8 +8,7 @@ from typing import Any
 
 from unitcommit.errors import InputError, shown
 from unitcommit.model import values
-
-FORMAT_VERSION = 1
+from unitcommit.model.case_format import FORMAT_VERSION
 
 
 def parse(text: str) -> dict[str, Any]:
@@ -72,22 +71,3 @@ def check_version(document: Mapping[str, Any]) -> None:
             f"{version} is newer than this release reads ({FORMAT_VERSION}); upgrade unitcommit",
             "format_version",
         )
-
-
-def dump(document: Mapping[str, Any]) -> bytes:
-    """One line for each key, and for each entry of a key that maps names."""
-
-    def compact(value: Any) -> str:
-        return json.dumps(value, ensure_ascii=False, allow_nan=False)
-
-    def spread(value: Any) -> str:
-        if not isinstance(value, dict) or not value:
-            return compact(value)
-        return (
-            "{\n"
-            + ",\n".join(f"  {compact(key)}: {compact(item)}" for key, item in value.items())
-            + "\n }"
-        )
-
-    lines = (f" {compact(key)}: {spread(value)}" for key, value in document.items())
-    return ("{\n" + ",\n".join(lines) + "\n}\n").encode(errors="backslashreplace")

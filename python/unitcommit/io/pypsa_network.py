@@ -12,7 +12,7 @@ from unitcommit.io.ucjl import NETWORK_IGNORED
 from unitcommit.model.problem import Problem
 from unitcommit.model.unit import Renewable, Unit
 from unitcommit.model.values import Floats
-from unitcommit.result import Result
+from unitcommit.result_data import ResultData
 
 _BRANCHES = ("Line", "Transformer", "Link")
 _UNMODELLED = ("StorageUnit", "Store", "GlobalConstraint", "Process")
@@ -84,7 +84,7 @@ def from_pypsa(network: Any, reserve: Any = 0.0, *, ignore_network: bool = False
     )
 
 
-def to_pypsa(result: Result, network: Any) -> None:
+def to_pypsa(result: ResultData, network: Any) -> None:
     """Write a result's status, starts, stops, output and prices into the network it came from."""
     pandas = import_extra("pandas", "pypsa")
     problem = result.problem

@@ -8,7 +8,7 @@ from unitcommit import cases
 from unitcommit.errors import InputError, located
 from unitcommit.io.case_reader import read_case
 from unitcommit.io.decoding import decode
-from unitcommit.io.files import FilePath, as_path, read_bytes
+from unitcommit.files import FilePath, as_path, read_bytes
 from unitcommit.io.json_text import parse
 from unitcommit.io.tables import from_tables
 from unitcommit.io.ucjl import is_ucjl, read_ucjl

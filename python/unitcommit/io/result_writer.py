@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from unitcommit.errors import import_extra, located
 from unitcommit.io import spreadsheets
-from unitcommit.io.files import FilePath, as_path, check_writable, write_bytes
-from unitcommit.io.json_text import dump
+from unitcommit.files import FilePath, as_path, check_writable, dump, write_bytes
 from unitcommit.io.solution_json import solution_document
-from unitcommit.result import Result
-from unitcommit.views import tables
+from unitcommit.result_data import ResultData
+from unitcommit.views import report, tables
 
 
 def ending(path: FilePath) -> str:
@@ -25,7 +24,7 @@ def check_output(path: FilePath, kind: str | None = None) -> None:
         import_extra("matplotlib", "plot")
 
 
-def write_result(result: Result, path: FilePath, kind: str | None = None) -> None:
+def write_result(result: ResultData, path: FilePath, kind: str | None = None) -> None:
     kind = kind or ending(path)
     with located(file=str(path)):
         if kind in ("csv", "tsv"):
@@ -33,9 +32,7 @@ def write_result(result: Result, path: FilePath, kind: str | None = None) -> Non
         elif kind == "xlsx":
             data = spreadsheets.workbook(tables.sheets(result))
         elif kind in ("html", "htm"):
-            from unitcommit.views.report import render
-
-            data = render(result).encode(errors="replace")
+            data = report.render(result).encode(errors="replace")
         else:
             data = dump(solution_document(result))
     write_bytes(path, data)

@@ -13,7 +13,7 @@ from typing import Any
 
 from unitcommit.errors import InputError, import_extra, shown
 from unitcommit.io.decoding import decode
-from unitcommit.io.files import MOST_BYTES, read_bytes
+from unitcommit.files import MOST_BYTES, read_bytes
 
 MOST_ROWS = 50_000
 MOST_CELLS = 12_000_000

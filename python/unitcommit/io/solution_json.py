@@ -9,15 +9,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from unitcommit.checking.audit import Schedule, Violation
+from unitcommit.checking.findings import NOTHING, Schedule, Violation
 from unitcommit.errors import InputError, located, shown
 from unitcommit.io.decoding import decode
-from unitcommit.io.files import FilePath, read_bytes
-from unitcommit.io.json_text import FORMAT_VERSION, check_version, mapping, parse
+from unitcommit.files import FilePath, read_bytes
+from unitcommit.io.json_text import check_version, mapping, parse
 from unitcommit.model import values
+from unitcommit.model.case_format import format_version
 from unitcommit.model.problem import Problem
 from unitcommit.model.values import Floats
-from unitcommit.result import Result
+from unitcommit.result_data import ResultData
+
+
+_STORE_SERIES = ("charge", "discharge", "energy")
 
 
 class StoredSolution(NamedTuple):
@@ -25,13 +29,14 @@ class StoredSolution(NamedTuple):
     total_cost: float | None
     lower_bound: float | None
     faults: list[Violation]  # where it does not fit the case
+    line_flows: Floats  # as stated; empty if they are not
 
 
-def solution_document(result: Result) -> dict[str, Any]:
+def solution_document(result: ResultData) -> dict[str, Any]:
     problem = result.problem
     units = [unit.name for unit in problem.units]
     document = {
-        "format_version": FORMAT_VERSION,
+        "format_version": format_version(problem),
         "case": problem.name,
         "status": result.status,
         "total_cost": result.total_cost if result.feasible else None,
@@ -60,7 +65,40 @@ def solution_document(result: Result) -> dict[str, Any]:
     ):
         series = getattr(result, key)
         document[key] = None if series is None else series.tolist()
-    return document | {"history": result.history}
+    return document | _extensions(result) | {"history": result.history}
+
+
+def _extensions(result: ResultData) -> dict[str, Any]:
+    problem = result.problem
+
+    def named(items: Sequence[Any], rows: Floats | None) -> dict[str, Any]:
+        names = (getattr(item, "name", item) for item in items)
+        return dict(zip(names, [] if rows is None else rows.tolist(), strict=False))
+
+    def listed(series: Mapping[str, Floats]) -> dict[str, Any]:
+        return {name: own.tolist() for name, own in series.items()}
+
+    def unless_zero(rows: dict[str, Any]) -> dict[str, Any]:
+        return {name: row for name, row in rows.items() if max(row) > 0}
+
+    document: dict[str, Any] = {}
+    if problem.storage:
+        document |= {key: named(problem.storage, getattr(result, key)) for key in _STORE_SERIES}
+    if problem.reserve_products:
+        document["reserve_awards"] = {name: listed(own) for name, own in result.reserve_awards.items()}
+        document |= {key: listed(getattr(result, key)) for key in ("product_prices", "product_shortfall")}
+    if problem.budgets:
+        document |= {"budget_used": result.budget_used, "budget_prices": result.budget_prices}
+    if problem.buses:
+        document |= {
+            "line_flows": named(problem.lines, result.line_flows),
+            "line_overload": unless_zero(named(problem.lines, result.line_overload.round(9))),
+            "link_flows": named(problem.links, result.link_flows),
+            "bus_shed": unless_zero(named(problem.buses, result.bus_shed)),
+            "bus_prices": named(problem.buses, result.bus_prices),
+            "binding_limits": [limit._asdict() for limit in result.binding_limits],
+        }
+    return document
 
 
 def load_document(path: FilePath) -> dict[str, Any]:
@@ -77,27 +115,48 @@ def load_solution(problem: Problem, source: Mapping[str, Any] | FilePath) -> Sto
             if key not in document:
                 raise InputError("is missing, so this is not a solution", key)
         faults: list[Violation] = []
-        units = [unit.name for unit in problem.units]
-        plants = [plant.name for plant in problem.renewables]
-        commitment, power, renewable_power = (
-            _rows(mapping(document.get(key) or {}, key), key, names, problem.periods, faults)
-            for key, names in (("commitment", units), ("power", units), ("renewable_power", plants))
-        )
+
+        def rows(key: str, items: Sequence[Any], optional: bool = False) -> Floats:
+            names = [getattr(item, "name", item) for item in items]
+            entries = mapping(document.get(key) or {}, key)
+            if optional:
+                entries = dict.fromkeys(names, [0.0] * problem.periods) | entries
+            return _rows(entries, key, names, problem.periods, faults)
+
         given = document.get("shed")
-        shed = _rows(
-            {"load": [0] * problem.periods if given is None else given},
-            "shed",
-            ["load"],
-            problem.periods,
-            faults,
+        shed = _rows({"load": [0] * problem.periods if given is None else given}, "shed", ["load"], problem.periods, faults)
+        schedule = Schedule(
+            rows("commitment", problem.units),
+            rows("power", problem.units),
+            rows("renewable_power", problem.renewables),
+            shed[0],
+            charge=rows("charge", problem.storage),
+            discharge=rows("discharge", problem.storage),
+            energy=rows("energy", problem.storage),
+            link_flows=rows("link_flows", problem.links),
+            bus_shed=rows("bus_shed", problem.buses, optional=True),
+            reserve_awards=_awards(problem, mapping(document.get("reserve_awards") or {}, "reserve_awards"), faults),
         )
+        flows = rows("line_flows", problem.lines) if document.get("line_flows") else NOTHING
         cost, bound = (
             None if document.get(key) is None else _figure(document[key], key)
             for key in ("total_cost", "lower_bound")
         )
-        return StoredSolution(
-            Schedule(commitment, power, renewable_power, shed[0]), cost, bound, faults
-        )
+        return StoredSolution(schedule, cost, bound, faults, flows)
+
+
+def _awards(problem: Problem, given: dict[str, Any], faults: list[Violation]) -> dict[str, dict[str, Floats]]:
+    products = {product.name for product in problem.reserve_products}
+    givers = {giver.name for giver in (*problem.units, *problem.storage)} if given else set()
+    awards = {}
+    for product, own in given.items():
+        if product not in products:
+            faults.append(Violation("is in the solution's reserve_awards but not in the case", unit=str(product)))
+            continue
+        entries = mapping(own, "reserve_awards")
+        names = [name for name in entries if name in givers]
+        awards[product] = dict(zip(names, _rows(entries, "reserve_awards", names, problem.periods, faults), strict=True))
+    return awards
 
 
 def _figure(value: Any, field: str) -> float:

@@ -8,7 +8,7 @@ from pathlib import Path
 from unitcommit.cases.kazarlis_system import LOAD
 from unitcommit.errors import InputError
 from unitcommit.io import spreadsheets
-from unitcommit.io.files import write_bytes
+from unitcommit.files import write_bytes
 
 # fmt: off
 UNITS: spreadsheets.Rows = [

@@ -9,7 +9,7 @@ import numpy as np
 from unitcommit.errors import InputError, located, shown
 from unitcommit.io.json_text import check_keys, mapping
 from unitcommit.model import steps, values
-from unitcommit.model.fleet import check_size
+from unitcommit.model.limits import check_count
 from unitcommit.model.problem import Problem
 from unitcommit.model.unit import Renewable, Unit
 from unitcommit.model.values import Floats
@@ -78,7 +78,7 @@ def read_ucjl(document: dict[str, Any], name: str, ignore_network: bool) -> Prob
         raise InputError(f"{shown(version)} is not supported; 0.2 to 0.4 are", "Version")
     periods, step_hours = _horizon(parameters)
     generators = mapping(document["Generators"], "Generators")
-    check_size(len(generators), periods)
+    check_count("units", len(generators), periods)
     reserve_name, reserve, shortfall_price = _reserve(
         document.get("Reserves") or {}, parameters, periods
     )

@@ -10,11 +10,15 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from unitcommit import _core
+from unitcommit.milp.coupling import FlowLimits, SideRows
 from unitcommit.milp.program import Program
 from unitcommit.milp.unit_block import UnitBlock
-from unitcommit.model.problem import Problem, fixed_status, total_load
+from unitcommit.model.problem_data import ProblemData, fixed_status, grid_of, total_load
+from unitcommit.model.product import offers_of
 from unitcommit.model.values import Floats
-from unitcommit.solving.packing import sources
+from unitcommit.packing.case import Packed
+from unitcommit.packing.units import Scale, pack_unit, scaled
 
 FEWEST_TANGENTS, MOST_TANGENTS = 8, 40
 TANGENT_ERROR = 1e-5  # of a unit's full-load cost
@@ -23,33 +27,56 @@ Step = TypeVar("Step")
 
 
 class Formulation:
-    def __init__(self, problem: Problem, deadline: float = math.inf) -> None:
-        """Raises TimeoutError if `time.perf_counter()` passes the deadline first."""
+    """Inside, it counts in the core's units of measure, which suit HiGHS's tolerances too. Its
+    objective times `scale.money` is the cost."""
+
+    def __init__(self, packed: Packed, deadline: float = math.inf, copies: Sequence[int] | None = None) -> None:
+        """Raises TimeoutError if `time.perf_counter()` passes the deadline first. With `copies`,
+        each unit stands for that many."""
+        problem, side = packed.problem, packed.side
         self._deadline = deadline
         self.program = program = Program()
+        self.scale = scale = Scale(*_core.scale(packed.case))
+        offering = {giver for own in problem.reserve_products if own.direction == "up" for giver in offers_of(own)}
         needs_reserve = bool(problem.reserve.any())
-        units = zip(problem.units, fixed_status(problem).tolist(), strict=True)
+        units = zip(problem.units, fixed_status(problem).tolist(), copies or [1] * len(problem.units), strict=True)
         self.blocks = [
-            UnitBlock(program, unit, status, needs_reserve) for unit, status in self._in_time(units)
+            UnitBlock(
+                program, scaled(pack_unit(unit, problem.periods), scale), status,
+                (needs_reserve and unit.gives_reserve) or unit.name in offering, count,
+            )
+            for unit, status, count in self._in_time(units)
         ]
         self._tangents: set[tuple[int, int, float]] = set()
-        low, high, price = sources(problem)
+        rows = None if side is None else SideRows(program, side, self.blocks, scale)
         for t, load in self._in_time(enumerate(total_load(problem).tolist())):
-            free = [
-                (program.variable(*bounds), 1.0)
-                for bounds in zip(price[:, t], low[:, t], high[:, t], strict=True)
-            ]
-            program.constrain(
-                [*free, *(term for block in self.blocks for term in block.energy(t))], load, load
-            )
-            if problem.reserve[t] > 0:
-                terms = [*free, *(term for block in self.blocks for term in block.capacity(t))]
-                if problem.shortfall_price is not None:
-                    terms.append((program.variable(problem.shortfall_price), 1.0))
-                program.constrain(terms, lower=load + problem.reserve[t])
-            for plant, limit in problem.crew_limits.items():
-                self._add_crew_limit(problem, t, plant, limit)
+            self._add_period(packed, t, load / scale.power, rows)
         self._add_first_tangents()
+        self.limits = None
+        if side is not None and rows is not None and side.grid is not None and (grid := grid_of(problem)):
+            self.limits = FlowLimits(program, side, side.grid, grid, self.blocks, rows.variables, scale)
+
+    def _add_period(self, packed: Packed, t: int, load: float, rows: SideRows | None) -> None:
+        problem, program, scale = packed.problem, self.program, self.scale
+        low, high, price = (series[:, t] for series in packed.sources)
+        free = [
+            (program.variable(*bounds), 1.0)
+            for bounds in zip(price / scale.price, low / scale.power, high / scale.power, strict=True)
+        ]
+        free += rows.balance[t] if rows else []
+        program.constrain([*free, *(term for block in self.blocks for term in block.energy(t))], load, load)
+        if problem.reserve[t] > 0:
+            terms = dict([*free, *(term for block in self.blocks for term in block.capacity(t))])
+            for variable, weight in rows.reserve[t] if rows else []:
+                terms[variable] = terms.get(variable, 0) + weight
+            if problem.shortfall_price is not None:
+                terms[program.variable(problem.shortfall_price / scale.price)] = 1
+            program.constrain(terms.items(), lower=load + problem.reserve[t] / scale.power)
+        for plant, limit in problem.crew_limits.items():
+            self._add_crew_limit(problem, t, plant, limit)
+
+    def add_broken_limits(self, solution: Sequence[float]) -> bool:
+        return self.limits is not None and self.limits.add_broken(np.asarray(solution))
 
     def _in_time(self, steps: Iterable[Step]) -> Iterator[Step]:
         for step in steps:
@@ -57,7 +84,7 @@ class Formulation:
                 raise TimeoutError
             yield step
 
-    def _add_crew_limit(self, problem: Problem, t: int, plant: str, limit: int) -> None:
+    def _add_crew_limit(self, problem: ProblemData, t: int, plant: str, limit: int) -> None:
         crew = [
             block
             for block, unit in zip(self.blocks, problem.units, strict=True)
@@ -86,7 +113,7 @@ class Formulation:
             for t in self.blocks[group[0]].excess:
                 p_min = self.blocks[group[0]].curves[t].p_min
                 for above in {
-                    round(float(power[i, t]) - p_min, 5) for i in group if commitment[i, t]
+                    round(float(power[i, t]) / self.scale.power - p_min, 5) for i in group if commitment[i, t]
                 }:
                     if above > 0 and (group[0], t, above) not in self._tangents:
                         self._tangents.add((group[0], t, above))
@@ -99,7 +126,7 @@ class Formulation:
 
     def power(self, solution: Sequence[float]) -> Floats:
         above: Floats = np.asarray(solution)[[block.output for block in self.blocks]]
-        return above + [[curve.p_min for curve in block.curves] for block in self.blocks]
+        return (above + [[curve.p_min for curve in block.curves] for block in self.blocks]) * self.scale.power
 
     def start_from(self, highs: Any, commitment: NDArray[Any]) -> None:
         """Give HiGHS the binaries of a schedule, for it to complete."""

@@ -21,6 +21,7 @@ class Program:
         self.integers: list[int] = []
         self._rows = _Rows()
         self._highs: Any = None
+        self._sent = 0  # variables
 
     def variable(self, cost: float = 0.0, lower: float = 0.0, upper: float = math.inf) -> int:
         self.cost.append(cost)
@@ -28,8 +29,9 @@ class Program:
         self.upper.append(upper)
         return len(self.cost) - 1
 
-    def binary(self, cost: float = 0.0) -> int:
-        self.integers.append(self.variable(cost, 0, 1))
+    def binary(self, cost: float = 0.0, copies: int = 1) -> int:
+        """With `copies`, the sum of that many."""
+        self.integers.append(self.variable(cost, 0, copies))
         return self.integers[-1]
 
     def constrain(self, terms: Terms, lower: float = -math.inf, upper: float = math.inf) -> None:
@@ -43,21 +45,17 @@ class Program:
                 rows.weights.append(weight)
 
     def highs(self) -> Any:
-        """The HiGHS model, with every row added so far. No variable may follow the first call."""
+        """The HiGHS model, with everything added so far."""
         if self._highs is None:
-            self._highs = highs = import_extra("highspy", "milp").Highs()
-            highs.setOptionValue("output_flag", False)
-            count = len(self.cost)
-            highs.addVars(
-                count, np.array(self.lower, dtype=float), np.array(self.upper, dtype=float)
-            )
-            highs.changeColsCost(
-                count, np.arange(count, dtype=np.int32), np.array(self.cost, dtype=float)
-            )
-            integers = np.array(self.integers, dtype=np.int32)
-            highs.changeColsIntegrality(
-                len(integers), integers, np.ones(len(integers), dtype=np.uint8)
-            )
+            self._highs = import_extra("highspy", "milp").Highs()
+            self._highs.setOptionValue("output_flag", False)
+        first, self._sent = self._sent, len(self.cost)
+        new = np.arange(first, self._sent, dtype=np.int32)
+        lower, upper, cost = (np.array(own[first:], dtype=float) for own in (self.lower, self.upper, self.cost))
+        self._highs.addVars(len(new), lower, upper)
+        self._highs.changeColsCost(len(new), new, cost)
+        if not first:
+            self.set_integrality(True)
         rows, self._rows = self._rows, _Rows()
         self._highs.addRows(
             len(rows.starts),
@@ -69,6 +67,10 @@ class Program:
             np.array(rows.weights, dtype=float),
         )
         return self._highs
+
+    def set_integrality(self, whole: bool) -> None:
+        integers = np.array(self.integers, dtype=np.int32)
+        self._highs.changeColsIntegrality(len(integers), integers, np.full(len(integers), whole, dtype=np.uint8))
 
 
 class _Rows:

@@ -9,28 +9,30 @@ from itertools import pairwise
 
 from unitcommit.milp.program import Program
 from unitcommit.model.fleet import FREE
-from unitcommit.model.unit import Unit
-from unitcommit.solving.packing import pack_unit
+from unitcommit.packing.units import CoreUnit
 
 NOISE_MW = 1e-6
 
 
 class UnitBlock:
-    """`on`, `start` and `stop` are binary; `output` and `available` are MW above the minimum."""
+    """`on`, `start` and `stop` are binary; `output` and `available` are MW above the minimum.
+
+    With `copies`, each is a sum over that many identical units, which is exact without ramps.
+    """
 
     def __init__(
-        self, program: Program, unit: Unit, status: Sequence[int], needs_reserve: bool
+        self, program: Program, data: CoreUnit, status: Sequence[int], needs_reserve: bool, copies: int = 1
     ) -> None:
         self.program = program
-        self.unit = data = pack_unit(unit, len(status))
+        self.unit, self.copies = data, copies
         self.periods = periods = range(len(status))
         self.curves = [data.curves[t % len(data.curves)] for t in periods]
         self.span = [sum(segment[0] for segment in curve.segments) for curve in self.curves]
         self.min_up, self.min_down = max(1, data.min_up), max(1, data.min_down)
-        self.on = [program.binary(curve.base_cost) for curve in self.curves]
-        self.start = [program.binary(data.tiers[-1][1]) for _ in periods]
-        self.stop = [program.binary(data.shutdown_cost) for _ in periods]
-        self.output = [program.variable(upper=span) for span in self.span]
+        self.on = [program.binary(curve.base_cost, copies) for curve in self.curves]
+        self.start = [program.binary(data.tiers[-1][1], copies) for _ in periods]
+        self.stop = [program.binary(data.shutdown_cost, copies) for _ in periods]
+        self.output = [program.variable(upper=copies * span) for span in self.span]
         self.excess: dict[int, int] = {}  # by period: the quadratic part of the cost
 
         self.start_cap = [self._cap(t, data.startup_limit, data.ramp_up) for t in periods]
@@ -44,7 +46,7 @@ class UnitBlock:
         # Without ramps, what is available is the whole span, and needs no variable.
         self.available = (
             [program.variable(upper=span) for span in self.span]
-            if needs_reserve and data.gives_reserve and limited
+            if needs_reserve and limited
             else None
         )
         self._fix(status)
@@ -56,6 +58,10 @@ class UnitBlock:
 
     def energy(self, t: int) -> list[tuple[int, float]]:
         return [(self.on[t], self.curves[t].p_min), (self.output[t], 1.0)]
+
+    def headroom(self, t: int) -> list[tuple[int, float]]:
+        top = (self.on[t], self.span[t]) if self.available is None else (self.available[t], 1.0)
+        return [top, (self.output[t], -1.0)]
 
     def capacity(self, t: int) -> list[tuple[int, float]]:
         """Output plus reserve."""
@@ -84,7 +90,7 @@ class UnitBlock:
         return max(cap, 0.0) if cap > -NOISE_MW else cap
 
     def _require(self, variable: int, value: int) -> None:
-        self.program.constrain([(variable, 1)], value, value)
+        self.program.constrain([(variable, 1)], value * self.copies, value * self.copies)
 
     def _fix(self, status: Sequence[int]) -> None:
         unit = self.unit
@@ -108,14 +114,14 @@ class UnitBlock:
         """The turn-on and turn-off inequalities (Rajan and Takriti, 2005)."""
         for t in self.periods:
             change = [(self.on[t], 1), (self.start[t], -1), (self.stop[t], 1)]
-            before = 0 if t else int(self.unit.initially_on)
+            before = 0 if t else self.copies * self.unit.initially_on
             self.program.constrain(
                 [*change, *([(self.on[t - 1], -1)] if t else [])], before, before
             )
             starts = self.start[max(0, t - self.min_up + 1) : t + 1]
             self.program.constrain([*((start, 1) for start in starts), (self.on[t], -1)], upper=0)
             stops = self.stop[max(0, t - self.min_down + 1) : t + 1]
-            self.program.constrain([*((stop, 1) for stop in stops), (self.on[t], 1)], upper=1)
+            self.program.constrain([*((stop, 1) for stop in stops), (self.on[t], 1)], upper=self.copies)
 
     def _add_startup_tiers(self) -> None:
         """Each start is matched to the stop before it (Knueven, Ostrowski and Watson, 2020)."""
@@ -135,7 +141,7 @@ class UnitBlock:
                 cost = next((cost for lag, cost in reversed(tiers) if lag <= wait), tiers[0][1])
                 if wait >= cold_lag or (cost == cold_cost and not must_match):
                     continue
-                match = self.program.variable(cost - cold_cost, upper=1)
+                match = self.program.variable(cost - cold_cost, upper=self.copies)
                 matches.append((match, 1.0))
                 by_stop[stop].append((match, 1.0))
                 if must_match:
@@ -151,7 +157,7 @@ class UnitBlock:
                 self.program.constrain([*matches, (self.start[t], -1)], upper=0)
         for stop, matches in by_stop.items():
             if stop is None:
-                self.program.constrain(matches, upper=1)
+                self.program.constrain(matches, upper=self.copies)
             else:
                 self.program.constrain([*matches, (self.stop[stop], -1)], upper=0)
 
@@ -249,7 +255,7 @@ class UnitBlock:
                 parts, reached = [], 0.0
                 caps = [self.start_cap[t], *self.stop_cap[t : min(t + 1, len(self.span) - 1)]]
                 for width, price, _ in curve.segments:
-                    parts.append(self.program.variable(price, upper=width))
+                    parts.append(self.program.variable(price, upper=self.copies * width))
                     cuts = [width - min(width, max(0.0, cap - reached)) for cap in caps]
                     self._limit(parts[-1], t, width, cuts[:1], cuts[1:])
                     reached += width

@@ -3,77 +3,33 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
 from unitcommit.errors import InputError, shown
-from unitcommit.model import steps, values
-from unitcommit.model.fleet import Fleet, check_plants, check_size, collect
-from unitcommit.model.reserve import reserve_in_mw
-from unitcommit.model.unit import Renewable, Unit, amended, series_fields
+from unitcommit.files import dump, write_bytes
+from unitcommit.model import labels, limits, values, windows
+from unitcommit.model.case_format import case_document
+from unitcommit.model.fleet import Fleet
+from unitcommit.model.items import sliced
+from unitcommit.model.problem_data import SETTINGS, ProblemData, SharedUnits
+from unitcommit.model.unit import Unit
 from unitcommit.model.values import LARGEST_MW, Floats, Series
 
-if TYPE_CHECKING:
-    from unitcommit.result import UnitState
+_ARGUMENTS = ("units", "demand", "reserve", *SETTINGS)
 
 
-class Problem:
-    """Units, and the demand and reserve that they must meet. Treat it as read-only.
+class Problem(ProblemData):
+    """Units, and the demand and reserve that they must meet.
 
-    `reserve` is MW (one value, or one a period), "10%" of demand, "10% of peak" or "largest unit".
-    With `hourly`, times, costs, prices and ramps are given per hour, and are converted to periods
-    of `step_hours`. Either way, the attributes hold them per period.
+    `demand` has one value a period or, for a network, maps each bus to its own. `reserve` is MW
+    (one value, or one a period), "10%" of demand, "10% of peak" or "largest unit". `contingencies`
+    names lines, or is "all". With `hourly`, times, costs, prices and ramps are given per hour, and
+    are converted to periods of `step_hours`. Either way, the attributes hold them per period.
     """
-
-    def __init__(
-        self,
-        units: Iterable[Unit],
-        demand: Sequence[float] | Floats,
-        reserve: Series | str = 0.0,
-        *,
-        renewables: Iterable[Renewable] = (),
-        outages: ArrayLike | None = None,
-        losses: float = 0.0,
-        allow_surplus: bool = False,
-        crew_limits: Mapping[str, int] | None = None,
-        shed_price: float | None = None,
-        shortfall_price: float | None = None,
-        step_hours: float = 1.0,
-        hourly: bool = True,
-        timestamps: Sequence[object] | None = None,
-        name: str = "",
-        notes: Sequence[str] = (),
-    ) -> None:
-        self.demand = values.vector(demand, "demand", -LARGEST_MW, LARGEST_MW)
-        self.step_hours = values.number(step_hours, "step_hours", 1e-4, values.MOST_PERIODS)
-        step = self.step_hours if hourly else 1.0
-        if isinstance(units, _SharedUnits) and units.fleet.periods == self.periods:
-            self._fleet: Fleet = units.fleet
-        else:
-            given = collect(units, Unit, "units")
-            self._fleet = Fleet([steps.unit_in_periods(unit, step) for unit in given], self.periods)
-        self.renewables = tuple(
-            steps.renewable_in_periods(plant, step)
-            for plant in collect(renewables, Renewable, "renewables")
-        )
-        if self.renewables:
-            check_plants(self.renewables, self.periods, "renewable")
-            check_size(len(self.units) + len(self.renewables), self.periods)
-        self.reserve = reserve_in_mw(reserve, self.demand, self.units)
-        self._reserve_rule = self.reserve if values.is_sequence(reserve) else reserve
-        self.outages = None if outages is None else self._read_outages(outages)
-        self.losses = values.number(losses, "losses", 0, 1)
-        self.allow_surplus = values.flag(allow_surplus, "allow_surplus")
-        self.crew_limits = self._read_crews(crew_limits or {})
-        self.shed_price = _price(shed_price, "shed_price", step)
-        self.shortfall_price = _price(shortfall_price, "shortfall_price", step)
-        self.timestamps = None if timestamps is None else self._read_timestamps(timestamps)
-        self.name = str(name)
-        self.notes = tuple(str(note) for note in values.items(notes, "notes"))
 
     @classmethod
     def from_arrays(
@@ -83,161 +39,93 @@ class Problem:
         fields = [field.name for field in dataclasses.fields(Unit)]
         own = {field: columns.pop(field) for field in fields[1:] if field in columns}
         names = columns.pop("names", None)
-        for key in columns.keys() - {*_SETTINGS, "hourly"}:
-            raise InputError("is not a field" + values.suggestion(key, [*fields, *_SETTINGS]), key)
+        for key in columns.keys() - {*SETTINGS, "hourly"}:
+            raise InputError("is not a field" + values.suggestion(key, [*fields, *SETTINGS]), key)
         if "p_max" not in own:
             raise InputError("is needed", "p_max")
         count = len(values.items(own["p_max"], "p_max"))
-        check_size(count, 1)
-        own = {
-            "p_min": 0.0,
-            **own,
-            "name": [f"G{i + 1}" for i in range(count)] if names is None else names,
-        }
+        limits.check_count("units", count, 1)
+        own = {"p_min": 0.0, **own, "name": [f"G{i + 1}" for i in range(count)] if names is None else names}
+        indexes = [index for column in own.values() if (index := labels.labels_of(column))]
+        if indexes and values.is_sequence(names) and set(names) == set(indexes[0]):
+            indexes.insert(0, list(names))
         for field, column in own.items():
-            own[field] = (
-                values.items(column, field) if values.is_sequence(column) else [column] * count
-            )
+            if field != "name" or indexes[:1] != [list(column) if values.is_sequence(column) else []]:
+                column = labels.aligned(column, indexes[0] if indexes else None, field)
+            own[field] = values.items(column, field) if values.is_sequence(column) else [column] * count
             if len(own[field]) != count:
-                raise InputError(
-                    f"has {len(own[field])} values, but there are {count} units", field
-                )
+                raise InputError(f"has {len(own[field])} values, but there are {count} units", field)
         units = [Unit(**{field: column[i] for field, column in own.items()}) for i in range(count)]
         return cls(units, demand, reserve, **columns)
 
-    @property
-    def units(self) -> tuple[Unit, ...]:
-        return self._fleet.units
-
-    @property
-    def periods(self) -> int:
-        return len(self.demand)
-
     def replace(self, **changes: Any) -> Problem:
-        """A copy with other arguments, given per period. Unchanged units are not prepared again."""
-        for key in changes.keys() - {"units", "demand", "reserve", *_SETTINGS}:
-            raise InputError("cannot be replaced" + values.suggestion(key, _SETTINGS), key)
-        arguments: dict[str, Any] = {
-            "units": _SharedUnits(self._fleet),
-            "demand": self.demand,
-            "reserve": self._reserve_rule,
-            **{key: getattr(self, key) for key in _SETTINGS},
-        }
-        return Problem(**(arguments | changes), hourly=False)
+        """A copy with other arguments, given per period. What is unchanged is not prepared again.
 
-    def window(
-        self, start: int, stop: int, state: Mapping[str, UnitState] | None = None
-    ) -> Problem:
-        """Periods `start` to `stop`, as in a slice. `state` replaces the units' initial state."""
+        On a network, one `demand` for the whole system is spread over the buses as the old one is.
+        """
+        for key in changes.keys() - set(_ARGUMENTS):
+            raise InputError("cannot be replaced" + values.suggestion(key, SETTINGS), key)
+        arguments: dict[str, Any] = {
+            "units": SharedUnits(self._fleet, self._grid),
+            "demand": self.demand if self.bus_demand is None else self.bus_demand,
+            "reserve": self._reserve_rule,
+            **{key: getattr(self, key) for key in SETTINGS},
+        } | changes
+        if self.bus_demand is not None and values.is_sequence(arguments["demand"]):
+            arguments["demand"] = self._by_bus(arguments["demand"], self.bus_demand)
+        return Problem(**arguments, hourly=False)
+
+    def _by_bus(self, demand: Any, old: Floats) -> Any:
+        if hasattr(demand, "columns"):
+            return demand
+        if not len(demand) or not values.is_sequence(next(iter(demand))):
+            total = values.vector(demand, "demand", -LARGEST_MW, LARGEST_MW)
+            values.check_length(total, self.periods, "demand")
+            if not self.demand.all():
+                raise InputError("must be given by bus, as the old one is 0 in some period", "demand")
+            demand = old * (total / self.demand)
+        if len(demand) != len(self.buses):
+            raise InputError(f"has {len(demand)} rows, but there are {len(self.buses)} buses", "demand")
+        return dict(zip(self.buses, demand, strict=True))
+
+    def window(self, start: int, stop: int, state: windows.State | None = None) -> Problem:
+        """Periods `start` to `stop`, as in a slice. `state`, from a result's `end_state`, replaces
+        the initial state of units and stores. Each budget is cut to the window's share of it."""
         start = values.whole(start, "start", 0, self.periods - 1)
         span = slice(start, values.whole(stop, "stop", start + 1))
-        units = []
-        for unit in self.units:
-            changes: dict[str, Any] = {field: series[span] for field, series in series_fields(unit)}
-            if state is not None:
-                if unit.name not in state:
-                    raise InputError("has no entry for it", "state", f"unit {shown(unit.name)}")
-                on, periods, power = state[unit.name]
-                changes["initially_on"] = values.flag(on, "state")
-                changes["initial_periods"] = values.whole(periods, "state")
-                changes["initial_power"] = values.number(power, "state", -1e-3, LARGEST_MW)
-            units.append(amended(unit, **changes))
+        demand = self.demand[span] if self.bus_demand is None else self.bus_demand[:, span]
+        units = [windows.unit_in(unit, span, state) for unit in self.units]
+        shares = (windows.budget_in(own, span, windows.expected_use(self, own)) for own in self.budgets)
         return self.replace(
-            units=units,
-            demand=self.demand[span],
+            units=SharedUnits(Fleet(units, np.shape(demand)[-1]), self._grid),
+            demand=demand,
             reserve=self.reserve[span],
-            renewables=[
-                amended(plant, **{field: series[span] for field, series in series_fields(plant)})
-                for plant in self.renewables
-            ],
+            storage=[windows.store_in(own, span, state, stop >= self.periods) for own in self.storage],
+            budgets=[share for share in shares if share is not None],
             outages=None if self.outages is None else self.outages[:, span],
             timestamps=self.timestamps and self.timestamps[span],
+            **{
+                field: [sliced(item, span) for item in getattr(self, field)]
+                for field in ("renewables", "reserve_products", "lines", "links")
+            },
         )
 
     def write(self, path: str | PathLike[str]) -> None:
         """Save as a case file; gzipped if the name ends in .gz."""
-        from unitcommit.io.case_writer import write_case
+        write_bytes(path, dump(case_document(self)))
 
-        write_case(self, path)
+    def __setattr__(self, field: str, value: Any) -> None:
+        """Assigning to a finished problem is `replace` in place, so that nothing goes stale."""
+        if "notes" not in vars(self) or field not in (*_ARGUMENTS, "buses", "bus_demand"):
+            vars(self)[field] = value
+        elif field in ("step_hours", "buses", "bus_demand"):
+            raise AttributeError(f"{field} cannot be assigned, as other data depend on it; build a new Problem")
+        else:
+            vars(self).update(vars(self.replace(**{field: value})))
 
     def __repr__(self) -> str:
         name = f" {self.name!r}" if self.name else ""
         return f"<Problem{name}: {len(self.units)} units, {self.periods} periods>"
-
-    def _read_outages(self, outages: ArrayLike) -> NDArray[np.bool_]:
-        return values.frozen(
-            binary_matrix(outages, self._fleet.status.shape, "outages").astype(bool)
-        )
-
-    def _read_crews(self, limits: Mapping[str, int]) -> dict[str, int]:
-        if not isinstance(limits, Mapping):
-            raise InputError(f"{shown(limits)} does not map plants to limits", "crew_limits")
-        plants = {unit.plant for unit in self.units if unit.plant} if limits else set()
-        for plant in limits.keys() - plants:
-            hint = values.suggestion(plant, plants)
-            raise InputError(f"no unit belongs to plant {shown(plant)}{hint}", "crew_limits")
-        return {plant: values.whole(limits[plant], "crew_limits") for plant in sorted(limits)}
-
-    def _read_timestamps(self, timestamps: Sequence[object]) -> tuple[str, ...]:
-        if not values.is_sequence(timestamps):
-            raise InputError(f"{shown(timestamps)} is not a list", "timestamps")
-        values.check_length(timestamps, self.periods, "timestamps")
-        return tuple(str(stamp) for stamp in timestamps)
-
-
-_SETTINGS = (
-    *("renewables", "outages", "losses", "allow_surplus", "crew_limits", "shed_price"),
-    *("shortfall_price", "step_hours", "timestamps", "name", "notes"),
-)
-
-
-class _SharedUnits(tuple[Unit, ...]):
-    """Units that bring their prepared fleet along."""
-
-    fleet: Fleet
-
-    def __new__(cls, fleet: Fleet) -> _SharedUnits:
-        units = super().__new__(cls, fleet.units)
-        units.fleet = fleet
-        return units
-
-
-def _price(value: float | None, field: str, step_hours: float) -> float | None:
-    return None if value is None else values.number(value, field, 0, 1e9) * step_hours
-
-
-def binary_matrix(given: Any, shape: tuple[int, ...], field: str) -> NDArray[np.uint8]:
-    try:
-        array = np.asarray(given)
-    except ValueError:
-        raise InputError("its rows differ in length", field) from None
-    if array.shape != shape:
-        raise InputError(f"has shape {array.shape}, but units by periods is {shape}", field)
-    if array.dtype.kind not in "biuf" or not ((array == 0) | (array == 1)).all():
-        raise InputError("must hold only 0 and 1", field)
-    return array.astype(np.uint8)
-
-
-def fleet_of(problem: Problem) -> Fleet:
-    return problem._fleet
-
-
-def fixed_status(problem: Problem) -> NDArray[np.int8]:
-    """Units by periods: 1 or 0 where the case fixes the status, else FREE. An outage wins."""
-    status = problem._fleet.status
-    return status if problem.outages is None else np.where(problem.outages, np.int8(0), status)
-
-
-def renewable_series(problem: Problem, field: str) -> Floats:
-    array = np.empty((len(problem.renewables), problem.periods))
-    for row, plant in zip(array, problem.renewables, strict=False):
-        row[:] = getattr(plant, field)
-    return array
-
-
-def total_load(problem: Problem) -> Floats:
-    """Demand and losses."""
-    return problem.demand * (1 + problem.losses) if problem.losses else problem.demand
 
 
 def require_problem(problem: object) -> None:

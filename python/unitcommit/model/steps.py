@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, cast
 
-from unitcommit.model import curves
-from unitcommit.model.unit import COST_FIELDS, Renewable, Unit, amended
+from unitcommit.model import curves, values
+from unitcommit.model.items import Item, SomeItem, amended
+from unitcommit.model.product import Offer, ReserveProduct, offers_of
+from unitcommit.model.store import Store
+from unitcommit.model.unit import Unit
 from unitcommit.model.values import LONGEST_TIME
 
 
@@ -19,10 +22,8 @@ def periods_spent(hours: float, step_hours: float) -> int:
     return min(LONGEST_TIME, math.floor(hours / step_hours + 1e-9))
 
 
-def per_period(rate: Any, step_hours: float) -> Any:
-    if isinstance(rate, tuple):
-        return tuple(value * step_hours for value in rate)
-    return None if rate is None else rate * step_hours
+def _rates(item: Item, step_hours: float) -> dict[str, Any]:
+    return {field: values.mapped(getattr(item, field), lambda rate: rate * step_hours) for field in item.RATES}
 
 
 def unit_in_periods(unit: Unit, step_hours: float, *, rates_too: bool = True) -> Unit:
@@ -37,8 +38,7 @@ def unit_in_periods(unit: Unit, step_hours: float, *, rates_too: bool = True) ->
             (periods_needed(lag, step_hours), cost) for lag, cost in unit.startup_cost
         )
     if rates_too and step_hours != 1:
-        for field in (*COST_FIELDS, "ramp_up", "ramp_down"):
-            changes[field] = per_period(getattr(unit, field), step_hours)
+        changes |= _rates(unit, step_hours)
         if unit.cost_curve is not None:
             varies = curves.varies(unit.cost_curve)
             scaled = tuple(
@@ -51,5 +51,17 @@ def unit_in_periods(unit: Unit, step_hours: float, *, rates_too: bool = True) ->
     return amended(unit, **changes)
 
 
-def renewable_in_periods(plant: Renewable, step_hours: float) -> Renewable:
-    return plant if step_hours == 1 else amended(plant, price=per_period(plant.price, step_hours))
+def in_periods(item: SomeItem, step_hours: float) -> SomeItem:
+    if isinstance(item, Unit):
+        return cast(SomeItem, unit_in_periods(item, step_hours))
+    if step_hours == 1:
+        return item
+    changes = _rates(item, step_hours)
+    if isinstance(item, Store):
+        changes["standing_loss"] = values.mapped(item.standing_loss, lambda loss: 1 - (1 - loss) ** step_hours)
+    if isinstance(item, ReserveProduct):
+        changes["offers"] = {
+            giver: Offer(offer.maximum, offer.price * step_hours, offer.while_off)
+            for giver, offer in offers_of(item).items()
+        }
+    return amended(item, **changes)

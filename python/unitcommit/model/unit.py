@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import copy
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from itertools import pairwise
-from typing import Any, TypeVar
+from typing import Any
 
-from unitcommit.errors import InputError, located, shown
+from unitcommit.errors import InputError, shown
 from unitcommit.model import curves, values
+from unitcommit.model.items import Item, check_order, clean_names, clean_series
 from unitcommit.model.values import LARGEST_COST, LARGEST_MW, LONGEST_TIME, Series
 
 COST_FIELDS = ("cost_quadratic", "cost_linear", "cost_constant")
@@ -19,14 +19,19 @@ MOST_TIERS = 100
 
 
 @dataclass(frozen=True)
-class Unit:
+class Unit(Item):
     """A thermal unit. Power is in MW; times and costs are per hour, or period (see `Problem`).
 
     Fuel costs `cost_quadratic` P² + `cost_linear` P + `cost_constant` (Eq. 1), or follows
     `cost_curve`, a convex list of (MW, total cost). Limits and costs may have one value a period.
     `startup_cost` is one cost, or (time off, cost) tiers. `initial_periods=None` means long
-    enough to impose nothing. `fixed_status` holds 1, 0 or None for each period.
+    enough to impose nothing. `fixed_status` holds 1, 0 or None for each period. `fuel` and
+    `emission_rate` (for each MWh) describe the unit, and change no schedule.
     """
+
+    KIND = "unit"
+    SERIES = ("p_min", "p_max", *COST_FIELDS, "fixed_status", "cost_curve")
+    RATES = (*COST_FIELDS, "ramp_up", "ramp_down")
 
     name: str
     p_min: Series
@@ -54,50 +59,45 @@ class Unit:
     fixed_status: Sequence[int | None] | None = None
     gives_reserve: bool = True
     plant: str | None = None
+    bus: str | None = None
+    fuel: str | None = None
+    emission_rate: float = 0.0
 
-    def __post_init__(self) -> None:
-        with located(item=f"unit {shown(self.name)}"):
-            _clean_unit(vars(self))
-            _check_lengths(self)
-            _check_limits(self)
+    def _clean(self, own: dict[str, Any]) -> None:
+        _clean_unit(own)
+        _clean_description(own)
+
+    def _check(self) -> None:
+        check_order(self, "p_min", "p_max")
+        curve = self.cost_curve
+        for t in range(values.length(self.p_min, self.p_max, curve if curves.varies(curve) else None) if curve else 0):
+            curves.check_covers(curves.points_at(curve, t), values.at(self.p_min, t), values.at(self.p_max, t))
 
 
 @dataclass(frozen=True)
-class Renewable:
+class Renewable(Item):
     """A curtailable plant that needs no commitment and gives no reserve. `price` is per MWh."""
+
+    KIND = "renewable"
+    SERIES = ("p_min", "p_max", "price")
+    RATES = ("price",)
 
     name: str
     p_max: Series
     p_min: Series = 0.0
     price: Series = 0.0
+    _: KW_ONLY
+    bus: str | None = None
+    fuel: str | None = None
+    emission_rate: float = 0.0
 
-    def __post_init__(self) -> None:
-        own = vars(self)
-        with located(item=f"renewable {shown(self.name)}"):
-            own["name"] = values.text(self.name, "name")
-            for field in ("p_min", "p_max"):
-                own[field] = values.series(own[field], field, -LARGEST_MW, LARGEST_MW)
-            own["price"] = values.series(self.price, "price", -LARGEST_COST, LARGEST_COST)
-            _check_lengths(self)
-            _check_limits(self)
+    def _clean(self, own: dict[str, Any]) -> None:
+        clean_series(own, ("p_min", "p_max"), -LARGEST_MW, LARGEST_MW)
+        clean_series(own, ("price",), -LARGEST_COST, LARGEST_COST)
+        _clean_description(own)
 
-
-Plant = TypeVar("Plant", Unit, Renewable)
-
-
-def amended(plant: Plant, **changes: Any) -> Plant:
-    """A copy with changes that are known to be valid, so it is not validated again."""
-    result = copy.copy(plant)
-    vars(result).update(changes)
-    return result
-
-
-def series_fields(plant: Unit | Renewable) -> Iterator[tuple[str, tuple[Any, ...]]]:
-    """The fields that hold one value a period."""
-    for field in ("p_min", "p_max", *COST_FIELDS, "price", "fixed_status", "cost_curve"):
-        value = vars(plant).get(field)
-        if isinstance(value, tuple) and (field != "cost_curve" or curves.varies(value)):
-            yield field, value
+    def _check(self) -> None:
+        check_order(self, "p_min", "p_max")
 
 
 def startup_tiers(unit: Unit) -> tuple[tuple[int, float], ...]:
@@ -120,12 +120,14 @@ def output_before_horizon(unit: Unit) -> float | None:
     return unit.initial_power
 
 
+def _clean_description(own: dict[str, Any]) -> None:
+    clean_names(own, "bus", "fuel")
+    own["emission_rate"] = values.number(own["emission_rate"], "emission_rate")
+
+
 def _clean_unit(own: dict[str, Any]) -> None:
-    own["name"] = values.text(own["name"], "name")
-    for field in ("p_min", "p_max"):
-        own[field] = values.series(own[field], field, 0, LARGEST_MW)
-    for field in COST_FIELDS:
-        own[field] = values.series(own[field], field, -LARGEST_COST, LARGEST_COST)
+    clean_series(own, ("p_min", "p_max"), 0, LARGEST_MW)
+    clean_series(own, COST_FIELDS, -LARGEST_COST, LARGEST_COST)
     quadratic = own["cost_quadratic"]
     if (least := min(quadratic) if isinstance(quadratic, tuple) else quadratic) < 0:
         raise InputError(f"{shown(least)} is negative, so the cost is concave", "cost_quadratic")
@@ -177,22 +179,3 @@ def _clean_tiers(given: Any) -> float | tuple[tuple[float, float], ...]:
         if next_lag < lag:
             raise InputError(f"lags must rise, but {next_lag} follows {lag}", field)
     return tuple(tiers)
-
-
-def _check_lengths(plant: Unit | Renewable) -> None:
-    fields = list(series_fields(plant))
-    for (first, expected), (field, given) in pairwise(fields):
-        if len(given) != len(expected):
-            raise InputError(f"has {len(given)} values, but {first} has {len(expected)}", field)
-
-
-def _check_limits(plant: Unit | Renewable) -> None:
-    curve = getattr(plant, "cost_curve", None)
-    periods = values.length(plant.p_min, plant.p_max, curve if curves.varies(curve) else None)
-    for period in range(periods):
-        low, high = values.at(plant.p_min, period), values.at(plant.p_max, period)
-        if low > high:
-            when = f"in period {period + 1}, " if periods > 1 else ""
-            raise InputError(f"{when}{shown(low)} is above the maximum, {shown(high)}", "p_min")
-        if curve is not None:
-            curves.check_covers(curves.points_at(curve, period), low, high)

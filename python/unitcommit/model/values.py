@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import difflib
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Sequence
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -12,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unitcommit.errors import InputError, shown
+from unitcommit.model.labels import Labelled, labels_of
 
 Floats: TypeAlias = NDArray[np.float64]
 Series: TypeAlias = float | Sequence[float] | Floats  # one value, or one a period
@@ -20,8 +22,9 @@ MOST_PERIODS = 8_784
 MOST_UNITS = 20_000
 MOST_UNIT_PERIODS = 10_000_000
 LONGEST_TIME = 1_000_000  # periods
-LARGEST_MW = 1e8
-LARGEST_COST = 1e12
+LARGEST_MW = 1e11  # a national load in watts
+LARGEST_COST = 1e15
+LARGEST_PENALTY = 1e12
 
 
 def number(
@@ -67,6 +70,23 @@ def text(value: object, field: str) -> str:
     return str(value)
 
 
+def identifier(value: object, field: str) -> str:
+    """A name, or a whole number that stands for one."""
+    numbered = isinstance(value, (int, np.integer)) and not isinstance(value, bool)
+    return str(value) if numbered else text(value, field)
+
+
+def pairs(value: Any, field: str) -> list[tuple[str, Any]]:
+    """The names and entries of a mapping, a Series or a DataFrame's columns."""
+    if not hasattr(value, "items"):
+        raise InputError(f"{shown(value)} does not map names to values", field)
+    entries = [(identifier(name, field), entry) for name, entry in value.items()]
+    for name, uses in Counter(name for name, _ in entries).most_common(1):
+        if uses > 1:
+            raise InputError(f"names {shown(name)} {uses} times", field)
+    return entries
+
+
 def is_sequence(value: object) -> bool:
     return isinstance(value, (list, tuple, range)) or getattr(value, "ndim", 0) > 0
 
@@ -98,13 +118,25 @@ def vector(value: Any, field: str, low: float, high: float) -> Floats:
 
 def series(value: object, field: str, low: float, high: float) -> float | tuple[float, ...]:
     if is_sequence(value):
-        return tuple(vector(value, field, low, high).tolist())
+        numbers = vector(value, field, low, high).tolist()
+        if (index := labels_of(value)) is None:
+            return tuple(numbers)
+        labelled = Labelled(numbers)
+        labelled.labels = index
+        return labelled
     return number(value, field, low, high)
 
 
 def at(value: Any, period: int) -> Any:
     """A validated series' value in one period, counted from 0."""
     return value[period] if isinstance(value, tuple) else value
+
+
+def mapped(value: Any, function: Callable[[float], Any]) -> Any:
+    """A validated series with the function applied to each value. None stays None."""
+    if isinstance(value, tuple):
+        return tuple(float(function(entry)) for entry in value)
+    return None if value is None else float(function(value))
 
 
 def length(*values: object) -> int:
@@ -124,5 +156,5 @@ def frozen(array: NDArray[Any]) -> NDArray[Any]:
 
 def suggestion(word: object, known: Iterable[str]) -> str:
     """A hint to append to a message about an unknown name."""
-    close = difflib.get_close_matches(str(word)[:100], list(known), n=1)
+    close = difflib.get_close_matches(str(word)[:100], list(known)[:5000], n=1)
     return f"; did you mean {close[0]!r}?" if close else ""

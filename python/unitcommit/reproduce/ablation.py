@@ -12,7 +12,7 @@ import numpy as np
 from unitcommit.cases.kazarlis_system import LOAD, kazarlis
 from unitcommit.cases.taipower_system import taipower
 from unitcommit.errors import import_extra
-from unitcommit.io.files import write_bytes
+from unitcommit.files import write_bytes
 from unitcommit.model.problem import Problem
 from unitcommit.reproduce.runner import Runner, mean
 from unitcommit.reproduce.systems import load_profile, unlike_system

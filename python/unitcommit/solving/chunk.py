@@ -10,11 +10,12 @@ from unitcommit.errors import InputError
 from unitcommit.model.problem import Problem
 from unitcommit.result import Result
 from unitcommit.solving.outcome import finish
-from unitcommit.solving.packing import pack_case
+from unitcommit.packing.case import Packed
+from unitcommit.solving.admission import admit
 from unitcommit.solving.request import Request
 from unitcommit.solving.results import Failure
 from unitcommit.solving.scenarios import Job
-from unitcommit.solving.single import admit, run
+from unitcommit.solving.single import run
 
 
 def solve_chunk(
@@ -26,7 +27,7 @@ def solve_chunk(
 ) -> list[Result | Failure]:
     """Solve each job on one thread. `report` hears of each result at once, from that thread."""
     results: dict[int, Result | Failure] = {}
-    started: dict[int, tuple[Problem, float]] = {}
+    started: dict[int, tuple[Problem, Packed, float]] = {}
 
     def record(index: int, result: Result | Failure) -> None:
         if keep:
@@ -38,10 +39,11 @@ def solve_chunk(
         try:
             problem = jobs[index]()
             began = time.perf_counter()
+            admit(problem, request)
             if request.method != "bb":
-                admit(problem, request)
-                started[index] = problem, began
-                return pack_case(problem), request.core_settings(problem, began)
+                packed = Packed(problem)
+                started[index] = problem, packed, began
+                return packed.case, request.core_settings(problem, began)
             result: Result | Failure = run(problem, request, began)
         except InputError as error:
             result = Failure(str(error))
@@ -51,8 +53,8 @@ def solve_chunk(
         return None
 
     def deliver(index: int, outcome: _core.Outcome) -> None:
-        problem, began = started.pop(index)
-        record(index, finish(problem, outcome, request, began))
+        problem, packed, began = started.pop(index)
+        record(index, finish(problem, packed, outcome, request, began))
 
     _core.solve_many(len(jobs), fetch, deliver, threads)
     return [results[index] for index in sorted(results)]

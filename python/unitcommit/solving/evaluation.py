@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from unitcommit import _core
-from unitcommit.checking.audit import Audit, Schedule, Violation
+from unitcommit.checking.audit import Audit
+from unitcommit.checking.findings import Schedule, Violation
 from unitcommit.errors import InputError
 from unitcommit.model import values
 from unitcommit.model.problem import Problem, require_problem
 from unitcommit.model.values import Floats
-from unitcommit.solving.packing import pack_case, split_sources
+from unitcommit.packing.case import Packed
 from unitcommit.solving.threads import choose_threads
 
 
@@ -22,7 +24,7 @@ class Evaluation:
     """A batch of commitments and their optimal dispatch. The first axis is the batch.
 
     `total_cost` is infinite where a commitment is infeasible. `imbalance` holds the MW by which
-    each period misses demand and reserve. `illegal` marks units whose row breaks their own rules;
+    each period misses demand, reserve and the other rules between plants. `illegal` marks units whose row breaks their own rules;
     such a commitment is not dispatched, and its power and imbalance are NaN.
     """
 
@@ -34,15 +36,23 @@ class Evaluation:
     imbalance: Floats
     illegal: NDArray[np.bool_]
     _problem: Problem = field(repr=False)
+    _schedules: Schedule | None = field(default=None, repr=False)
 
     @property
     def feasible(self) -> NDArray[np.bool_]:
         return np.isfinite(self.total_cost)
 
+    @property
+    def energy(self) -> Floats:
+        """Each store's level."""
+        if self._schedules is None or not self._problem.storage:
+            return np.empty((len(self), 0, self._problem.periods))
+        return self._schedules.energy
+
     def violations(self, index: int) -> list[Violation]:
         """What the independent check finds in one commitment of the batch."""
-        arrays = (self.power[index], self.renewable_power[index], self.shed[index])
-        schedule = Schedule(self.commitment[index], *(np.nan_to_num(array) for array in arrays))
+        whole = self._schedules or Schedule(self.commitment, self.power, self.renewable_power, self.shed)
+        schedule = Schedule(*(_one_of(part, index) for part in whole))
         audit = Audit(self._problem, schedule)
         if not np.isnan(self.power[index, 0, 0]):
             return audit.violations
@@ -59,6 +69,12 @@ class Evaluation:
 
     def __repr__(self) -> str:
         return f"<Evaluation: {len(self)} commitments, {int(self.feasible.sum())} feasible>"
+
+
+def _one_of(part: Any, index: int) -> Any:
+    if isinstance(part, dict):
+        return {name: _one_of(own, index) for name, own in part.items()}
+    return part if part is None or not len(part) else np.nan_to_num(part[index])
 
 
 def evaluate(
@@ -94,13 +110,11 @@ def evaluate(
         values.whole(seed, "seed", 0, 2**63 - 1),
         choose_threads(threads),
     )
-    case = pack_case(problem)
+    packed = Packed(problem)
     try:
-        cost, imbalance, power, sources, _, _, illegal, repaired = _core.evaluate(case, batch, *arguments)
+        cost, imbalance, power, sources, columns, awards, illegal, repaired = _core.evaluate(packed.case, batch, *arguments)
     except ValueError as error:
         raise InputError(str(error)) from None
-    renewable_power, shed = split_sources(problem, sources)
     commitment = repaired.view(np.int8) if repair else batch
-    return Evaluation(
-        commitment, cost, power, renewable_power, shed, imbalance, illegal.view(bool), problem
-    )
+    found = packed.schedule(commitment, power, sources, columns, awards)
+    return Evaluation(commitment, cost, power, found.renewable_power, found.shed, imbalance, illegal.view(bool), problem, found)

@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
+import dataclasses
 import itertools
 from collections.abc import Iterable, Iterator
 from os import PathLike
-from typing import TYPE_CHECKING, Any, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
-from unitcommit.model import values
 from unitcommit.model.problem import Problem
 from unitcommit.result import Result
 from unitcommit.solving.chunk import solve_chunk
-from unitcommit.solving.options import Options
 from unitcommit.solving.progress import progress_bar
-from unitcommit.solving.request import Request
+from unitcommit.solving.request import SearchArguments, make_request
 from unitcommit.solving.results import Failure, Results
 from unitcommit.solving.scenarios import Job, list_jobs
-from unitcommit.solving.threads import choose_threads
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -25,19 +23,11 @@ CHUNK_PER_THREAD = 64  # problems held at once by a stream
 LARGEST_TASK = 16  # problems, on an executor
 
 
-class ManyArguments(TypedDict, total=False):
+class ManyArguments(SearchArguments, total=False):
     demand: Iterable[Any]
     reserve: Iterable[Any]
     renewables: Iterable[Any]
     outages: Iterable[Any]
-    method: str
-    seed: int
-    threads: int | None
-    time_limit: float | None
-    generations: int | None
-    stall: int | None
-    target_gap: float | None
-    options: Options | None
     executor: Executor | None
     progress: bool
 
@@ -66,18 +56,16 @@ def solve_stream(
 def _start(
     problems: Problems, arguments: dict[str, Any], streaming: bool
 ) -> Iterator[Result | Failure]:
-    for key in arguments.keys() - ManyArguments.__annotations__:
-        raise TypeError(
-            f"unexpected argument {key!r}" + values.suggestion(key, ManyArguments.__annotations__)
-        )
     scenarios = {
         key: arguments.pop(key, None) for key in ("demand", "reserve", "renewables", "outages")
     }
     jobs, count = list_jobs(problems, scenarios)
     executor, progress = arguments.pop("executor", None), arguments.pop("progress", False)
-    requested = arguments.pop("threads", None)
-    threads = choose_threads(1 if executor is not None and requested is None else requested)
-    request = Request(**arguments)
+    if executor is not None and arguments.get("threads") is None:
+        arguments["threads"] = 1
+    # The threads work across problems, one each.
+    shared = make_request(arguments)
+    threads, request = shared.threads, dataclasses.replace(shared, threads=1)
 
     def stream() -> Iterator[Result | Failure]:
         with progress_bar(count, progress) as bar:

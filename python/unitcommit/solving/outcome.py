@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import math
 import time
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from unitcommit.checking.audit import Audit, Schedule
-from unitcommit.checking.reasons import explain, explain_unit
+from unitcommit.checking.audit import Audit
+from unitcommit.checking.findings import TOLERANCE_MW, Schedule
 from unitcommit.model.problem import Problem
-from unitcommit.result import Result, Status, relative_gap
-from unitcommit.solving.packing import split_sources
+from unitcommit.model.problem_data import grid_of, load_by_bus
+from unitcommit.model.values import Floats
+from unitcommit.packing.case import Packed
+from unitcommit.result import Result
+from unitcommit.result_data import BindingLimit, Status, relative_gap
+from unitcommit.solving.reasons import explain, explain_unit
 from unitcommit.solving.request import Request
 
 if TYPE_CHECKING:
@@ -22,11 +26,14 @@ PROVED_GAP = 1e-6  # at or under this, a schedule is called optimal
 AGREEMENT = 1e-6  # relative: between the core's costs and bounds, and the check's cost
 
 
-def finish(problem: Problem, outcome: Outcome, request: Request, began: float) -> Result:
-    renewable_power, shed = split_sources(problem, outcome["source_power"])
-    commitment = outcome["commitment"].view(np.int8)
-    audit = Audit(problem, Schedule(commitment, outcome["power"], renewable_power, shed))
-    feasible = outcome["found"] and not audit.violations
+def finish(problem: Problem, packed: Packed, outcome: Outcome, request: Request, began: float) -> Result:
+    schedule = packed.schedule(
+        outcome["commitment"].view(np.int8), outcome["power"], outcome["source_power"],
+        outcome.get("columns"), outcome.get("awards"),
+    )
+    audit = Audit(problem, schedule)
+    # In gigawatts the check's tolerance is wide, so the core's own measure must agree.
+    feasible = outcome["found"] and not audit.violations and outcome["violation"] <= TOLERANCE_MW
     cost = audit.total_cost if feasible else math.inf
     bound = outcome["bound"] if math.isfinite(outcome["bound"]) else None
 
@@ -35,9 +42,10 @@ def finish(problem: Problem, outcome: Outcome, request: Request, began: float) -
     history: list[tuple[float, float]] = []
     if feasible:
         if bound is not None and outcome["feasible"]:
-            if bound > cost + AGREEMENT * (1 + abs(cost)):
+            if bound > cost + AGREEMENT * (outcome["money"] + abs(cost)):
                 raise RuntimeError(f"a bug in unitcommit: bound {bound} is above cost {cost}")
-            bound = min(bound, cost)
+            # Near a cost of zero, a relative gap would be all rounding.
+            bound = cost if bound > cost - AGREEMENT * outcome["money"] else bound
         elif bound is not None and bound > cost:
             bound = None  # the schedule passes only by the check's tolerance
         gap = relative_gap(cost, bound)
@@ -49,37 +57,88 @@ def finish(problem: Problem, outcome: Outcome, request: Request, began: float) -
         if outcome["impossible_unit"] >= 0:
             reasons = explain_unit(problem, outcome["impossible_unit"])
         elif outcome["found"]:
-            reasons = explain(problem, audit.violations)
+            reasons = explain(problem, packed, audit.violations)
         else:
             reasons = ("the search stopped before it had any schedule",)
 
-    priced = feasible and outcome["hull_prices"].size > 0
+    grid = grid_of(problem)
+    notes = (*problem.notes, *(grid.notes if grid else ()), *_method_notes(request.method, outcome))
+    decisions = schedule._asdict() | {"reserve_awards": _awarded(schedule)}
+    findings = ("costs", "surplus", "reserve", "reserve_shortfall", "budget_used", "product_shortfall", "line_flows", "line_overload")
     return Result(
         problem=problem,
         status=status,
         total_cost=cost,
         lower_bound=bound,
-        costs=audit.costs,
-        commitment=commitment,
-        power=outcome["power"],
-        renewable_power=renewable_power,
-        shed=shed,
-        surplus=audit.surplus,
-        reserve=audit.reserve,
-        reserve_shortfall=audit.reserve_shortfall,
-        prices=outcome["prices"],
-        reserve_prices=outcome["reserve_prices"],
-        hull_prices=outcome["hull_prices"] if priced else None,
-        hull_reserve_prices=outcome["hull_reserve_prices"] if priced else None,
+        **decisions,
+        **{field: getattr(audit, field) for field in findings},
+        **_prices(packed, outcome, audit, feasible),
         history=history,
         violations=tuple(audit.violations),
         reasons=reasons,
-        notes=problem.notes + _method_notes(request.method, outcome),
+        notes=notes + (_cycling_notes(problem, schedule) if feasible else ()),
         stop_reason=outcome["stop_reason"],
         generations=outcome["generations"],
         seconds=time.perf_counter() - began,
         method=request.method,
         seed=request.seed,
+    )
+
+
+def _awarded(schedule: Schedule) -> dict[str, dict[str, Floats]]:
+    return {
+        product: {giver: mw for giver, mw in awards.items() if mw.any()}
+        for product, awards in (schedule.reserve_awards or {}).items()
+    }
+
+
+def _prices(packed: Packed, outcome: Outcome, audit: Audit, feasible: bool) -> dict[str, Any]:
+    problem = packed.problem
+    bounded = feasible and outcome["hull_prices"].size > 0
+    prices: dict[str, Any] = {
+        "prices": outcome["prices"],
+        "reserve_prices": outcome["reserve_prices"],
+        "hull_prices": outcome["hull_prices"] if bounded else None,
+        "hull_reserve_prices": outcome["hull_reserve_prices"] if bounded else None,
+    }
+    if packed.side is None:
+        return prices
+    side = outcome.get("side_prices", np.empty(0))
+    names = (product.name for product in problem.reserve_products)
+    prices["product_prices"] = dict(zip(names, np.maximum(side[packed.product_rows], 0), strict=True))
+    if bounded and problem.reserve_products:
+        hull = outcome["hull_side_prices"][packed.product_rows]
+        prices["hull_product_prices"] = dict(zip(prices["product_prices"], hull, strict=True))
+    prices["budget_prices"] = {name: 0.0 - float(side[row] * factor) for name, (row, factor) in packed.budget_rows.items()}
+    if packed.buses is None:
+        return prices
+
+    load = np.maximum(load_by_bus(problem), 0)
+    load[:, ~load.any(axis=0)] = 1
+    nothing = np.empty(0)
+    prices["bus_prices"] = packed.buses.prices(outcome["prices"], side, outcome.get("congestion", nothing))
+    prices["prices"] = np.average(prices["bus_prices"], axis=0, weights=load)
+    if bounded:
+        prices["hull_bus_prices"] = packed.buses.prices(
+            outcome["hull_prices"], outcome.get("hull_side_prices", nothing), outcome.get("hull_congestion", nothing)
+        )
+        prices["hull_prices"] = np.average(prices["hull_bus_prices"], axis=0, weights=load)
+    lines = problem.lines
+    prices["binding_limits"] = tuple(
+        BindingLimit(lines[line].name, None if outage < 0 else lines[outage].name, t + 1, int(direction), price)
+        for t, line, outage, direction, price in sorted(outcome.get("limits", []) if feasible else [])
+    )
+    return prices
+
+
+def _cycling_notes(problem: Problem, schedule: Schedule) -> tuple[str, ...]:
+    """Ties are broken against it, so where a store does both at once, that pays."""
+    both = (np.minimum(schedule.charge, schedule.discharge) > TOLERANCE_MW).sum(axis=1)
+    return tuple(
+        f"store {store.name} charges and discharges at once in {periods} period{'s' * int(periods > 1)}, "
+        "as that lowers the cost; set `exclusive` to forbid it"
+        for store, periods in zip(problem.storage, both, strict=True)
+        if periods
     )
 
 

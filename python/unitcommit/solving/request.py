@@ -4,23 +4,27 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 
 from unitcommit.errors import InputError, shown
 from unitcommit.model import values
-from unitcommit.model.problem import Problem, binary_matrix
-from unitcommit.result import Result, relative_gap
+from unitcommit.model.problem_data import ProblemData, binary_matrix
+from unitcommit.result import Result
+from unitcommit.result_data import relative_gap
 from unitcommit.solving.options import METHODS, DpOptions, IdeOptions, Options, PaperOptions
+from unitcommit.solving.threads import choose_threads
 
 DEFAULT_GAP = 1e-4
 DEFAULT_PROOF_GAP = 1e-8
 PAPER_GENERATIONS = 120  # Table 3
 MOST_GENES = 200_000_000  # over the whole population
+CHECK_SECONDS = 4e-7  # for each unit or bus and period
+OUTAGE_CHECK_SECONDS = 8e-8  # for each outage and bus
 DISPATCH_ONLY = 7  # the core's method that only dispatches its start
 _CORE_DEFAULTS = {**vars(DpOptions()), **vars(PaperOptions()), **vars(IdeOptions())}
 
@@ -37,6 +41,22 @@ class Progress:
     @property
     def gap(self) -> float | None:
         return None if self.total_cost is None else relative_gap(self.total_cost, self.lower_bound)
+
+
+class FurtherArguments(TypedDict, total=False):
+    stall: int | None
+    target_gap: float | None
+    options: Options | None
+
+
+class SearchArguments(FurtherArguments, total=False):
+    """What every way of solving takes. `Request` holds the defaults."""
+
+    method: str
+    seed: int
+    threads: int | None
+    time_limit: float | None
+    generations: int | None
 
 
 @dataclass
@@ -84,7 +104,7 @@ class Request:
             self.callback(Progress(generation, seconds, *known))
         )
 
-    def core_settings(self, problem: Problem, began: float) -> SimpleNamespace:
+    def core_settings(self, problem: ProblemData, began: float) -> SimpleNamespace:
         """The fields that the core's bindings read."""
         kind = METHODS[self.method]
         own = _CORE_DEFAULTS | vars(self.options or _DEFAULT_OPTIONS[kind])
@@ -117,23 +137,30 @@ class Request:
             seconds_spent=time.perf_counter() - began,
         )
 
-    def _search_seconds(self, problem: Problem) -> float:
+    def _search_seconds(self, problem: ProblemData) -> float:
         # The check that follows the search takes about this long.
-        checking = 4e-7 * len(problem.units) * problem.periods
+        checking = CHECK_SECONDS * (len(problem.units) + len(problem.buses)) * problem.periods
+        checking += OUTAGE_CHECK_SECONDS * len(problem.contingencies) * len(problem.buses)
         return math.inf if self.time_limit is None else max(0.0, self.time_limit - checking)
 
-    def _start(self, problem: Problem) -> tuple[Any, Any]:
+    def _start(self, problem: ProblemData) -> tuple[Any, Any]:
         start, prices = self.start, None
         if start is None:
             return None, None
         if isinstance(start, Result):
             if [unit.name for unit in start.problem.units] != [unit.name for unit in problem.units]:
                 raise InputError("is the result of a problem with other units", "start")
-            if start.feasible and start.hull_prices is not None:
+            if start.feasible and start.hull_prices is not None and start.problem.periods == problem.periods:
                 prices = (start.hull_prices, start.hull_reserve_prices)
             start = start.commitment
         shape = (len(problem.units), problem.periods)
         return np.ascontiguousarray(binary_matrix(start, shape, "start")), prices
+
+
+def make_request(arguments: Mapping[str, Any], **own: Any) -> Request:
+    for key in arguments.keys() - SearchArguments.__annotations__:
+        raise TypeError(f"unexpected argument {key!r}" + values.suggestion(key, SearchArguments.__annotations__))
+    return Request(**{**arguments, "threads": choose_threads(arguments.get("threads"))}, **own)
 
 
 _DEFAULT_OPTIONS = {kind: kind() for kind in METHODS.values()}

@@ -5,121 +5,98 @@ from __future__ import annotations
 import dataclasses
 import math
 import time
-from typing import Any
+from typing import Unpack
 
 import numpy as np
+from numpy.typing import NDArray
 
-from unitcommit.errors import Interrupted
 from unitcommit.model import values
-from unitcommit.model.fleet import FREE
-from unitcommit.model.problem import Problem, fixed_status, require_problem
-from unitcommit.model.unit import amended
-from unitcommit.result import Result, UnitState
-from unitcommit.solving.options import Options
+from unitcommit.model.problem import Problem
+from unitcommit.packing.case import Packed
+from unitcommit.result import Interrupted, Result
+from unitcommit.solving.admission import admit
+from unitcommit.solving.dispatch import dispatch
 from unitcommit.solving.outcome import finish
 from unitcommit.solving.progress import progress_bar
-from unitcommit.solving.request import Request
-from unitcommit.solving.single import dispatch, run
-from unitcommit.solving.threads import choose_threads
+from unitcommit.solving.request import Request, SearchArguments, make_request
+from unitcommit.solving.seams import Seams
+from unitcommit.solving.single import run
 
 
 def solve_rolling(
-    problem: Problem,
-    step: int = 24,
-    look_ahead: int = 24,
-    *,
-    method: str = "ide",
-    seed: int = 1,
-    threads: int | None = None,
-    time_limit: float | None = None,
-    generations: int | None = None,
-    stall: int | None = None,
-    target_gap: float | None = None,
-    options: Options | None = None,
-    progress: bool = False,
+    problem: Problem, step: int = 24, look_ahead: int = 24, *, progress: bool = False,
+    **arguments: Unpack[SearchArguments],
 ) -> Result:
     """Solve `step + look_ahead` periods, keep the first `step`, and move on from their end state.
 
-    Limits apply to each window. The stitched commitment is dispatched and checked as one case; it
-    has no lower bound. Ctrl-C raises `Interrupted` with the periods done so far.
+    Other arguments are those of `solve`; limits apply to each window. The stitched commitment is
+    dispatched and checked as one case; it has no lower bound. Ctrl-C raises `Interrupted` with the
+    periods done so far, whose status is `unknown` unless they are all.
     """
     began = time.perf_counter()
-    require_problem(problem)
     step = values.whole(step, "step", 1)
     look_ahead = values.whole(look_ahead, "look_ahead")
-    request = Request(
-        method, seed, choose_threads(threads), time_limit, generations, stall, target_gap, options
-    )
+    request = make_request(arguments)
+    admit(problem, request)
     commitment = np.zeros((len(problem.units), problem.periods), dtype=np.int8)
-    previous: Result | None = None
-    done = spent = 0
+    seams = Seams(problem)
+    done = generations = 0
     interrupted = False
-    starts = range(0, problem.periods, step)
-    with progress_bar(len(starts), progress, "window") as bar:
-        for start in starts:
+    failures = []
+    with progress_bar(math.ceil(problem.periods / step), progress, "window") as bar:
+        while done < problem.periods and not interrupted:
             try:
-                window = next_window(problem, start, start + step + look_ahead, previous, step)
-                previous = run(window, request, time.perf_counter())
+                found = _solve_window(seams, step + look_ahead, request)
             except KeyboardInterrupt:
                 interrupted = True
                 break
-            interrupted = previous.stop_reason == "interrupted"
-            if interrupted and not previous.feasible:
+            interrupted = found.stop_reason == "interrupted"
+            if interrupted and not found.feasible:
                 break
-            done = min(problem.periods, start + step)
-            commitment[:, start:done] = previous.commitment[:, :step]
-            spent += previous.generations
+            if not found.feasible:
+                failures.append(_failure(found, done, look_ahead))
+            kept = min(step, problem.periods - done)
+            commitment[:, done : done + kept] = found.commitment[:, :kept]
+            seams.advance(found, kept)
+            done += kept
+            generations += found.generations
             bar.update()
-            if interrupted:
-                break
     if not done:
         raise KeyboardInterrupt
-    covered = problem if done == problem.periods else problem.window(0, done)
-    outcome = dispatch(covered, commitment[:, :done], request, began)
-    outcome["generations"] = spent
-    outcome["bound"] = -math.inf
-    result = finish(covered, outcome, request, began)
+
+    result = _stitch(problem, commitment[:, :done], request, began)
     note = f"solved in windows of {step} periods with {look_ahead} of look-ahead"
-    result = dataclasses.replace(result, notes=(*result.notes, note))
+    result = dataclasses.replace(result, notes=(*result.notes, note), generations=generations)
+    if not result.feasible and failures:
+        stitched = result.reasons if result.power.any() else ()
+        result = dataclasses.replace(result, reasons=(*stitched, failures[0]))
+    if done < problem.periods:
+        reason = f"interrupted after {done} of {problem.periods} periods; only those are scheduled"
+        result = dataclasses.replace(result, status="unknown", total_cost=math.inf, reasons=(reason,))
     if interrupted or result.stop_reason == "interrupted":
         raise Interrupted(dataclasses.replace(result, stop_reason="interrupted"))
     return result
 
 
-def next_window(
-    problem: Problem, start: int, stop: int, previous: Result | None, kept: int
-) -> Problem:
-    """The window that follows the first `kept` periods of `previous`."""
-    if previous is None:
-        return problem.window(start, stop)
-    state = previous.end_state(kept)
-    for unit in problem.units:
-        # Ramps are measured above the minimum, which may move across the seam.
-        on, periods, power = state[unit.name]
-        shift = values.at(unit.p_min, start) - values.at(unit.p_min, start - 1)
-        state[unit.name] = UnitState(on, periods, max(0.0, power + shift) if on else 0.0)
-    window = problem.window(start, stop, state)
-    if problem.reserve[start - 1] == 0:
-        return window
+def _solve_window(seams: Seams, length: int, request: Request) -> Result:
+    for window in seams.windows(length):
+        found = run(window, request, time.perf_counter())
+        if found.feasible or found.stop_reason == "interrupted":
+            break
+    return found
 
-    # A stop that the last window did not plan would cap the reserve that it has already counted.
-    status = fixed_status(window)
-    units = list(window.units)
-    spare = float(previous.reserve[kept - 1] - problem.reserve[start - 1])
-    for i, unit in enumerate(units):
-        planned = previous.commitment[i, kept - 1 : kept + 1].all()
-        limit = unit.shutdown_limit
-        if (
-            not planned
-            or limit is None
-            or status[i, 0] != FREE
-            or state[unit.name].power > limit + 1e-6
-        ):
-            continue
-        lost = max(0.0, values.at(problem.units[i].p_max, start - 1) - limit)
-        if lost <= spare:
-            spare -= lost
-        else:
-            fixed: Any = unit.fixed_status or (None,) * window.periods
-            units[i] = amended(unit, fixed_status=(1, *fixed[1:]))
-    return window.replace(units=units)
+
+def _failure(window: Result, start: int, look_ahead: int) -> str:
+    return (
+        f"the window from period {start + 1} has no feasible schedule from the state that it was left; "
+        f"a look-ahead longer than {look_ahead} may help. Counted from that period, {' '.join(window.reasons[:1])}"
+    )
+
+
+def _stitch(problem: Problem, commitment: NDArray[np.int8], request: Request, began: float) -> Result:
+    done = commitment.shape[1]
+    covered = problem if done == problem.periods else problem.window(0, done).replace(budgets=())
+    packed = Packed(covered)
+    outcome = dispatch(packed, commitment, request, began)
+    outcome["bound"] = -math.inf
+    return finish(covered, packed, outcome, request, began)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sized
@@ -10,6 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from unitcommit.errors import InputError, shown
+from unitcommit.io.reader import read
 from unitcommit.model import values
 from unitcommit.model.problem import Problem
 from unitcommit.model.unit import Renewable
@@ -33,6 +35,8 @@ def list_jobs(problems: Any, scenarios: Mapping[str, Any]) -> tuple[Iterator[Job
 
     for field, rows in given.items():
         axes = 2 if field in ("demand", "reserve") else 3
+        if field == "demand" and problems.buses and getattr(rows, "ndim", 0) == 3:
+            axes = 3
         if (
             isinstance(rows, str)
             or not isinstance(rows, Iterable)
@@ -59,8 +63,6 @@ def _kept(row: Any) -> Any:
 
 
 def _as_problem(entry: Any) -> Problem:
-    from unitcommit.io.reader import read
-
     return entry if isinstance(entry, Problem) else read(entry)
 
 
@@ -68,7 +70,7 @@ def _vary(base: Problem, changes: dict[str, Any]) -> Problem:
     for field, row in changes.items():
         if row is None:
             raise InputError("has no row for this scenario", field)
-    if "demand" in changes:
+    if "demand" in changes and not base.buses:
         values.check_length(values.items(changes["demand"], "demand"), base.periods, "demand")
     if "renewables" in changes:
         changes = {**changes, "renewables": _with_availability(base, changes["renewables"])}
@@ -86,6 +88,6 @@ def _with_availability(base: Problem, rows: Any) -> list[Renewable]:
         available = values.vector(row, "renewables", -values.LARGEST_MW, values.LARGEST_MW)
         values.check_length(available, base.periods, "renewables")
         plants.append(
-            Renewable(plant.name, available, np.minimum(plant.p_min, available), plant.price)
+            dataclasses.replace(plant, p_max=available, p_min=np.minimum(plant.p_min, available))
         )
     return plants

@@ -10,7 +10,7 @@ from html import escape
 
 from unitcommit import plot
 from unitcommit.errors import import_extra
-from unitcommit.result import Result
+from unitcommit.result_data import ResultData
 from unitcommit.views.text import facts, verdict
 
 MOST_VIOLATIONS_SHOWN = 50
@@ -47,7 +47,7 @@ img {{ width: 100%; }}
 """
 
 
-def render(result: Result) -> str:
+def render(result: ResultData) -> str:
     figures = [
         plot.dispatch,
         plot.commitment,
@@ -77,7 +77,7 @@ def _rows(rows: Iterable[tuple[str, str]]) -> str:
     )
 
 
-def _figure(result: Result, name: str) -> str:
+def _figure(result: ResultData, name: str) -> str:
     figure = import_extra("matplotlib.figure", "plot").Figure(
         figsize=(9, 4.5), layout="constrained"
     )

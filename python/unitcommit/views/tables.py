@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from unitcommit.errors import import_extra
-from unitcommit.result import Result
+from unitcommit.result_data import ResultData
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -13,14 +13,14 @@ if TYPE_CHECKING:
 Columns = dict[str, list[Any]]
 
 
-def period_labels(result: Result) -> tuple[str, list[Any]]:
+def period_labels(result: ResultData) -> tuple[str, list[Any]]:
     stamps = result.problem.timestamps
     return (
         ("time", list(stamps)) if stamps else ("period", list(range(1, result.problem.periods + 1)))
     )
 
 
-def tables(result: Result) -> dict[str, Columns]:
+def tables(result: ResultData) -> dict[str, Columns]:
     problem = result.problem
     units = [unit.name for unit in problem.units]
     plants = [plant.name for plant in problem.renewables]
@@ -43,7 +43,7 @@ def tables(result: Result) -> dict[str, Columns]:
     }
 
 
-def to_frames(result: Result) -> dict[str, pd.DataFrame]:
+def to_frames(result: ResultData) -> dict[str, pd.DataFrame]:
     pandas = import_extra("pandas", "tables")
     name, labels = period_labels(result)
     index = pandas.Index(labels, name=name)
@@ -57,7 +57,7 @@ def to_frames(result: Result) -> dict[str, pd.DataFrame]:
     }
 
 
-def _rows(result: Result, columns: list[tuple[str, list[Any]]]) -> list[list[Any]]:
+def _rows(result: ResultData, columns: list[tuple[str, list[Any]]]) -> list[list[Any]]:
     labelled = [period_labels(result), *columns]
     return [
         [name for name, _ in labelled],
@@ -65,7 +65,7 @@ def _rows(result: Result, columns: list[tuple[str, list[Any]]]) -> list[list[Any
     ]
 
 
-def flat_rows(result: Result) -> list[list[Any]]:
+def flat_rows(result: ResultData) -> list[list[Any]]:
     """One table: the system's series, each plant's MW, then each unit's status."""
     parts = tables(result)
     return _rows(
@@ -80,7 +80,7 @@ def flat_rows(result: Result) -> list[list[Any]]:
     )
 
 
-def sheets(result: Result) -> dict[str, list[list[Any]]]:
+def sheets(result: ResultData) -> dict[str, list[list[Any]]]:
     summary: list[list[Any]] = [
         ["case", result.problem.name],
         ["status", result.status],

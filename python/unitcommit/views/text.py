@@ -7,8 +7,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from unitcommit.checking.columns import Columns
-from unitcommit.model.problem import Problem, fleet_of, renewable_series
-from unitcommit.result import Result
+from unitcommit.model.problem import Problem
+from unitcommit.model.problem_data import fleet_of, renewable_series
+from unitcommit.result_data import ResultData
 
 CHART_ROWS = 40
 CHART_COLUMNS = 72
@@ -22,6 +23,7 @@ _STOPS = {
     "interrupted": "interrupted",
     "complete": "the method ran to its end",
     "infeasible": "proved infeasible",
+    "failed": "HiGHS failed, so nothing more was proved",
 }
 _STATUSES = {
     "optimal": "optimal (proved)",
@@ -37,11 +39,11 @@ def printable(text: str) -> str:
     )
 
 
-def verdict(result: Result) -> str:
+def verdict(result: ResultData) -> str:
     return f"{len(result.violations)} violations" if result.violations else "passed, no violations"
 
 
-def facts(result: Result) -> list[tuple[str, str]]:
+def facts(result: ResultData) -> list[tuple[str, str]]:
     problem = result.problem
     rows = [
         ("Case", f"{problem.name or 'unnamed'}: {size(problem)}"),
@@ -106,7 +108,7 @@ def columns(rows: Sequence[Sequence[str]]) -> str:
     return "\n".join("| " + " | ".join(map(str.ljust, row, widths)) + " |" for row in ruled)
 
 
-def on_off_chart(result: Result) -> str:
+def on_off_chart(result: ResultData) -> str:
     """Units with the same row share a line."""
     periods = result.problem.periods
     stride = -(-periods // CHART_COLUMNS)
@@ -139,7 +141,7 @@ def on_off_chart(result: Result) -> str:
     return f"{aligned(rows)}\n{legend}"
 
 
-def summarise(result: Result) -> str:
+def summarise(result: ResultData) -> str:
     title = "" if result.feasible else "The schedule with the least shortfall:\n"
     chart = (
         f"\n\n{title}{on_off_chart(result)}" if result.feasible or result.commitment.any() else ""

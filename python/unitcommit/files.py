@@ -5,12 +5,16 @@ from __future__ import annotations
 import errno
 import gzip
 import io
+import json
 import os
 import stat
+import tempfile
 import uuid
 import zlib
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from unitcommit.errors import InputError, shown
 
@@ -56,14 +60,27 @@ def _read_limited(file: io.BufferedIOBase) -> bytes:
 def check_writable(path: FilePath) -> None:
     """Fail before the work rather than after it."""
     target = as_path(path)
-    if os.path.isdir(target):
+    real = Path(os.path.realpath(target))
+    try:
+        os.stat(real)
+    except FileNotFoundError:
+        pass
+    except OSError as error:  # a name that is too long, or links in a circle
+        raise InputError(f"cannot be written: {error.strerror}", file=str(path)) from None
+    special = target.exists() and not target.is_file()
+    if real.is_dir():
         fault = errno.EISDIR
-    elif not os.path.isdir(target.parent):
+    elif not special and not real.parent.is_dir():
         fault = errno.ENOENT
-    elif not os.access(target if os.path.exists(target) else target.parent, os.W_OK):
+    elif target.exists() and not os.access(target, os.W_OK):
         fault = errno.EACCES
     else:
-        return
+        try:
+            if not special:
+                tempfile.TemporaryFile(dir=real.parent).close()
+            return
+        except OSError as error:
+            fault = error.errno or errno.EACCES
     raise InputError(f"cannot be written: {os.strerror(fault)}", file=str(path))
 
 
@@ -93,3 +110,22 @@ def _replace(target: Path, data: bytes) -> None:
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def dump(document: Mapping[str, Any]) -> bytes:
+    """As JSON, with one line for each key, and for each entry of a key that maps names."""
+
+    def compact(value: Any) -> str:
+        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+    def spread(value: Any) -> str:
+        if not isinstance(value, dict) or not value:
+            return compact(value)
+        return (
+            "{\n"
+            + ",\n".join(f"  {compact(key)}: {compact(item)}" for key, item in value.items())
+            + "\n }"
+        )
+
+    lines = (f" {compact(key)}: {spread(value)}" for key, value in document.items())
+    return ("{\n" + ",\n".join(lines) + "\n}\n").encode(errors="backslashreplace")

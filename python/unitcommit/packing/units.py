@@ -1,24 +1,26 @@
-"""A problem in the form that the core takes."""
+"""Thermal units for the core."""
 
 from __future__ import annotations
 
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from unitcommit import _core
 from unitcommit.model import curves, values
 from unitcommit.model.fleet import Fleet
-from unitcommit.model.problem import Problem, fixed_status, fleet_of, renewable_series, total_load
-from unitcommit.model.unit import (
-    Unit,
-    output_before_horizon,
-    series_fields,
-    startup_tiers,
-    time_in_initial_state,
-)
-from unitcommit.model.values import Floats
+from unitcommit.model.items import series_fields
+from unitcommit.model.unit import Unit, output_before_horizon, startup_tiers, time_in_initial_state
+
+
+class Scale(NamedTuple):
+    """The case's figures for what the core, after scaling it, calls 1."""
+
+    power: float = 1.0
+    money: float = 1.0
+
+    @property
+    def price(self) -> float:
+        return self.money / self.power
 
 
 class CoreCurve(NamedTuple):
@@ -90,50 +92,28 @@ def pack_unit(unit: Unit, periods: int, plant: int = -1) -> CoreUnit:
     )
 
 
-def _pack_fleet(fleet: Fleet, plants: tuple[str, ...] = ()) -> _core.Fleet:
+def scaled(unit: CoreUnit, scale: Scale) -> CoreUnit:
+    if scale == Scale():
+        return unit
+    power, price = scale.power, scale.price
+    in_mw = ("initial_power", "ramp_up", "ramp_down", "startup_floor", "startup_limit", "shutdown_floor", "shutdown_limit")
+    return unit._replace(
+        curves=tuple(
+            CoreCurve(
+                curve.p_min / power,
+                curve.base_cost / scale.money,
+                tuple((width / power, slope / price, bend * power / price) for width, slope, bend in curve.segments),
+            )
+            for curve in unit.curves
+        ),
+        tiers=tuple((lag, cost / scale.money) for lag, cost in unit.tiers),
+        shutdown_cost=unit.shutdown_cost / scale.money,
+        **{field: values.mapped(getattr(unit, field), lambda mw: mw / power) for field in in_mw},
+    )
+
+
+def pack_fleet(fleet: Fleet, plants: tuple[str, ...] = ()) -> _core.Fleet:
     index: dict[str | None, int] = {plant: number for number, plant in enumerate(plants)}
     units = [pack_unit(unit, fleet.periods, index.get(unit.plant, -1)) for unit in fleet.units]
     kinds: dict[CoreUnit, int] = {}
     return _core.Fleet(units, [kinds.setdefault(unit, len(kinds)) for unit in units])
-
-
-def sources(problem: Problem) -> tuple[Floats, Floats, Floats]:
-    """Low, high and price, by period: renewables, then shed load and dumped surplus, if allowed."""
-    series = [renewable_series(problem, field) for field in ("p_min", "p_max", "price")]
-    load = total_load(problem)
-    extra: list[tuple[Floats | float, Floats | float, float]] = []
-    if problem.shed_price is not None:
-        extra.append((0.0, np.maximum(load, 0), problem.shed_price))
-    if problem.allow_surplus:
-        capacity = sum(float(np.max(unit.p_max)) for unit in problem.units) + series[1].sum(axis=0)
-        extra.append((np.minimum(load - capacity, 0), 0.0, 0.0))
-    for source in extra:
-        series = [
-            np.vstack((rows, np.broadcast_to(row, problem.periods)))
-            for rows, row in zip(series, source, strict=True)
-        ]
-    return series[0], series[1], series[2]
-
-
-def pack_case(problem: Problem) -> _core.Case:
-    fleet, crews = fleet_of(problem), problem.crew_limits
-    return _core.Case(
-        _pack_fleet(fleet, tuple(crews)) if crews else fleet.prepared(_pack_fleet),
-        fixed_status(problem),
-        total_load(problem),
-        problem.reserve,
-        *sources(problem),
-        math.inf if problem.shortfall_price is None else problem.shortfall_price,
-        list(crews.values()),
-        None,
-    )
-
-
-def split_sources(problem: Problem, source_power: Floats) -> tuple[Floats, Floats]:
-    """Renewable output and shed load, from the core's last two axes of sources and periods."""
-    plants = len(problem.renewables)
-    if problem.shed_price is None:
-        shed = np.zeros((*source_power.shape[:-2], problem.periods))
-    else:
-        shed = source_power[..., plants, :]
-    return source_power[..., :plants, :], shed

@@ -13,11 +13,10 @@ import numpy as np
 from unitcommit import _core
 from unitcommit.errors import import_extra
 from unitcommit.milp.formulation import Formulation
-from unitcommit.model.problem import Problem
+from unitcommit.packing.case import Packed
 from unitcommit.solving.options import BbOptions
-from unitcommit.solving.packing import pack_case
 from unitcommit.solving.request import Request
-from unitcommit.solving.single import dispatch
+from unitcommit.solving.dispatch import dispatch
 
 if TYPE_CHECKING:
     from unitcommit._core import Outcome
@@ -27,27 +26,32 @@ POLL_SECONDS = 0.1
 PATIENCE_SECONDS = 0.5  # for HiGHS to stop when asked, after which it is left behind
 
 
-def branch_and_bound(problem: Problem, request: Request, began: float) -> Outcome:
+def branch_and_bound(packed: Packed, request: Request, began: float) -> Outcome:
     statuses = import_extra("highspy", "milp").HighsModelStatus
-    search = _Search(problem, request, began)
+    search = _Search(packed, request, began)
     best = search.best
     if best["proved_infeasible"] or best["stop_reason"] == "interrupted":
         return best
     try:
         limit = math.inf if request.time_limit is None else request.time_limit
-        formulation = Formulation(problem, began + limit)
+        formulation = Formulation(packed, began + limit)
+        for t, line, outage, _, _ in best.get("limits", []) if formulation.limits else []:
+            formulation.limits.add(t, line, outage)  # type: ignore[union-attr]
         while not search.reason:
             if search.best["feasible"]:
                 formulation.refine(search.best["commitment"], search.best["power"])
             status, solution = search.run(formulation)
-            if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):
-                search.reason = "complete" if search.best["feasible"] else "infeasible"
-                break
             refined = solution is not None and search.take(formulation, solution)
             search.rounds += 1
-            search.reason = (
-                search.reason or search.limit_reached() or ("" if refined else "complete")
-            )
+            if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):
+                # Beside a checked schedule, that verdict can only be an error of HiGHS's.
+                search.reason = search.reason or ("failed" if search.best["feasible"] else "infeasible")
+            elif status not in (statuses.kOptimal, statuses.kTimeLimit, statuses.kInterrupt, None):
+                search.reason = search.reason or "failed"
+            search.reason = search.reason or search.limit_reached()
+            if not search.reason and not (refined and status == statuses.kOptimal):
+                solved = status == statuses.kOptimal and search.best["feasible"]
+                search.reason = "complete" if solved else "time_limit" if status == statuses.kTimeLimit else "failed"
     except TimeoutError:
         search.reason = "time_limit"
     except KeyboardInterrupt:
@@ -56,30 +60,30 @@ def branch_and_bound(problem: Problem, request: Request, began: float) -> Outcom
 
 
 class _Search:
-    def __init__(self, problem: Problem, request: Request, began: float) -> None:
-        self.problem, self.request, self.began = problem, request, began
+    def __init__(self, packed: Packed, request: Request, began: float) -> None:
+        self.packed, self.request, self.began = packed, request, began
         self.reason = ""
         self.rounds = 0
         self.best = self._first()
         self._origin = self.best
-        self.bound = self.best["bound"]
+        self._highs_bound = -math.inf
         self.history = list(self.best["history"])
         self._latest: tuple[float, Any] | None = None  # HiGHS's newest schedule, and when
         self._cancelled = False
 
     def _first(self) -> Outcome:
-        request, problem = self.request, self.problem
+        request, problem = self.request, self.packed.problem
         if isinstance(request.options, BbOptions) and not request.options.from_ide:
             empty = np.zeros((len(problem.units), problem.periods))
             return dispatch(
-                problem, empty if request.start is None else request.start, request, self.began
+                self.packed, empty if request.start is None else request.start, request, self.began
             )
         settings = dataclasses.replace(
             request, method="ide", options=None, callback=None, generations=None, target_gap=None
         ).core_settings(problem, self.began)
         settings.time_limit *= IDE_SHARE
         settings.stall = 20 if request.time_limit is not None else -1
-        return _core.solve(pack_case(problem), settings)
+        return _core.solve(self.packed.case, settings)
 
     @property
     def seconds(self) -> float:
@@ -89,9 +93,15 @@ class _Search:
     def cost(self) -> float:
         return self.best["cost"] if self.best["feasible"] else math.inf
 
+    @property
+    def bound(self) -> float:
+        """HiGHS's counts only while no checked schedule refutes it."""
+        sound = self._highs_bound <= self.cost + 1e-6 * (self.best["money"] + abs(self.cost))
+        return max(self._origin["bound"], self._highs_bound if sound else -math.inf)
+
     def limit_reached(self) -> str:
         request = self.request
-        if self.best["feasible"] and self.cost - self.bound <= request.gap * abs(self.cost) + 1e-9:
+        if self.best["feasible"] and self.cost - self.bound <= request.gap * abs(self.cost) + 1e-9 * self.best["money"]:
             return "gap"
         if request.time_limit is not None and self.seconds >= request.time_limit:
             return "time_limit"
@@ -134,12 +144,14 @@ class _Search:
         if not finished.wait(PATIENCE_SECONDS):
             return None, self._latest
         info = highs.getInfo()
-        if info.valid and math.isfinite(info.mip_dual_bound):
-            self.bound = max(self.bound, info.mip_dual_bound)
+        status = highs.getModelStatus()
+        sound = status in (type(status).kOptimal, type(status).kTimeLimit, type(status).kInterrupt)
+        if sound and info.valid and math.isfinite(info.mip_dual_bound):
+            self._highs_bound = max(self._highs_bound, info.mip_dual_bound * formulation.scale.money)
         if info.primal_solution_status == 2:  # feasible
             when = self._latest[0] if self._latest else self.seconds
             self._latest = when, np.array(highs.getSolution().col_value)
-        return highs.getModelStatus(), self._latest
+        return status, self._latest
 
     def _on_poll(self, event: Any) -> None:
         if self._cancelled:
@@ -149,20 +161,20 @@ class _Search:
         self._latest = self.seconds, np.array(event.data_out.mip_solution)
 
     def take(self, formulation: Formulation, found: tuple[float, Any]) -> bool:
-        """Dispatch HiGHS's schedule exactly, and keep it if better. True if tangents grew."""
+        """Dispatch HiGHS's schedule exactly, and keep it if better. True if the model grew."""
         when, solution = found
         commitment = formulation.commitment(solution)
-        exact = dispatch(self.problem, commitment, self.request, self.began)
+        exact = dispatch(self.packed, commitment, self.request, self.began)
         if exact["feasible"] and exact["cost"] < self.cost:
             self.best = exact
             self.history.append((when, exact["cost"]))
         refined = exact["feasible"] and formulation.refine(commitment, exact["power"])
+        refined = formulation.add_broken_limits(solution) or refined
         return formulation.refine(commitment, formulation.power(solution)) or refined
 
     def outcome(self) -> Outcome:
         outcome = self.best.copy()
-        outcome["hull_prices"] = self._origin["hull_prices"]
-        outcome["hull_reserve_prices"] = self._origin["hull_reserve_prices"]
+        outcome.update({key: own for key, own in self._origin.items() if key.startswith("hull_")})  # type: ignore[typeddict-item]
         outcome["bound"] = self.bound
         outcome["history"] = self.history
         outcome["generations"] = self.rounds

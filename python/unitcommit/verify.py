@@ -7,11 +7,16 @@ from collections.abc import Mapping
 from os import PathLike
 from typing import Any
 
-from unitcommit.checking.audit import Audit, Schedule, Violation, check_claims
+import numpy as np
+
+from unitcommit.checking.audit import Audit, check_claims
+from unitcommit.checking.findings import RELATIVE_TOLERANCE, TOLERANCE_MW, Violation
 from unitcommit.errors import InputError
 from unitcommit.io.solution_json import load_solution
 from unitcommit.model.problem import Problem, require_problem
+from unitcommit.model.problem_data import load_by_bus
 from unitcommit.result import Result
+from unitcommit.result_data import schedule_of
 
 
 def check(
@@ -22,24 +27,31 @@ def check(
     return audit_solution(problem, solution)[1]
 
 
+def _shape(problem: Problem) -> list[int]:
+    """Buses count only where the solution must say what each sheds."""
+    parts = (problem.units, problem.renewables, problem.storage, problem.links)
+    return [problem.periods, *map(len, parts), len(problem.buses) if problem.shed_price is not None else 0]
+
+
 def audit_solution(
     problem: Problem, solution: Result | Mapping[str, Any] | str | PathLike[str]
 ) -> tuple[float, list[Violation]]:
     """The true cost, and the violations."""
     cost: float | None
     if isinstance(solution, Result):
-        schedule = Schedule(
-            solution.commitment, solution.power, solution.renewable_power, solution.shed
-        )
-        shapes = ((len(problem.units), problem.periods), (len(problem.renewables), problem.periods))
-        if (schedule.power.shape, schedule.renewable_power.shape) != shapes:
+        schedule, flows = schedule_of(solution), solution.line_flows
+        if _shape(solution.problem) != _shape(problem):
             raise InputError("belongs to a problem of another size", "solution")
         cost = solution.total_cost if math.isfinite(solution.total_cost) else None
         bound, faults = solution.lower_bound, list[Violation]()
     else:
-        schedule, cost, bound, faults = load_solution(problem, solution)
+        schedule, cost, bound, faults, flows = load_solution(problem, solution)
     if faults:
         return math.nan, faults
     audit = Audit(problem, schedule)
+    if flows.shape == audit.line_flows.shape and flows.size:
+        slack = TOLERANCE_MW + RELATIVE_TOLERANCE * np.abs(load_by_bus(problem)).sum(axis=0)
+        names = [line.name for line in problem.lines]
+        audit.limit("the stated flow differs from the true one", np.abs(flows - audit.line_flows), names, 10 * slack)
     claims = check_claims(audit.total_cost, not audit.violations, cost, bound)
     return audit.total_cost, audit.violations + claims

@@ -1,0 +1,29 @@
+"""The size limits."""
+
+from __future__ import annotations
+
+from unitcommit.errors import InputError
+from unitcommit.model import values
+
+# For each kind of thing: the most of them, and the most of them times the periods.
+LIMITS = {
+    "units": (values.MOST_UNITS, values.MOST_UNIT_PERIODS),
+    "renewables": (values.MOST_UNITS, values.MOST_UNIT_PERIODS),
+    "storage": (2_000, 1_000_000),
+    "budgets": (5_000, 50_000_000),
+    "reserve_products": (32, 300_000),
+    "offers": (200_000, 10_000_000),
+    "weights": (1_000_000, 50_000_000),
+    "buses": (30_000, 10_000_000),
+    "lines": (50_000, 20_000_000),
+    "links": (5_000, 2_000_000),
+}
+
+
+def check_count(field: str, count: int, periods: int) -> None:
+    most, most_in_all = LIMITS[field]
+    if count > most:
+        raise InputError(f"{count:,} are above the limit, {most:,}", field)
+    if count * periods > most_in_all:
+        unit = "unit-periods" if field == "units" else "for both multiplied"
+        raise InputError(f"{count:,} {field} over {periods:,} periods are above the limit, {most_in_all:,} {unit}")

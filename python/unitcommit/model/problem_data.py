@@ -1,0 +1,253 @@
+"""The data of a problem, validated. `Problem` adds what users do with it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from unitcommit.errors import InputError, located, shown
+from unitcommit.model import labels, limits, references, steps, values
+from unitcommit.model.branches import Line, Link
+from unitcommit.model.budget import Budget
+from unitcommit.model.fleet import Fleet
+from unitcommit.model.grid import Grid, signature
+from unitcommit.model.items import SomeItem, check_items, collect, in_order_of, stacked
+from unitcommit.model.product import ReserveProduct
+from unitcommit.model.reserve import reserve_in_mw
+from unitcommit.model.store import Store
+from unitcommit.model.unit import Renewable, Unit
+from unitcommit.model.values import LARGEST_MW, LARGEST_PENALTY, Floats, Series
+
+# The keyword arguments that are kept as attributes of the same name.
+SETTINGS = (
+    *("renewables", "outages", "losses", "allow_surplus", "crew_limits", "shed_price"),
+    *("shortfall_price", "step_hours", "timestamps", "name", "notes"),
+    *("storage", "budgets", "reserve_products", "lines", "links", "contingencies"),
+)
+
+
+class ProblemData:
+    # Problems pickled before these existed lack them.
+    storage: tuple[Store, ...] = ()
+    budgets: tuple[Budget, ...] = ()
+    reserve_products: tuple[ReserveProduct, ...] = ()
+    lines: tuple[Line, ...] = ()
+    links: tuple[Link, ...] = ()
+    contingencies: tuple[str, ...] = ()
+    buses: tuple[str, ...] = ()
+    bus_demand: Floats | None = None
+    _grid: Grid | None = None
+
+    def __init__(
+        self,
+        units: Iterable[Unit],
+        demand: Sequence[float] | Floats | Mapping[str, Series],
+        reserve: Series | str = 0.0,
+        *,
+        renewables: Iterable[Renewable] = (),
+        outages: ArrayLike | None = None,
+        losses: float = 0.0,
+        allow_surplus: bool = False,
+        crew_limits: Mapping[str, int] | None = None,
+        shed_price: float | None = None,
+        shortfall_price: float | None = None,
+        step_hours: float | None = None,
+        hourly: bool = True,
+        timestamps: Sequence[object] | None = None,
+        name: str = "",
+        notes: Sequence[str] = (),
+        storage: Iterable[Store] = (),
+        budgets: Iterable[Budget] = (),
+        reserve_products: Iterable[ReserveProduct] = (),
+        lines: Iterable[Line] = (),
+        links: Iterable[Link] = (),
+        contingencies: Iterable[str] | str = (),
+    ) -> None:
+        index = self._read_demand(demand)
+        if step_hours is None:
+            step_hours = labels.step_of(index) or 1.0
+        self.step_hours = values.number(step_hours, "step_hours", 1e-4, values.MOST_PERIODS)
+        step = self.step_hours if hourly else 1.0
+
+        def read(given: Iterable[SomeItem], kind: type[SomeItem], field: str) -> tuple[SomeItem, ...]:
+            items = collect(given, kind, field)
+            if not items:
+                return ()
+            limits.check_count(field, len(items), self.periods)
+            check_items(items, self.periods)
+            return tuple(steps.in_periods(in_order_of(item, index), step) for item in items)
+
+        shared = units if isinstance(units, SharedUnits) else None
+        if shared is not None and shared.fleet.periods == self.periods:
+            self._fleet: Fleet = shared.fleet
+        else:
+            self._fleet = Fleet(read(units, Unit, "units"), self.periods)
+        self.renewables = read(renewables, Renewable, "renewables")
+        limits.check_count("units", len(self.units) + len(self.renewables), self.periods)
+        self.storage = read(storage, Store, "storage")
+        self.budgets = read(budgets, Budget, "budgets")
+        self.reserve_products = read(reserve_products, ReserveProduct, "reserve_products")
+        self.links = read(links, Link, "links")
+        self.lines = read(lines, Line, "lines")
+        self.contingencies = self._read_contingencies(contingencies)
+        self._find_grid(shared.grid if shared is not None else None)
+        self.outages = None if outages is None else self._read_outages(outages, index)
+        reserve = labels.aligned(reserve, index, "reserve")
+        self.reserve = reserve_in_mw(reserve, self.demand, self.units, fixed_status(self))
+        self._reserve_rule = self.reserve if values.is_sequence(reserve) else reserve
+        self.losses = values.number(losses, "losses", 0, 1)
+        self.allow_surplus = values.flag(allow_surplus, "allow_surplus")
+        self.crew_limits = self._read_crews(crew_limits or {})
+        self.shed_price = _price(shed_price, "shed_price", step)
+        self.shortfall_price = _price(shortfall_price, "shortfall_price", step)
+        self.timestamps = None if timestamps is None else self._read_timestamps(timestamps)
+        self.name = str(name)
+        self.notes = tuple(str(note) for note in values.items(notes, "notes"))
+        plants = (*self.units, *self.renewables)
+        references.check_budgets(self.budgets, plants, self.periods)
+        references.check_givers(self.reserve_products, self.units, self.storage, self.periods)
+        if self._grid is not None and self.bus_demand is not None:
+            if self.allow_surplus:
+                raise InputError(
+                    "does not say at which bus; add a renewable with a negative p_min there", "allow_surplus"
+                )
+            unserved = self.bus_demand if self.shed_price is None else np.zeros_like(self.bus_demand)
+            references.check_islands(self._grid, (*plants, *self.storage), self.links, unserved)
+
+    @property
+    def units(self) -> tuple[Unit, ...]:
+        return self._fleet.units
+
+    @property
+    def periods(self) -> int:
+        return len(self.demand)
+
+    def _read_demand(self, demand: Any) -> list[Any] | None:
+        """Returns the labels of the periods, if it has any."""
+        if not isinstance(demand, Mapping) and not hasattr(demand, "columns"):
+            demand = labels.aligned(demand, None, "demand")
+            self.demand = values.vector(demand, "demand", -LARGEST_MW, LARGEST_MW)
+            return labels.labels_of(demand)
+        given = values.pairs(demand, "demand")
+        first = next((own for _, own in given if values.is_sequence(own)), None)
+        if first is None:
+            raise InputError("some bus needs one value a period, to set the horizon", "demand")
+        index, periods = labels.labels_of(labels.aligned(first, None, "demand")), len(first)
+        limits.check_count("buses", len(given), periods)
+        loads = np.empty((len(given), periods))
+        for row, (bus, own) in zip(loads, given, strict=True):
+            with located(item=f"bus {shown(bus)}"):
+                if values.is_sequence(own):
+                    values.check_length(own, periods, "demand")
+                    row[:] = values.vector(labels.aligned(own, index, "demand"), "demand", -LARGEST_MW, LARGEST_MW)
+                else:
+                    row[:] = values.number(own, "demand", -LARGEST_MW, LARGEST_MW)
+        self.buses = tuple(bus for bus, _ in given)
+        self.bus_demand = values.frozen(loads)
+        self.demand = values.frozen(loads.sum(axis=0))
+        return index
+
+    def _read_contingencies(self, given: Iterable[str] | str) -> tuple[str, ...]:
+        if isinstance(given, str) and given == "all":
+            return tuple(line.name for line in self.lines)
+        if isinstance(given, str) or not isinstance(given, Iterable):
+            raise InputError(f"{shown(given)} is not 'all' or a list of lines", "contingencies")
+        return tuple(dict.fromkeys(values.identifier(name, "contingencies") for name in given))
+
+    def _find_grid(self, known: Grid | None) -> None:
+        if not self.buses:
+            for field in ("lines", "links", "contingencies"):
+                if getattr(self, field):
+                    raise InputError("need buses: give the demand of each", field)
+        elif known is not None and known.signature == signature(self.buses, self.lines, self.contingencies):
+            self._grid = known
+        else:
+            self._grid = Grid(self.buses, self.lines, self.contingencies)
+
+    def _read_outages(self, outages: Any, index: list[Any] | None) -> NDArray[np.bool_]:
+        if hasattr(outages, "columns"):
+            if set(outages.columns) == set(self._fleet.names) != set(outages.index):
+                outages = outages.T
+            outages = labels.aligned(outages, self._fleet.names, "outages")
+            outages = labels.aligned(outages.T, index, "outages").T
+        return values.frozen(binary_matrix(outages, self._fleet.status.shape, "outages").astype(bool))
+
+    def _read_crews(self, given: Mapping[str, int]) -> dict[str, int]:
+        if not isinstance(given, Mapping):
+            raise InputError(f"{shown(given)} does not map plants to limits", "crew_limits")
+        plants = {unit.plant for unit in self.units if unit.plant} if given else set()
+        for plant in given.keys() - plants:
+            hint = values.suggestion(plant, plants)
+            raise InputError(f"no unit belongs to plant {shown(plant)}{hint}", "crew_limits")
+        return {plant: values.whole(given[plant], "crew_limits") for plant in sorted(given)}
+
+    def _read_timestamps(self, timestamps: Sequence[object]) -> tuple[str, ...]:
+        if not values.is_sequence(timestamps):
+            raise InputError(f"{shown(timestamps)} is not a list", "timestamps")
+        values.check_length(timestamps, self.periods, "timestamps")
+        return tuple(str(stamp) for stamp in timestamps)
+
+
+class SharedUnits(tuple[Unit, ...]):
+    """Units that bring their prepared fleet along, and a network that may serve again."""
+
+    fleet: Fleet
+    grid: Grid | None
+
+    def __new__(cls, fleet: Fleet, grid: Grid | None) -> SharedUnits:
+        units = super().__new__(cls, fleet.units)
+        units.fleet, units.grid = fleet, grid
+        return units
+
+
+def _price(value: float | None, field: str, step_hours: float) -> float | None:
+    return None if value is None else values.number(value, field, 0, LARGEST_PENALTY) * step_hours
+
+
+def binary_matrix(given: Any, shape: tuple[int, ...], field: str) -> NDArray[np.uint8]:
+    try:
+        array = np.asarray(given)
+    except ValueError:
+        raise InputError("its rows differ in length", field) from None
+    if array.shape != shape:
+        raise InputError(f"has shape {array.shape}, but units by periods is {shape}", field)
+    if array.dtype.kind not in "biuf" or not ((array == 0) | (array == 1)).all():
+        raise InputError("must hold only 0 and 1", field)
+    return array.astype(np.uint8)
+
+
+def fleet_of(problem: ProblemData) -> Fleet:
+    return problem._fleet
+
+
+def grid_of(problem: ProblemData) -> Grid | None:
+    return problem._grid
+
+
+def fixed_status(problem: ProblemData) -> NDArray[np.int8]:
+    """Units by periods: 1 or 0 where the case fixes the status, else FREE. An outage wins."""
+    status = problem._fleet.status
+    return status if problem.outages is None else np.where(problem.outages, np.int8(0), status)
+
+
+def renewable_series(problem: ProblemData, field: str) -> Floats:
+    return stacked(problem.renewables, field, problem.periods)
+
+
+def total_load(problem: ProblemData) -> Floats:
+    """Demand and losses."""
+    return problem.demand * (1 + problem.losses) if problem.losses else problem.demand
+
+
+def load_by_bus(problem: ProblemData) -> Floats:
+    """The same, buses by periods. A problem without buses has one."""
+    demand = problem.demand[np.newaxis] if problem.bus_demand is None else problem.bus_demand
+    return demand * (1 + problem.losses)
+
+
+def extensions(problem: ProblemData) -> list[str]:
+    """The parts in use that a case of version 1 cannot have."""
+    return [field for field in ("storage", "budgets", "reserve_products", "buses") if getattr(problem, field)]

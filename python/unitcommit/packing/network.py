@@ -1,0 +1,84 @@
+"""Buses, links and lines for the core."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from unitcommit import _core
+from unitcommit.errors import InputError
+from unitcommit.model.grid import Grid, line_series
+from unitcommit.model.items import stacked
+from unitcommit.model.problem_data import ProblemData, load_by_bus
+from unitcommit.model.values import Floats
+from unitcommit.packing.rows import Indices, SideBuilder
+
+BALANCE_SEVERITY = 1.5  # as for the system's own balance
+
+
+class CoreGrid(NamedTuple):
+    network: _core.Network
+    unit_bus: NDArray[np.int32]
+    demand: Floats  # periods by buses
+    limit: Floats
+    emergency_limit: Floats
+    overload_price: Floats
+    shift_flow: Floats
+
+
+def _factorise(grid: Grid) -> _core.Network:
+    watched = np.flatnonzero(grid.watched).astype(np.int32)
+    try:
+        return _core.Network(len(grid.buses), grid.ends[:, 0], grid.ends[:, 1], grid.reactance, grid.outages, watched)
+    except ValueError:
+        raise InputError("their reactances cancel, so flows are not defined", "lines") from None
+
+
+class Buses:
+    """Puts columns on buses. The system's balance stands for its largest island's; each of the
+    others has rows of its own."""
+
+    def __init__(self, side: SideBuilder, problem: ProblemData, grid: Grid) -> None:
+        self._side, self._grid, self._problem = side, grid, problem
+        load = load_by_bus(problem)
+        by_island = np.zeros((grid.island.max() + 1, problem.periods))
+        np.add.at(by_island, grid.island, load)
+        own = np.arange(len(by_island)) != np.bincount(grid.island).argmax()
+        self.island_rows = np.full(by_island.shape, -1)
+        self.island_rows[own] = side.add_rows(by_island[own], by_island[own], severity=BALANCE_SEVERITY, is_balance=True)
+        unit_bus = grid.buses_of(problem.units)
+        first_row = self.island_rows[grid.island[unit_bus], 0]
+        apart = np.flatnonzero(first_row >= 0)
+        side.terms.add(apart, first_row[apart], 1, 0, problem.periods, 1)
+
+        self.core: CoreGrid | None = None
+        if problem.lines:
+            shift = np.array([line.shift_flow for line in problem.lines])
+            series = line_series(problem.lines, problem.periods)
+            self.core = CoreGrid(grid.prepared(_factorise), unit_bus, load.T, *series, shift)
+
+    def inject(self, columns: Indices, buses: NDArray[np.integer], weight: ArrayLike) -> None:
+        """`columns` has a row for each of `buses`."""
+        weights = np.broadcast_to(weight, columns.shape)
+        if self.core is not None:
+            self._side.injections.add(columns, buses[:, np.newaxis], weights)
+        rows = self.island_rows[self._grid.island[buses]]
+        self._side.enter(columns[rows >= 0], rows[rows >= 0], weights[rows >= 0])
+
+    def add_links(self) -> Indices:
+        links = self._problem.links
+        low, high, price, efficiency = (
+            stacked(links, field, self._problem.periods) for field in ("minimum", "maximum", "price", "efficiency")
+        )
+        columns = self._side.add_columns(low, high, price, balance=efficiency - 1)
+        self.inject(columns, self._grid.buses_of(links, "from_bus"), -1)
+        self.inject(columns, self._grid.buses_of(links, "to_bus"), efficiency)
+        return columns
+
+    def prices(self, system: Floats, side_prices: Floats, congestion: Floats) -> Floats:
+        """Buses by periods."""
+        own = np.append(side_prices, 0.0)[self.island_rows[self._grid.island]]
+        prices: Floats = system + own + (congestion.T if congestion.size else 0)
+        return prices

@@ -1,0 +1,122 @@
+"""The data of a result. `Result` adds the ways to show and save it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from unitcommit.checking.findings import NOTHING, Schedule, Violation
+from unitcommit.model import values
+from unitcommit.model.problem import Problem
+from unitcommit.model.unit import time_in_initial_state
+from unitcommit.model.values import Floats
+from unitcommit.model.windows import UnitState
+
+Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+class BindingLimit(NamedTuple):
+    """A line at its limit, intact or after an outage. `direction` is 1 along the line and -1
+    against it, and `price` is the cost that one more MW of limit would save in that period."""
+
+    line: str
+    outage: str | None
+    period: int
+    direction: int
+    price: float
+
+
+def _absent(empty: Any = NOTHING) -> Any:
+    return field(default_factory=lambda: empty.copy())
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ResultData:
+    problem: Problem
+    status: Status
+    total_cost: float
+    lower_bound: float | None
+    costs: dict[str, float]
+    commitment: NDArray[np.int8]
+    power: Floats
+    renewable_power: Floats
+    shed: Floats
+    surplus: Floats
+    reserve: Floats
+    reserve_shortfall: Floats
+    prices: Floats
+    reserve_prices: Floats
+    hull_prices: Floats | None
+    hull_reserve_prices: Floats | None
+    history: list[tuple[float, float]]
+    violations: tuple[Violation, ...]
+    reasons: tuple[str, ...]
+    notes: tuple[str, ...]
+    stop_reason: str
+    generations: int
+    seconds: float
+    method: str
+    seed: int
+    charge: Floats = _absent()
+    discharge: Floats = _absent()
+    energy: Floats = _absent()
+    reserve_awards: dict[str, dict[str, Floats]] = _absent({})
+    product_shortfall: dict[str, Floats] = _absent({})
+    product_prices: dict[str, Floats] = _absent({})
+    hull_product_prices: dict[str, Floats] = _absent({})
+    budget_used: dict[str, float] = _absent({})
+    budget_prices: dict[str, float] = _absent({})
+    line_flows: Floats = _absent()
+    line_overload: Floats = _absent()
+    link_flows: Floats = _absent()
+    bus_shed: Floats = _absent()
+    bus_prices: Floats = _absent()
+    hull_bus_prices: Floats | None = None
+    binding_limits: tuple[BindingLimit, ...] = ()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Pickles of earlier releases lack the later fields."""
+        vars(self).update(vars(type(self)(**state)))
+
+    @property
+    def feasible(self) -> bool:
+        return self.status in ("optimal", "feasible")
+
+    @property
+    def gap(self) -> float | None:
+        """(cost - bound) / cost: the most by which the schedule can miss the optimum."""
+        return relative_gap(self.total_cost, self.lower_bound) if self.feasible else None
+
+    def end_state(self, periods: int | None = None) -> dict[str, Any]:
+        """Each unit's `UnitState` and each store's MWh after the horizon, or after its first `periods`."""
+        end = self.problem.periods
+        if periods is not None:
+            end = values.whole(periods, "periods", 1, end)
+        state: dict[str, Any] = {}
+        for unit, row, power in zip(self.problem.units, self.commitment, self.power, strict=True):
+            on = bool(row[end - 1])
+            other = np.nonzero(row[:end] != on)[0]
+            spent = end - 1 - int(other[-1]) if other.size else end
+            if not other.size and on == unit.initially_on:
+                spent = min(values.LONGEST_TIME, spent + time_in_initial_state(unit))
+            state[unit.name] = UnitState(on, spent, float(power[end - 1]))
+        for store, energy in zip(self.problem.storage, self.energy, strict=True):
+            state[store.name] = float(energy[end - 1])
+        return state
+
+    def __repr__(self) -> str:
+        gap = "" if self.gap is None else f", gap {self.gap:.4%}"
+        return f"<Result: {self.status}, cost {self.total_cost:,.2f}{gap}>"
+
+
+def schedule_of(result: ResultData) -> Schedule:
+    return Schedule(*(getattr(result, part) for part in Schedule._fields))
+
+
+def relative_gap(cost: float, bound: float | None) -> float | None:
+    if bound is None:
+        return None
+    return (cost - bound) / (abs(cost) or 1e-9) if cost > bound else 0.0

@@ -56,7 +56,7 @@ void ProximalRows::weigh_side_rows() {
     for (int index = 0; index < count(side.rows); ++index) {
         const SideRow& row = side.rows[index];
         double& weight = weight_[side_row(index)];
-        weight = row.period >= 0 ? KNOB(wp, 1) : row.is_level ? KNOB(ws, 1) : KNOB(wb, 1) / std::max(1, end[index] - first[index]);
+        weight = row.period >= 0 ? KNOB(wp, 1) : row.is_level ? KNOB(ws, 0.08) : KNOB(wb, 1) / std::max(1, end[index] - first[index]);
     }
     base_weight_ = weight_;
 }
@@ -162,6 +162,7 @@ void ProximalRows::supply(const SparseVector& activity, double factor) {
 
 // Newton's step over the rows that are priced now, cut back where others come into play.
 double ProximalRows::step_along(const SparseVector& activity, double gain, double longest) const {
+    if (gain <= 0) return 0;
     double curvature = 0;
     for (const int row : activity.indices()) {
         const bool moving = row < periods_ || (price_[row] != 0 && price_[row] < cap_[row]);
@@ -195,7 +196,7 @@ void ProximalRows::recentre(double factor) {
     for (int row = side_row(0); row < size(); ++row) {
         const double move = price_[row] - centre_[row];
         const bool persists = move * last_move_[row] > 0 && std::abs(move) > KNOB(wk, 0.8) * std::abs(last_move_[row]);
-        weight_[row] = clamp(weight_[row] * (persists ? kWeightGrowth : kWeightDecay), base_weight_[row], KNOB(wm, 100) * base_weight_[row]);
+        weight_[row] = clamp(weight_[row] * (persists ? kWeightGrowth : kWeightDecay), base_weight_[row], KNOB(wm, 300) * base_weight_[row]);
         last_move_[row] = move;
     }
     centre_ = price_;

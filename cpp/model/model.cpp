@@ -205,7 +205,12 @@ void Model::measure() {
 
 void Model::measure_side() {
     const Side& side = data.side;
-    for (const Column& column : side.columns) {
+    for (int index = 0; index < count(side.columns); ++index) {
+        const Column& column = side.columns[index];
+        Period& period = periods[column.period];
+        const bool last_resort = column.low == 0 && column.balance == 1 && column.price >= last_resort_floor();
+        (column.spans ? period.spanning_columns : last_resort ? period.last_resorts : period.free_columns).push_back(index);
+        if (last_resort) last_resort_price = std::min(last_resort_price, column.price);
         top_price = std::max(top_price, std::abs(column.price));
         cost_ceiling += std::max(column.price * column.low, column.price * column.high);
     }
@@ -215,6 +220,7 @@ void Model::measure_side() {
         cost_ceiling += row.shortfall_price * std::max(0.0, row.low);
     }
     for (const Unit& unit : units) {
+        if (unit.has_quick_start) quick_starters.push_back(unit.index);
         for (const Offer& offer : unit.offers) {
             top_price = std::max(top_price, std::abs(offer.price));
             for (int t = 0; t < period_count(); ++t) {

@@ -28,6 +28,8 @@ struct Period {
     double other_high = 0;
     double other_reserve = 0;
     std::vector<int> columns;
+    // The same in three kinds. A last resort is dear supply, such as shed load.
+    std::vector<int> spanning_columns, free_columns, last_resorts;
     std::vector<int> side_rows;  // those of this period alone
 };
 
@@ -58,6 +60,8 @@ public:
     double days() const { return std::max(1.0, period_count() / 24.0); }
     // The price of a MW by which the coupled dispatch breaks a rule.
     double penalty() const { return 1e3 * top_price; }
+    // A shortfall or a supply at this price or more is used only to avoid breaking a rule.
+    double last_resort_floor() const { return 8 * typical_price; }
     bool is_beyond_any_cost(double bound) const {
         return ceiling_holds && bound > cost_ceiling + 1e-6 * (1 + std::abs(cost_ceiling));
     }
@@ -70,6 +74,7 @@ public:
     std::vector<Period> periods;
     std::vector<std::vector<int>> groups;  // interchangeable units
     std::vector<int> group_of;
+    std::vector<int> quick_starters;
     int widest_grid = 0;
     bool has_side = false;
     bool coupled = false;      // slow units or side rows: periods cannot be dispatched one by one
@@ -77,6 +82,7 @@ public:
     double top_price = 0;      // the largest marginal cost, in size
     double typical_price = 0;  // full-load cost per MW, over the fleet
     double typical_size = 0;   // MW
+    double last_resort_price = kInfinity;  // the least
     double cost_noise = 0;     // smaller savings are rounding
     double cost_ceiling = 0;   // no schedule costs more, overloads aside
     bool ceiling_holds = true;  // no line may be overloaded at a price

@@ -5,6 +5,7 @@
 #include "support/matrix.hpp"
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 namespace uc {
@@ -71,6 +72,8 @@ struct Cut {
     std::vector<Entry> rows;  // the period's own side rows
     std::vector<std::pair<FlowLimit, double>> limits;
     bool feasibility = false;
+    // The least net cost of the columns that tie no periods together, if it has been worked out.
+    std::optional<double> column_cost{};
 };
 using Cuts = std::vector<std::shared_ptr<const Cut>>;
 

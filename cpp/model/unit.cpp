@@ -17,7 +17,11 @@ Unit::Unit(const Case& source, int number, const Curve* first_curve, bool curve_
     for (int off = 0; off <= cold_lag; ++off) {
         startup_costs.push_back(tier_cost(std::min(off, periods)));
     }
-    for (const Offer& offer : offers) has_quick_start = has_quick_start || offer.while_off > 0;
+    for (const Offer& offer : offers) {
+        products |= 1U << static_cast<unsigned>(offer.product);
+        offers_always_pay = offers_always_pay || offer.price < 0;
+        has_quick_start = has_quick_start || offer.while_off > 0;
+    }
     double widest = 0;
     for (int t = 0; t < periods; ++t) {
         widest = std::max(widest, curve(t).span);

@@ -76,6 +76,8 @@ struct Unit {
     bool slow = false;                // ramps can bind in mid-run, which ties the periods together
     std::vector<std::int8_t> status;  // fixed by the case or by the initial state
     std::vector<Range> limits;        // while on, the initial output taken into account
+    std::uint32_t products = 0;      // a bit for each that it offers
+    bool offers_always_pay = false;  // one has a negative price
     bool has_quick_start = false;  // it offers reserve while off
     bool has_fixed_periods = false;
     bool contradictory = false;  // some period must be both on and off

@@ -1,5 +1,6 @@
 #include "search/cost_evaluator.hpp"
 
+#include "search/cuts.hpp"
 #include "search/tunables.hpp"
 
 #include <cassert>
@@ -53,14 +54,16 @@ CostEvaluator::CostEvaluator(const Model& model, const SideValues& relaxed)
 
 std::uint64_t CostEvaluator::scramble_pattern(int unit, Mask on) const { return scramble(salt_[unit] ^ on); }
 
-void CostEvaluator::draw_outlook(const Schedule& schedule, Random& random) {
+void CostEvaluator::draw_outlook(const Schedule& schedule, Random& random, bool demanding) {
     if (!model_.has_side) return;
     const bool dispatched = schedule.score.cost < kInfinity;
-    outlook_.incumbent = dispatched ? &schedule.side : outlook_.relaxed;
+    outlook_.incumbent = dispatched && !demanding ? &schedule.side : outlook_.relaxed;
+    outlook_.limits = &(dispatched ? schedule.side : *outlook_.relaxed).prices.limits;
     outlook_.stiffness = KNOB(stiff, 0.1) * std::exp(random.uniform(0, KNOB(stiffr, 3.5)));
     outlook_.reach = random.chance(KNOB(full, 0.3)) ? 1 : KNOB(reach, 0.5) * random.uniform() * random.uniform();
-    if (!schedule.score.feasible()) outlook_.reach *= KNOB(ireach, 0.1);
-    follows_incumbent_ = random.chance(KNOB(own, 0.6));
+    if (!schedule.score.feasible() || demanding) outlook_.reach *= KNOB(ireach, 0.1);
+    outlook_.strict = demanding || !dispatched || random.chance(KNOB(strict, 0.8));
+    const bool follows_incumbent = random.chance(KNOB(own, 0.6));
     const double urgency = model_.typical_price * std::exp(random.uniform(-3, 1));
     const std::vector<SideRow>& rows = model_.data.side.rows;
     outlook_.spanning_prices.assign(rows.size(), 0);
@@ -70,7 +73,7 @@ void CostEvaluator::draw_outlook(const Schedule& schedule, Random& random) {
         double& price = outlook_.spanning_prices[row] = outlook_.relaxed->prices.side[row];
         if (std::abs(own) > 0.05 * model_.penalty()) {
             price += std::copysign(urgency, own);
-        } else if (follows_incumbent_) {
+        } else if (follows_incumbent) {
             price = own;
         }
     }
@@ -91,7 +94,7 @@ void CostEvaluator::load(Schedule& schedule, Window frame, bool confined) {
         count_switches(i, 1);
     }
     learned_ = 0;
-    refresh(~Mask{0});
+    refresh(~Mask{0}, ~Mask{0});
     commit();
 }
 
@@ -129,19 +132,24 @@ double CostEvaluator::switching_cost(int unit, Mask on) const {
 }
 
 void CostEvaluator::confine() {
-    if (!std::exchange(confined_, true)) refresh(~Mask{0});
+    if (!std::exchange(confined_, true)) refresh(~Mask{0}, 0);
 }
 
-void CostEvaluator::refresh(Mask slots) {
+void CostEvaluator::refresh(Mask slots, Mask with_new_cuts) {
     for (slots &= bits_below(reach_.length()); slots != 0; slots &= slots - 1) {
-        assemble(reach_.begin + lowest_bit(slots));
+        const int at = lowest_bit(slots);
+        const int t = reach_.begin + at;
+        if (model_.has_side && has_bit(with_new_cuts, at)) {
+            tables_[at].build(t, outlook_, schedule_->cuts.empty() ? Cuts() : schedule_->cuts[t]);
+        }
+        assemble(t);
     }
 }
 
 void CostEvaluator::commit_dispatch() {
-    const Mask near = widened(widened(widened(touched_)));
+    const Mask changed = touched_;
     commit();
-    if (confined_ || model_.has_side) refresh(near);
+    refresh(confined_ ? widened(widened(widened(changed))) : model_.has_side ? changed : 0, changed);
 }
 
 void CostEvaluator::learn(const Prices& prices) {
@@ -149,11 +157,12 @@ void CostEvaluator::learn(const Prices& prices) {
     for (Mask rest = touched_; rest != 0; rest &= rest - 1) {
         const int at = lowest_bit(rest);
         Cut cut = cut_from(model_, prices, reach_.begin + at, model_.penalty());
+        if (tables_[at].has(cut)) continue;
         const double bound = tables_[at].try_cut(cut, &ranges_[0][at], ranges_.columns());
         const Score& score = score_of(curves_[at]);
         const double margin = KNOB(learn, 2e-3) * model_.typical_price * model_.typical_size;
         if (bound > (cut.feasibility ? score.violation + kTolerance : score.cost + margin)) {
-            remember(std::move(cut), schedule_->cuts[reach_.begin + at]);
+            tables_[at].add(remember(model_, reach_.begin + at, std::move(cut), schedule_->cuts[reach_.begin + at]));
             learned_ |= bit(at);
         }
     }
@@ -175,6 +184,11 @@ bool CostEvaluator::caches_are_true() const {
         if (std::abs(error.cost) > 1e-7 * size || std::abs(error.violation) > 10 * kTolerance) return false;
     }
     return true;
+}
+
+double CostEvaluator::excess_cost(int at) const {
+    const auto* cuts = std::get_if<PeriodCuts>(&curves_[at]);
+    return cuts == nullptr ? 0 : cuts->excess_cost();
 }
 
 bool CostEvaluator::only_short(int at) const {
@@ -209,7 +223,6 @@ void CostEvaluator::assemble(int t) {
         if (unit.slow) corridors_[i][at] = corridor(i, t);
         ranges_[i][at] = confined(i, t, unit.range(pattern(i), t));
     }
-    if (model_.has_side) tables_[at].build(t, outlook_, schedule_->cuts.empty() ? Cuts() : schedule_->cuts[t]);
     with(curves_[at], [&](auto& own) { own.assemble(t, &ranges_[0][at], ranges_.columns()); });
     versions_[at] = ++clock_;
     note_score(at);
@@ -361,7 +374,7 @@ void CostEvaluator::roll_back() {
     }
     assert(restored());
     commit();
-    refresh(std::exchange(learned_, 0));
+    refresh(std::exchange(learned_, 0), 0);
 }
 
 }  // namespace uc

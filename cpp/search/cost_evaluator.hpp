@@ -39,7 +39,8 @@ public:
 
     // With side rows, call before `load`. No one view of stores and budgets suits every move, so
     // each frame draws its own.
-    void draw_outlook(const Schedule& schedule, Random& random);
+    // If `demanding`, it is that of the relaxation, which forgives no dear shortfall of the schedule's.
+    void draw_outlook(const Schedule& schedule, Random& random, bool demanding = false);
 
     // The evaluator edits the schedule's commitment in place, inside `frame`; its score is the
     // caller's. If `confined`, each output stays within a ramp of the schedule's outputs before and
@@ -95,6 +96,8 @@ public:
     // Equal for interchangeable units with the same pattern in the same frame.
     std::uint64_t pattern_hash(int unit) const { return scramble_pattern(unit, on_[unit]); }
     Score score(int at) const;
+    // With side rows: what the slot costs beyond its value at the relaxation's prices.
+    double excess_cost(int at) const;
     Mask violated() const;
     // Whether more supply is all that the slot lacks.
     bool only_short(int at) const;
@@ -123,7 +126,7 @@ private:
     };
 
     void renew(Probe& probe, int unit, int at, int level, bool exact) const;
-    void refresh(Mask slots);
+    void refresh(Mask slots, Mask with_new_cuts);
     void note_score(int at);
     void survey(int unit);
     Range confined(int unit, int t, const Range& range) const;
@@ -146,7 +149,6 @@ private:
     Matrix<Range> ranges_;             // units × slots
     Matrix<Range> corridors_;
     Outlook outlook_;
-    bool follows_incumbent_ = false;  // in the prices of rows that span periods
     std::vector<CutTable> tables_;
     std::vector<PeriodCost> curves_;
     std::vector<std::uint64_t> versions_;

@@ -17,6 +17,9 @@ struct Effort {
             population = 2 * std::clamp(600 / units, 2, 4);
             moves = 32;
             stall = clamp(2100.0 / units, 8, 14);
+            // A generation costs more with side rows, and most of its gains come from the cuts,
+            // which the first few learn.
+            if (model.has_side) stall *= KNOB(sstall, 0.5);
             wide_gap = 2e-3;
             first_regret = 1;
             boldness = 0.2;

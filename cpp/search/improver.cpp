@@ -1,5 +1,7 @@
 #include "search/improver.hpp"
 
+#include "search/cuts.hpp"
+
 #include <cassert>
 #include <cmath>
 
@@ -9,7 +11,7 @@ Improver::Improver(const Model& model, const ReducedCosts& reduced, Monitor& mon
     : model_(model), monitor_(monitor), effort_(model), dispatcher_(model, monitor.checkpoint()),
       evaluator_(model, reduced.relaxed), descent_(model, reduced, evaluator_, monitor),
       search_(model, reduced, evaluator_, monitor.checkpoint()),
-      variation_(model, evaluator_, search_, descent_), program_(model.period_count()),
+      variation_(model, reduced, evaluator_, search_, descent_), program_(model.period_count()),
       priced_(model, reduced), confirmation_(model, dispatcher_, evaluator_), backup_(model) {}
 
 // A long horizon is worked on in frames, so the cost of a move does not grow with it.
@@ -59,6 +61,7 @@ void Improver::repair(Schedule& schedule, double regret, bool rounded, Random& r
     // What periods dispatched one by one hid shows up in the corridor around the exact dispatch.
     for (int round = 0;; ++round) {
         dispatcher_.score(schedule);
+        if (KNOB(trace, 0)) std::printf("repair %d cost %.0f viol %.3f limits %d t %.2f\n", round, schedule.score.cost, schedule.score.violation, count(schedule.side.prices.limits), monitor_.seconds());
         monitor_.offer(schedule);
         if (!model_.coupled || schedule.score.cost == kInfinity) return;
         if (schedule.score.feasible()) break;
@@ -66,9 +69,16 @@ void Improver::repair(Schedule& schedule, double regret, bool rounded, Random& r
         backup_.on = schedule.on;
         learn_from_own_dispatch(schedule, random);
         descend(schedule, regret, true, false, round < 2 ? tunables::kRepairSoftness : kInfinity, random);
-        if (schedule.on.values() == backup_.on.values() && !model_.has_side) return;
+        if (schedule.on.values() != backup_.on.values()) continue;
+        if (model_.has_side) mend(schedule, regret, random);
+        if (!schedule.score.feasible()) return;
+        break;
     }
     relieve(schedule, regret, random);
+}
+
+void Improver::mend(Schedule& schedule, double regret, Random& random) {
+    improve(schedule, regret, KNOB(mends, 8), random, [&](Variation& variation) { variation.mend(random); });
 }
 
 void Improver::learn_from_own_dispatch(Schedule& schedule, Random& random) {
@@ -77,7 +87,7 @@ void Improver::learn_from_own_dispatch(Schedule& schedule, Random& random) {
     for (int t = 0; t < model_.period_count(); ++t) {
         Cut cut = cut_from(model_, schedule.side.prices, t, model_.penalty());
         const bool plain = cut.limits.empty() && cut.rows.empty() && cut.reserve == 0;
-        if (!plain) remember(std::move(cut), schedule.cuts[t]);
+        if (!plain) remember(model_, t, std::move(cut), schedule.cuts[t]);
     }
     evaluator_.draw_outlook(schedule, random);
 }
@@ -89,6 +99,7 @@ void Improver::relieve(Schedule& schedule, double regret, Random& random) {
     const int rounds = model_.has_side ? KNOB(rr, 8) : tunables::kMostReliefs;
     for (int round = 0; round < rounds && failures > 0 && !monitor_.must_stop(); ++round) {
         learn_from_own_dispatch(schedule, random);
+        if (round < KNOB(dem, 2)) evaluator_.draw_outlook(schedule, random, true);
         backup_ = schedule;
         priced_.read(schedule);
         if (priced_.forgo_dear_reserve(schedule) || model_.has_side) {
@@ -96,6 +107,7 @@ void Improver::relieve(Schedule& schedule, double regret, Random& random) {
         }
         const bool moved = schedule.on.values() != backup_.on.values();
         if (moved) dispatcher_.score(schedule);
+        if (KNOB(trace, 0)) std::printf("  relieve %d cost %.0f viol %.3f moved %d t %.2f\n", round, schedule.score.cost, schedule.score.violation, moved, monitor_.seconds());
         if (schedule.score.beats(backup_.score)) {
             monitor_.offer(schedule);
             continue;
@@ -105,6 +117,7 @@ void Improver::relieve(Schedule& schedule, double regret, Random& random) {
         schedule = backup_;
         --failures;
     }
+    if (model_.has_side) mend(schedule, regret, random);
 }
 
 void Improver::load(Schedule& schedule, Window frame, bool confined, Random& random) {

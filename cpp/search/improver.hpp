@@ -55,6 +55,7 @@ private:
     void finish(Schedule& schedule);
     bool score_is_true(const Schedule& schedule) const;
     void learn_from_own_dispatch(Schedule& schedule, Random& random);
+    void mend(Schedule& schedule, double regret, Random& random);
     void relieve(Schedule& schedule, double regret, Random& random);
     // Whether the exact dispatch has turned down so many proposals that the frame is best left.
     bool misled(int extra = 0) const {

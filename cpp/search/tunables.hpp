@@ -84,6 +84,7 @@ inline constexpr double kFairReserveMarkup = 1.2;  // over the relaxation's pric
 // Cuts, for cases with side rows. Rungs are shares of the energy price.
 inline constexpr std::array kRungs{-1.5, -0.6, -0.25, -0.1, -0.03, 0.03, 0.1, 0.25, 0.6, 1.5, 4.0};
 inline constexpr double kNearRung = 0.15;
+inline constexpr int kLineCuts = 40;     // a period
 inline constexpr int kLearnedCuts = 12;  // a period
 
 // Acceleration and stopping.

@@ -101,6 +101,9 @@ void TunedOperators::breed(int turn, int thread) {
     if (!settings_.evolution) return;
     const auto other = [&] { return &other_than(member, random); };
     const auto propose = [&](Variation& variation) {
+        if (!trial.score.feasible() ? random.chance(0.5) : model_.has_side && random.chance(KNOB(mend, 0.1))) {
+            return variation.mend(random);
+        }
         if (random.chance(tunables::kCrossoverRate)) {
             const Commitment* base = other();
             const Commitment* plus = other();

@@ -19,8 +19,8 @@ Mask random_run(Mask slots, Random& random) {
 
 }  // namespace
 
-Variation::Variation(const Model& model, const CostEvaluator& evaluator, LocalSearch& search, Descent& descent)
-    : model_(model), evaluator_(evaluator), search_(search), descent_(descent), mutant_(model.unit_count()),
+Variation::Variation(const Model& model, const ReducedCosts& reduced, CostEvaluator& evaluator, LocalSearch& search, Descent& descent)
+    : model_(model), reduced_(reduced), evaluator_(evaluator), search_(search), descent_(descent), mutant_(model.unit_count()),
       plus_(mutant_), minus_(mutant_) {}
 
 Mask Variation::random_window(Random& random) const {
@@ -151,6 +151,51 @@ void Variation::kick(Random& random, int boldness) {
         while (!search_.active_units().empty() && random.chance(tunables::kImitationRate))
             imitate(unit, before, flips, random);
         return;
+    }
+}
+
+int Variation::draw_troubled_slot(Random& random) const {
+    if (const Mask broken = evaluator_.violated() & evaluator_.frame_mask(); broken != 0) {
+        return nth_bit(broken, random.below(bit_count(broken)));
+    }
+    int chosen = lowest_bit(evaluator_.frame_mask());
+    double total = 0;
+    for (Mask rest = evaluator_.frame_mask(); rest != 0; rest &= rest - 1) {
+        const double excess = evaluator_.excess_cost(lowest_bit(rest));
+        total += excess;
+        if (random.uniform() * total < excess) chosen = lowest_bit(rest);
+    }
+    return chosen;
+}
+
+void Variation::mend(Random& random) {
+    const int at = draw_troubled_slot(random);
+    const int t = evaluator_.reach().begin + at;
+    const Score present = evaluator_.score(at);
+    const double worth = present.feasible() ? evaluator_.excess_cost(at) : present.violation;
+    int chosen = -1;
+    double best = 0;
+    for (const Unit& unit : model_.units) {
+        if (unit.status[t] != kFree) continue;
+        const int group = model_.group_of[unit.index];
+        const bool on = has_bit(evaluator_.on(unit.index), at);
+        const Score change = evaluator_.probe(unit.index, at, on ? Unit::kOffLevel : Unit::kSteadyLevel, false);
+        const double relief = std::min(worth, present.feasible() ? -change.cost : -change.violation);
+        const double regret = reduced_.preferred[group][t] == (on ? 1 : 0) ? reduced_.regret[group][t] : 0;
+        // An exponential race, which draws in proportion to relief over regret.
+        const double merit = relief / (regret + reduced_.usual_regret) / -std::log(1 - random.uniform() + 1e-300);
+        if (merit <= best) continue;
+        best = merit;
+        chosen = unit.index;
+    }
+    if (chosen < 0) return;
+    const Mask own = evaluator_.on(chosen);
+    const int least = has_bit(own, at) ? model_.units[chosen].min_down : model_.units[chosen].min_up;
+    for (const int length : {1, least, least + model_.units[chosen].head}) {
+        const int begin = std::max(0, at - random.below(length));
+        const Mask span = bits_between(begin, std::min(64, begin + length)) & evaluator_.frame_mask();
+        const Mask pattern = descent_.nearest_legal(chosen, has_bit(own, at) ? own & ~span : own | span);
+        if (has_bit(pattern ^ own, at)) return search_.set_pattern(chosen, pattern, true);
     }
 }
 

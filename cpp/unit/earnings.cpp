@@ -4,20 +4,6 @@
 
 namespace uc {
 
-// NOLINTNEXTLINE(*-member-init): only the first `size_` steps are read
-OfferStack::OfferStack(const Unit& unit, const Pay& pay, bool up) {
-    int number = -1;
-    for (const Offer& offer : unit.offers) {
-        ++number;
-        const double margin = pay.margin(offer) - (up ? pay.reserve : 0);
-        if (offer.up != up || margin <= 0) continue;
-        int at = size_++;
-        for (; at > 0 && steps_[at - 1].margin < margin; --at) steps_[at] = steps_[at - 1];
-        steps_[at] = {margin, offer.maximum, number};
-    }
-    for (int at = 1; at < size_; ++at) steps_[at].end += steps_[at - 1].end;
-}
-
 double OfferStack::worth(double room) const {
     double total = 0;
     double used = 0;
@@ -59,8 +45,8 @@ Response respond_with_offers(const Unit& unit, int t, const Range& range, const 
     }
     const double room = range.ceiling - output;
     const double revenue = pay.energy * (curve.p_min + output) + pay.reserve * room + up.worth(room) +
-                           down.worth(output) - idle_revenue(unit, pay);
-    return {output, pay.cost_weight * curve.cost(output) - revenue};
+                           down.worth(output) - (unit.has_quick_start ? idle_revenue(unit, pay) : 0);
+    return {output, (pay.cost_weight > 0 ? curve.cost(output) : 0) - revenue};
 }
 
 void add_side_prices(const Unit& unit, const double* side, const std::vector<FlowLimit>& limits,

@@ -29,7 +29,19 @@ public:
         int offer;
     };
 
-    OfferStack(const Unit& unit, const Pay& pay, bool up);
+    // NOLINTNEXTLINE(*-member-init): only the first `size_` steps are read
+    OfferStack(const Unit& unit, const Pay& pay, bool up) {
+        const double floor = up ? pay.reserve : 0;
+        for (const Offer& offer : unit.offers) {
+            if (offer.up != up) continue;
+            const double margin = pay.margin(offer) - floor;
+            if (margin <= 0) continue;
+            int at = size_++;
+            for (; at > 0 && steps_[at - 1].margin < margin; --at) steps_[at] = steps_[at - 1];
+            steps_[at] = {margin, offer.maximum, static_cast<int>(&offer - unit.offers.first)};
+        }
+        for (int at = 1; at < size_; ++at) steps_[at].end += steps_[at - 1].end;
+    }
 
     const Step* begin() const { return steps_.data(); }
     const Step* end() const { return steps_.data() + size_; }
@@ -50,13 +62,18 @@ struct Response {
 
 Response respond_with_offers(const Unit& unit, int t, const Range& range, const Pay& pay);
 
+inline Response respond_plainly(const Unit& unit, int t, const Range& range, const Pay& pay) {
+    const Curve& curve = unit.curve(t);
+    const double margin = pay.energy - pay.reserve;
+    const double free = margin > 0 ? range.high : range.low;
+    const double output = range.limit(pay.cost_weight > 0 ? curve.output_at(margin) : free);
+    return {output, pay.cost_weight * curve.cost(output) - pay.energy * (curve.p_min + output) -
+                        pay.reserve * (range.ceiling - output)};
+}
+
 // The most profitable output within a range.
 inline Response respond_to(const Unit& unit, int t, const Range& range, const Pay& pay) {
-    if (!unit.offers.empty() || pay.cost_weight == 0) return respond_with_offers(unit, t, range, pay);
-    const Curve& curve = unit.curve(t);
-    const double output = range.limit(curve.output_at(pay.energy - pay.reserve));
-    return {output, curve.cost(output) - pay.energy * (curve.p_min + output) -
-                        pay.reserve * (range.ceiling - output)};
+    return unit.offers.empty() ? respond_plainly(unit, t, range, pay) : respond_with_offers(unit, t, range, pay);
 }
 
 // Prices as each unit sees them: its energy also earns or pays in budgets and on lines.

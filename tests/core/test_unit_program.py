@@ -13,6 +13,7 @@ from unitcommit.milp.program import Program
 from unitcommit.milp.unit_block import UnitBlock
 from unitcommit.model.problem_data import fixed_status
 from unitcommit.packing.case import Packed
+from unitcommit.packing.units import pack_unit
 
 
 @pytest.mark.parametrize("seed", range(150))
@@ -24,7 +25,7 @@ def test_the_best_answer_to_prices(seed):
     reserve = [draw.choice([0, draw.uniform(0, 15)]) for _ in range(periods)]
 
     program = Program()
-    block = UnitBlock(program, problem.units[0], fixed_status(problem)[0], needs_reserve=True)
+    block = UnitBlock(program, pack_unit(problem.units[0], periods), fixed_status(problem)[0], needs_reserve=True)
     for t in range(periods):
         for terms, price in (
             (block.energy(t), energy[t] - reserve[t]),
@@ -34,7 +35,7 @@ def test_the_best_answer_to_prices(seed):
                 program.cost[variable] -= price * weight
 
     value, row, supply = _core.respond(Packed(problem).case, energy, reserve, 1)
-    assert value == pytest.approx(refine_until_exact(program, [block]), abs=1e-3)
+    assert value == pytest.approx(refine_until_exact(program, [block])[0], abs=1e-3)
     if np.isfinite(value):
         alone = problem.replace(demand=supply[:periods], reserve=np.maximum(0, supply[periods:]))
         cost = uc.evaluate(alone, [row]).total_cost[0]

@@ -7,6 +7,7 @@ import highspy
 import numpy as np
 
 from unitcommit.milp.formulation import Formulation
+from unitcommit.packing.case import Packed
 
 
 def _row_cost(unit, row):
@@ -82,14 +83,17 @@ def brute_force(problem):
     )
 
 
-def refine_until_exact(program, blocks, tolerance=1e-4):
-    """HiGHS's optimum, with tangents added until they meet the quadratics; infinite if none."""
-    for _ in range(60):
+def refine_until_exact(program, blocks, tolerance=1e-4, add_broken_limits=lambda _: False):
+    """HiGHS's optimum from below and above, with tangents added until they meet the quadratics to
+    within `tolerance`. Both are infinite if there is none."""
+    for _ in range(100):
         highs = program.highs()
-        highs.setOptionValue("mip_rel_gap", 1e-9)
+        for option, value in (("mip_rel_gap", 1e-9), ("threads", 1), ("mip_feasibility_tolerance", 1e-8)):
+            highs.setOptionValue(option, value)
         highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            return math.inf
+        if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+            return math.inf, math.inf
+        assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
         solution = np.array(highs.getSolution().col_value)
         missed = 0.0
         for block in blocks:
@@ -97,15 +101,20 @@ def refine_until_exact(program, blocks, tolerance=1e-4):
                 output = solution[block.output[t]]
                 missed += block.curves[t].segments[0][2] * output**2 - solution[excess]
                 block.add_tangent(t, output)
-        if missed < tolerance:
-            break
-    return highs.getObjectiveValue()
+        if not add_broken_limits(solution) and missed < tolerance:
+            return highs.getObjectiveValue(), highs.getObjectiveValue() + max(0.0, missed)
+    raise AssertionError("the tangents did not converge")
 
 
-def highs_optimum(problem, commitment=None, tolerance=1e-4):
-    formulation = Formulation(problem)
+def highs_bracket(problem, commitment=None, tolerance=0.02):
+    formulation = Formulation(Packed(problem))
     if commitment is not None:
         for block, row in zip(formulation.blocks, commitment, strict=True):
             for variable, on in zip(block.on, row, strict=True):
                 formulation.program.constrain([(variable, 1)], on, on)
-    return refine_until_exact(formulation.program, formulation.blocks, tolerance)
+    bracket = refine_until_exact(formulation.program, formulation.blocks, tolerance, formulation.add_broken_limits)
+    return tuple(formulation.scale.money * end for end in bracket)
+
+
+def highs_optimum(problem, commitment=None, tolerance=1e-4):
+    return highs_bracket(problem, commitment, tolerance)[0]

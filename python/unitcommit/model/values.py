@@ -24,7 +24,7 @@ MOST_UNIT_PERIODS = 10_000_000
 LONGEST_TIME = 1_000_000  # periods
 LARGEST_MW = 1e11  # a national load in watts
 LARGEST_COST = 1e15
-LARGEST_PENALTY = 1e12
+LARGEST_PENALTY = 1e13
 
 
 def number(

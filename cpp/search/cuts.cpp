@@ -1,0 +1,73 @@
+#include "search/cuts.hpp"
+
+#include "search/tunables.hpp"
+
+#include <cmath>
+
+namespace uc {
+
+double price_of(const Cut& cut, int row) {
+    for (const auto& [own, price] : cut.rows) {
+        if (own == row) return price;
+    }
+    return 0;
+}
+
+double congestion_at(const Cut& cut, int bus) {
+    double total = 0;
+    for (const auto& [limit, price] : cut.limits) total += price * limit.weight(bus);
+    return total;
+}
+
+double net_price(const Side& side, const Cut& cut, int column) {
+    double cost = cut.feasibility ? 0 : side.columns[column].price;
+    for (const auto& [row, share] : side.entries[column]) cost -= share * price_of(cut, row);
+    for (const auto& [bus, share] : side.injections[column]) cost -= share * congestion_at(cut, bus);
+    return cost;
+}
+
+Cut cut_from(const Model& model, const Prices& prices, int t, double penalty) {
+    const Side& side = model.data.side;
+    Cut cut{prices.energy[t], prices.reserve[t], {}, {}};
+    double largest = std::max(std::abs(cut.energy), cut.reserve);
+    for (const int row : model.periods[t].side_rows) {
+        if (prices.side[row] != 0) cut.rows.push_back({row, prices.side[row]});
+        largest = std::max(largest, std::abs(prices.side[row]));
+    }
+    for (int number = 0; number < count(prices.limits); ++number) {
+        const double price = prices.side[side.rows.size() + number];
+        if (prices.limits[number].period != t || price <= 0) continue;
+        cut.limits.emplace_back(prices.limits[number], price);
+        largest = std::max(largest, price);
+    }
+    cut.feasibility = largest > 0.05 * penalty;
+    if (!cut.feasibility) return cut;
+
+    // Scaled so that it counts in MW. Rows that may be missed at a price prove nothing.
+    const auto scaled = [&](double price, double cap) { return cap < kInfinity ? 0 : price / largest; };
+    cut.energy /= largest;
+    cut.reserve = scaled(cut.reserve, model.data.shortfall_price);
+    for (auto& [row, price] : cut.rows) price = scaled(price, side.rows[row].shortfall_price);
+    for (auto& [limit, price] : cut.limits) price = scaled(price, limit.overload_price);
+    return cut;
+}
+
+const Cut& remember(const Model& model, int t, Cut cut, Cuts& cuts) {
+    const auto is_same = [&](const std::shared_ptr<const Cut>& known) {
+        return known->energy == cut.energy && known->reserve == cut.reserve &&
+               known->limits == cut.limits && known->rows.size() == cut.rows.size();
+    };
+    cuts.erase(std::remove_if(cuts.begin(), cuts.end(), is_same), cuts.end());
+    if (count(cuts) == tunables::kLearnedCuts) cuts.erase(cuts.begin());
+    cut.column_cost = 0;
+    for (const int index : model.periods[t].columns) {
+        const Column& column = model.data.side.columns[index];
+        if (column.spans) continue;
+        const double net = net_price(model.data.side, cut, index) - cut.energy * column.balance;
+        *cut.column_cost += net * (net < 0 ? column.high : column.low);
+    }
+    cuts.push_back(std::make_shared<const Cut>(std::move(cut)));
+    return *cuts.back();
+}
+
+}  // namespace uc

@@ -7,7 +7,8 @@ from unitcommit.cases import kazarlis, taipower
 from unitcommit._version import __version__ as __version__
 from unitcommit.checking.findings import Violation
 from unitcommit.errors import DataWarning, InputError
-from unitcommit.io.pypsa_network import from_pypsa, to_pypsa
+from unitcommit.io.pypsa.reader import from_pypsa
+from unitcommit.io.pypsa.writer import to_pypsa
 from unitcommit.io.reader import read
 from unitcommit.io.tables import from_tables
 from unitcommit.model.problem import Problem

@@ -11,7 +11,7 @@ from unitcommit.io.decoding import decode
 from unitcommit.files import FilePath, as_path, read_bytes
 from unitcommit.io.json_text import parse
 from unitcommit.io.tables import from_tables
-from unitcommit.io.ucjl import is_ucjl, read_ucjl
+from unitcommit.io.ucjl.reader import is_ucjl, read_ucjl
 from unitcommit.model.problem import Problem
 
 TABLE_ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")

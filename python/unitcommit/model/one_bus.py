@@ -1,0 +1,19 @@
+"""A problem with its network ignored."""
+
+from __future__ import annotations
+
+from unitcommit.model.items import amended
+from unitcommit.model.problem import Problem
+from unitcommit.model.problem_data import SETTINGS
+
+NETWORK_IGNORED = "the network was ignored: all buses are taken as one"
+
+
+def on_one_bus(problem: Problem) -> Problem:
+    if not problem.buses:
+        return problem
+    settings = {key: getattr(problem, key) for key in SETTINGS}
+    settings |= {"lines": (), "links": (), "contingencies": (), "notes": (*problem.notes, NETWORK_IGNORED)}
+    for field in ("units", "renewables", "storage"):
+        settings[field] = [amended(item, bus=None) for item in getattr(problem, field)]
+    return Problem(demand=problem.demand, reserve=problem.reserve, hourly=False, **settings)

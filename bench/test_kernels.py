@@ -6,8 +6,8 @@ import pytest
 import unitcommit as uc
 from unitcommit import _core
 from unitcommit.cases.kazarlis_system import LOAD
-from unitcommit.reproduce.systems import unlike_system
 from unitcommit.packing.case import Packed
+from unitcommit.reproduce.systems import unlike_system
 
 pytestmark = pytest.mark.parametrize("ramps", [False, True], ids=["plain", "ramps"])
 

@@ -10,5 +10,6 @@ for folder in cpp/*/; do
   done >"$units/$(basename "$folder").cpp"
 done
 read -ra includes <<<"$(python -m pybind11 --includes | sed 's/-I/-isystem/g')"
+includes+=(-isystem "$(python -c 'import site; print(site.getsitepackages()[0])')/cmeel.prefix/include/eigen3")
 printf '%s\n' "$units"/*.cpp |
   xargs -P "$(nproc)" -I{} clang-tidy --quiet {} -- -std=c++17 -Wall -Wextra -I"$PWD/cpp" "${includes[@]}"

@@ -56,8 +56,12 @@ def run_seed(seed):
             result = uc.solve(changed, seed=seed, threads=1, generations=2)
             slack = 2e-6 * factor * (100 + (abs(high + offset) if high < math.inf else 0))
             claims = false_claims(result, factor * low + offset, factor * high + offset, slack)
-            faults += [f"seed {seed}, {transform.__name__}: a false claim of {claim}" for claim in claims]
-            tally[f"{result.status}, where HiGHS finds {'a schedule' if high < math.inf else 'none'}"] += 1
+            faults += [
+                f"seed {seed}, {transform.__name__}: a false claim of {claim}" for claim in claims
+            ]
+            tally[
+                f"{result.status}, where HiGHS finds {'a schedule' if high < math.inf else 'none'}"
+            ] += 1
             tally["too large to enumerate, and feasible"] += seed % 10 == 0 and high < math.inf
     return tally, faults
 

@@ -11,7 +11,8 @@ namespace uc {
 namespace {
 
 struct Workspace {
-    Workspace(const Model& model, Monitor& monitor) : dispatcher(model, monitor.checkpoint()), schedule(model), dispatch(model) {}
+    Workspace(const Model& model, Monitor& monitor)
+        : dispatcher(model, monitor.checkpoint()), schedule(model), dispatch(model) {}
 
     Dispatcher dispatcher;
     Schedule schedule;
@@ -25,16 +26,20 @@ void store(const Model& model, Workspace& work, const EvaluationBuffers& buffers
     const bool dispatched = schedule.score.cost < kInfinity;
     const double factor = dispatched ? model.scale.power : std::numeric_limits<double>::quiet_NaN();
     const auto copy_out = [&](const std::vector<double>& values, double* batch) {
-        std::transform(values.begin(), values.end(), batch + index * values.size(), [=](double mw) { return mw * factor; });
+        std::transform(values.begin(), values.end(), batch + index * values.size(),
+                       [=](double mw) { return mw * factor; });
     };
-    buffers.total_cost[index] = schedule.score.feasible() ? schedule.score.cost * model.scale.money : kInfinity;
+    buffers.total_cost[index] =
+        schedule.score.feasible() ? schedule.score.cost * model.scale.money : kInfinity;
     copy_out(work.dispatch.power.values(), buffers.power);
     copy_out(work.dispatch.source_power.values(), buffers.source_power);
     copy_out(work.dispatch.side.columns, buffers.columns);
     copy_out(work.dispatch.side.awards.values(), buffers.awards);
     const std::vector<std::uint8_t>& on = schedule.on.values();
-    if (buffers.repaired != nullptr) std::copy(on.begin(), on.end(), buffers.repaired + index * on.size());
-    double* violation = buffers.violation + static_cast<std::ptrdiff_t>(index) * model.period_count();
+    if (buffers.repaired != nullptr)
+        std::copy(on.begin(), on.end(), buffers.repaired + index * on.size());
+    double* violation =
+        buffers.violation + static_cast<std::ptrdiff_t>(index) * model.period_count();
     for (const Score& period : schedule.periods) *violation++ = period.violation * factor;
     std::uint8_t* illegal =
         buffers.illegal + static_cast<std::ptrdiff_t>(index) * model.unit_count();

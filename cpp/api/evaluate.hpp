@@ -7,14 +7,15 @@
 
 namespace uc {
 
-// Where a batch's results go: the caller's arrays, in its units of measure, commitment after commitment.
+// Where a batch's results go: the caller's arrays, in its units of measure, commitment after
+// commitment.
 struct EvaluationBuffers {
-    double* total_cost = nullptr;      // infinite where infeasible
-    double* violation = nullptr;       // periods, in MW
-    double* power = nullptr;           // units × periods
-    double* source_power = nullptr;    // sources × periods
+    double* total_cost = nullptr;    // infinite where infeasible
+    double* violation = nullptr;     // periods, in MW
+    double* power = nullptr;         // units × periods
+    double* source_power = nullptr;  // sources × periods
     double* columns = nullptr;
-    double* awards = nullptr;  // offers × periods
+    double* awards = nullptr;          // offers × periods
     std::uint8_t* illegal = nullptr;   // units: its pattern breaks one of its own rules
     std::uint8_t* repaired = nullptr;  // units × periods; if given, infeasible ones are repaired
 };

@@ -13,7 +13,8 @@ int find_impossible_unit(const Model& model, const Checkpoint& checkpoint) {
         std::fill(pattern.begin(), pattern.end(), unit.data->initially_on ? 1 : 0);
         if (switching_cost(unit, pattern.data(), horizon) < kInfinity) continue;
         checkpoint();
-        if (unit.contradictory || !program.nearest_legal(unit, horizon, horizon, pattern.data(), pattern.data())) {
+        if (unit.contradictory ||
+            !program.nearest_legal(unit, horizon, horizon, pattern.data(), pattern.data())) {
             return group.front();
         }
     }
@@ -33,8 +34,11 @@ bool has_impossible_period(const Model& model) {
             if (unit.status[t] == kOn) least += unit.curve(t).p_min + range.low;
             if (unit.data->gives_reserve) reserve += range.high - range.low;
         }
-        const double needed = model.data.shortfall_price < kInfinity ? 0 : std::max(0.0, period.reserve - period.other_reserve);
-        if (std::max({least - period.demand, period.demand + needed - most, needed - reserve}) > 20 * kTolerance) {
+        const double needed = model.data.shortfall_price < kInfinity
+                                  ? 0
+                                  : std::max(0.0, period.reserve - period.other_reserve);
+        if (std::max({least - period.demand, period.demand + needed - most, needed - reserve}) >
+            20 * kTolerance) {
             return true;
         }
     }

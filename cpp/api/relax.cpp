@@ -4,8 +4,8 @@
 
 namespace uc {
 
-void relax(const Model& model, std::optional<Prices> start, Dispatcher& dispatcher, Relaxation& relaxation,
-           Monitor& monitor) {
+void relax(const Model& model, std::optional<Prices> start, Dispatcher& dispatcher,
+           Relaxation& relaxation, Monitor& monitor) {
     if (model.has_side) {
         // One linear program finds the worth of stored energy and of each budget, and the lines
         // that matter, all of which would take the bundle method many rounds.
@@ -22,7 +22,8 @@ void relax(const Model& model, std::optional<Prices> start, Dispatcher& dispatch
         relaxation.start_from({*start, {}, {}});
     }
     relaxation.maximise([&] {
-        return monitor.refuted() || monitor.must_stop() || monitor.share_of_time_used() > tunables::kBoundShare;
+        return monitor.refuted() || monitor.must_stop() ||
+               monitor.share_of_time_used() > tunables::kBoundShare;
     });
     if (relaxation.proves_infeasible()) monitor.refute();
 }

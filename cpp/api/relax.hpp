@@ -10,7 +10,7 @@ namespace uc {
 
 // Starts the relaxation well and maximises it. If that proves the case infeasible, the monitor is
 // told. `start` holds prices of balance and reserve in the caller's units.
-void relax(const Model& model, std::optional<Prices> start, Dispatcher& dispatcher, Relaxation& relaxation,
-           Monitor& monitor);
+void relax(const Model& model, std::optional<Prices> start, Dispatcher& dispatcher,
+           Relaxation& relaxation, Monitor& monitor);
 
 }  // namespace uc

@@ -30,8 +30,8 @@ class Run {
 public:
     Run(const Model& model, const Settings& settings)
         : model_(model), settings_(settings), threads_(usable_threads(settings.threads)),
-          monitor_(model, settings.limits), dispatcher_(model, [this] { monitor_.check_overtime(); }),
-          outcome_(model) {}
+          monitor_(model, settings.limits),
+          dispatcher_(model, [this] { monitor_.check_overtime(); }), outcome_(model) {}
 
     Outcome run() {
         try {
@@ -112,7 +112,8 @@ private:
                 if (settings_.acceleration) steps.acceleration = Acceleration::kAlways;
                 return search_tuned(relaxation, steps);
             case Method::kGa:
-                return run_genetic_algorithm(model_, settings_.paper, monitor_, settings_.seed, threads_);
+                return run_genetic_algorithm(model_, settings_.paper, monitor_, settings_.seed,
+                                             threads_);
             case Method::kSa:
                 return run_simulated_annealing(model_, settings_.paper, monitor_, settings_.seed);
             case Method::kDp:
@@ -135,13 +136,15 @@ private:
 
     void search_tuned(const Relaxation& relaxation, const Steps& steps) {
         if (!monitor_.refuted()) {
-            const double bound = search_exhaustively(model_, relaxation.solution().prices, monitor_);
+            const double bound =
+                search_exhaustively(model_, relaxation.solution().prices, monitor_);
             take_proof(bound);
             outcome_.exact = std::isfinite(bound) && monitor_.best().score.feasible();
             if (outcome_.exact) return;
         }
-        TunedOperators operators(model_, relaxation, settings_.tuned, settings_.start ? &*settings_.start : nullptr,
-                                 monitor_, settings_.seed, threads_);
+        TunedOperators operators(model_, relaxation, settings_.tuned,
+                                 settings_.start ? &*settings_.start : nullptr, monitor_,
+                                 settings_.seed, threads_);
         evolve(operators, steps, monitor_, threads_);
     }
 
@@ -165,7 +168,8 @@ private:
         outcome_.proved_infeasible = !outcome_.schedule.score.feasible() && monitor_.refuted();
         outcome_.bound = monitor_.bound();
         outcome_.stop = monitor_.reason() == Stop::kRunning ? Stop::kExhausted : monitor_.reason();
-        if (outcome_.proved_infeasible && outcome_.stop != Stop::kInterrupt) outcome_.stop = Stop::kInfeasible;
+        if (outcome_.proved_infeasible && outcome_.stop != Stop::kInterrupt)
+            outcome_.stop = Stop::kInfeasible;
         outcome_.generations = monitor_.generation();
         outcome_.history = monitor_.history();
     }

@@ -65,10 +65,18 @@ Fleet make_fleet(const py::list& units, const std::vector<int>& kinds) {
 
 Case make_case(const Fleet& fleet, const Array<std::int8_t>& status, const Array<double>& demand,
                const Array<double>& reserve, const Array<double>& low, const Array<double>& high,
-               const Array<double>& price, double shortfall_price, std::vector<int> crew_limits, const py::object& side) {
-    Case data{fleet.units,        to_matrix(status), to_vector(demand),
-              to_vector(reserve), to_matrix(low),    to_matrix(high),
-              to_matrix(price),   shortfall_price,   std::move(crew_limits), read_side(side, count(fleet.units), static_cast<int>(demand.size()))};
+               const Array<double>& price, double shortfall_price, std::vector<int> crew_limits,
+               const py::object& side) {
+    Case data{fleet.units,
+              to_matrix(status),
+              to_vector(demand),
+              to_vector(reserve),
+              to_matrix(low),
+              to_matrix(high),
+              to_matrix(price),
+              shortfall_price,
+              std::move(crew_limits),
+              read_side(side, count(fleet.units), static_cast<int>(demand.size()))};
     const int periods = count(data.demand);
     require(periods > 0 && count(data.reserve) == periods && data.status.columns() == periods &&
                 data.status.rows() == count(data.units),
@@ -98,7 +106,8 @@ py::tuple envelope(const Case& data) {
             high[i][t] = unit.curve(t).p_min + unit.limits[t].high;
         }
     }
-    return py::make_tuple(to_array(status), to_array(low, model.scale.power), to_array(high, model.scale.power));
+    return py::make_tuple(to_array(status), to_array(low, model.scale.power),
+                          to_array(high, model.scale.power));
 }
 
 }  // namespace
@@ -110,7 +119,9 @@ void bind_case(py::module_& module) {
         const Scale scale = normalise(data);
         return py::make_tuple(scale.power, scale.money);
     });
-    module.def("is_stuck", [](const Case& data) { return find_impossible_unit(Model(data), never_abandon) >= 0; });
+    module.def("is_stuck", [](const Case& data) {
+        return find_impossible_unit(Model(data), never_abandon) >= 0;
+    });
     module.def("envelope", &envelope);
 }
 

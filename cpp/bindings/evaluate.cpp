@@ -15,7 +15,7 @@ using Reader = std::function<void(int, Commitment&)>;
 // False if some value is neither 0 nor 1.
 template <class Value>
 inline bool read_pattern(const char* __restrict source, py::ssize_t stride,
-                     std::uint8_t* __restrict pattern, int periods) {
+                         std::uint8_t* __restrict pattern, int periods) {
     std::uint8_t strange = 0;
     for (int t = 0; t < periods; ++t) {
         Value value{};
@@ -83,7 +83,8 @@ py::tuple evaluate_batch(const Case& data, const py::array& batch, bool repair, 
     py::array_t<std::uint8_t> repaired({repair ? size : 0, units, periods});
     const EvaluationBuffers buffers{
         cost.mutable_data(),    violation.mutable_data(),
-        power.mutable_data(),   sources.mutable_data(), columns.mutable_data(), awards.mutable_data(),
+        power.mutable_data(),   sources.mutable_data(),
+        columns.mutable_data(), awards.mutable_data(),
         illegal.mutable_data(), repair ? repaired.mutable_data() : nullptr};
     const Reader read = reader(batch);
     SignalWatch signals;

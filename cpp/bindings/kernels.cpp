@@ -24,7 +24,8 @@ py::tuple respond(const Case& data, const std::vector<double>& energy,
     for (int repeat = 0; repeat < repeats && !model.units.front().contradictory; ++repeat) {
         value = response.respond(model.units.front(), local, plan);
     }
-    return py::make_tuple(value * model.scale.money, to_array(plan.pattern), to_array(plan.supply, model.scale.power));
+    return py::make_tuple(value * model.scale.money, to_array(plan.pattern),
+                          to_array(plan.supply, model.scale.power));
 }
 
 double lower_bound(const Case& data) {

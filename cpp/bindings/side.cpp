@@ -9,7 +9,8 @@ namespace uc::bindings {
 namespace {
 
 // The package sends tables as matrices of doubles, a row an item.
-template <class Visit> void for_rows(const py::handle& source, const char* name, int columns, Visit visit) {
+template <class Visit>
+void for_rows(const py::handle& source, const char* name, int columns, Visit visit) {
     const auto table = source.attr(name).cast<Array<double>>();
     require(table.ndim() == 2 && table.shape(1) == columns, name);
     for (py::ssize_t row = 0; row < table.shape(0); ++row) visit(table.data() + row * columns);
@@ -22,7 +23,8 @@ int index_below(double value, int end) {
 
 // The first column numbers the lists, in rising order.
 template <class Item, class Read>
-Lists<Item> read_lists(const py::handle& source, const char* name, int columns, int lists, Read read) {
+Lists<Item> read_lists(const py::handle& source, const char* name, int columns, int lists,
+                       Read read) {
     Lists<Item> result;
     if (!source.is_none()) {
         for_rows(source, name, columns, [&](const double* row) {
@@ -37,16 +39,22 @@ Lists<Item> read_lists(const py::handle& source, const char* name, int columns, 
 }
 
 NetworkUse read_grid(const py::handle& source, int units, int periods) {
-    const auto matrix = [&](const char* name) { return to_matrix(source.attr(name).cast<Array<double>>()); };
+    const auto matrix = [&](const char* name) {
+        return to_matrix(source.attr(name).cast<Array<double>>());
+    };
     NetworkUse grid{source.attr("network").cast<std::shared_ptr<Network>>(),
                     to_vector(source.attr("unit_bus").cast<Array<int>>()),
-                    matrix("demand"), matrix("limit"), matrix("emergency_limit"), matrix("overload_price"),
+                    matrix("demand"),
+                    matrix("limit"),
+                    matrix("emergency_limit"),
+                    matrix("overload_price"),
                     to_vector(source.attr("shift_flow").cast<Array<double>>())};
     const int lines = count(grid.network->lines());
     require(count(grid.unit_bus) == units && count(grid.shift_flow) == lines &&
                 grid.demand.rows() == periods && grid.demand.columns() == grid.network->buses(),
             "the grid has the wrong shape");
-    for (const Matrix<double>* series : {&grid.limit, &grid.emergency_limit, &grid.overload_price}) {
+    for (const Matrix<double>* series :
+         {&grid.limit, &grid.emergency_limit, &grid.overload_price}) {
         require(series->rows() == lines && (series->columns() == 1 || series->columns() == periods),
                 "the limits have the wrong shape");
     }
@@ -61,7 +69,8 @@ std::shared_ptr<Network> make_network(int buses, const Array<int>& from, const A
     std::vector<Network::Line> lines;
     lines.reserve(reactance.size());
     for (py::ssize_t line = 0; line < reactance.size(); ++line) {
-        lines.push_back({index_below(from.at(line), buses), index_below(to.at(line), buses), reactance.at(line)});
+        lines.push_back({index_below(from.at(line), buses), index_below(to.at(line), buses),
+                         reactance.at(line)});
     }
     const std::vector<int> lost = to_vector(outages);
     const std::vector<int> limited = to_vector(watched);
@@ -80,29 +89,34 @@ Side read_side(const py::handle& source, int units, int periods) {
     if (!source.is_none()) {
         side.product_is_up = source.attr("product_is_up").cast<std::vector<bool>>();
         for_rows(source, "rows", 7, [&](const double* row) {
-            side.rows.push_back({row[0], row[1], index_below(row[2] + 1, periods + 1) - 1, row[3], row[4], row[5] != 0, row[6] != 0});
+            side.rows.push_back({row[0], row[1], index_below(row[2] + 1, periods + 1) - 1, row[3],
+                                 row[4], row[5] != 0, row[6] != 0});
         });
         for_rows(source, "columns", 7, [&](const double* row) {
-            side.columns.push_back({row[0], row[1], row[2], index_below(row[3], periods), row[4], row[5], row[6] != 0});
+            side.columns.push_back({row[0], row[1], row[2], index_below(row[3], periods), row[4],
+                                    row[5], row[6] != 0});
         });
         for_rows(source, "exclusive", 2, [&](const double* row) {
-            side.exclusive.emplace_back(index_below(row[0], count(side.columns)), index_below(row[1], count(side.columns)));
+            side.exclusive.emplace_back(index_below(row[0], count(side.columns)),
+                                        index_below(row[1], count(side.columns)));
         });
-        if (const py::object grid = source.attr("grid"); !grid.is_none()) side.grid = read_grid(grid, units, periods);
+        if (const py::object grid = source.attr("grid"); !grid.is_none())
+            side.grid = read_grid(grid, units, periods);
     }
     const int rows = count(side.rows);
     const int products = count(side.product_is_up);
     const int buses = side.grid.network ? side.grid.network->buses() : 0;
     require(products <= Side::kMostProducts && products * periods <= rows, "too many products");
-    side.entries = read_lists<Entry>(source, "entries", 3, count(side.columns), [&](const double* row) {
-        return Entry{index_below(row[0], rows), row[1]};
-    });
-    side.injections = read_lists<Entry>(source, "injections", 3, count(side.columns), [&](const double* row) {
-        return Entry{index_below(row[0], buses), row[1]};
-    });
+    side.entries = read_lists<Entry>(
+        source, "entries", 3, count(side.columns),
+        [&](const double* row) { return Entry{index_below(row[0], rows), row[1]}; });
+    side.injections = read_lists<Entry>(
+        source, "injections", 3, count(side.columns),
+        [&](const double* row) { return Entry{index_below(row[0], buses), row[1]}; });
     side.terms = read_lists<OutputTerm>(source, "terms", 6, units, [&](const double* row) {
-        const OutputTerm term{index_below(row[0], rows), index_below(row[1], 2), index_below(row[2], periods),
-                              index_below(row[3], periods + 1), row[4]};
+        const OutputTerm term{index_below(row[0], rows), index_below(row[1], 2),
+                              index_below(row[2], periods), index_below(row[3], periods + 1),
+                              row[4]};
         index_below(term.row_at(term.end - 1), rows);
         return term;
     });
@@ -128,7 +142,9 @@ py::list priced_limits(const Model& model, const Prices& prices) {
     for (int number = 0; number < count(prices.limits); ++number) {
         const FlowLimit& limit = prices.limits[number];
         const double price = prices.side[model.data.side.rows.size() + number];
-        if (price > kTolerance) limits.append(py::make_tuple(limit.period, limit.line, limit.outage, -limit.sign, price * model.scale.price()));
+        if (price > kTolerance)
+            limits.append(py::make_tuple(limit.period, limit.line, limit.outage, -limit.sign,
+                                         price * model.scale.price()));
     }
     return limits;
 }

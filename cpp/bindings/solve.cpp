@@ -121,7 +121,8 @@ py::dict solve_case(const Case& data, const py::handle& options, SignalWatch& si
         const py::gil_scoped_release released;
         const auto began = std::chrono::steady_clock::now();
         model.emplace(data);
-        settings.limits.seconds_spent += std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
+        settings.limits.seconds_spent +=
+            std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
         return solve(*model, settings);
     }();
     return write_outcome(*model, std::move(outcome));

@@ -19,7 +19,8 @@ std::vector<double> congestion_by_bus(const Model& model, const Prices& prices, 
     for (const FlowLimit& limit : prices.limits) {
         if (limit.period == t && *price != 0) {
             congestion.resize(limit.factors->size());
-            add_scaled(congestion.data(), limit.factors->data(), limit.sign * *price, count(congestion));
+            add_scaled(congestion.data(), limit.factors->data(), limit.sign * *price,
+                       count(congestion));
         }
         ++price;
     }
@@ -33,7 +34,8 @@ double least_column_cost(const Model& model, const Prices& prices) {
         const std::vector<double> congestion = congestion_by_bus(model, prices, t);
         for (const int index : model.periods[t].columns) {
             const Column& column = side.columns[index];
-            double net = column.price - column.balance * prices.energy[t] - column.reserve * prices.reserve[t];
+            double net = column.price - column.balance * prices.energy[t] -
+                         column.reserve * prices.reserve[t];
             for (const auto& [row, weight] : side.entries[index]) net -= weight * prices.side[row];
             for (const auto& [bus, weight] : side.injections[index]) {
                 if (!congestion.empty()) net -= weight * congestion[bus];

@@ -1,7 +1,5 @@
 #include "bound/proximal_rows.hpp"
 
-#include "support/knob.hpp"
-
 #include <cmath>
 #include <map>
 
@@ -13,6 +11,11 @@ constexpr int kLineSearchSteps = 4;
 // A side row whose price keeps moving one way stiffens, as it may have far to go.
 constexpr double kWeightGrowth = 1.3;
 constexpr double kWeightDecay = 0.6;
+constexpr double kPersistence = 0.8;  // of the last move
+constexpr double kMostWeightGrowth = 300;
+constexpr double kLevelWeight = 0.08;
+constexpr double kLimitWeight = 0.3;  // over the mean square of the units' shift factors
+constexpr double kLeastSpread = 0.01;
 
 }  // namespace
 
@@ -56,7 +59,9 @@ void ProximalRows::weigh_side_rows() {
     for (int index = 0; index < count(side.rows); ++index) {
         const SideRow& row = side.rows[index];
         double& weight = weight_[side_row(index)];
-        weight = row.period >= 0 ? KNOB(wp, 1) : row.is_level ? KNOB(ws, 0.08) : KNOB(wb, 1) / std::max(1, end[index] - first[index]);
+        weight = row.period >= 0 ? 1
+                 : row.is_level  ? kLevelWeight
+                                 : 1.0 / std::max(1, end[index] - first[index]);
     }
     base_weight_ = weight_;
 }
@@ -79,7 +84,8 @@ void ProximalRows::guess_prices() {
         for (const SourceStep& step : period.steps) offers.emplace_back(step.price, step.width);
         for (const int index : period.columns) {
             const Column& column = model_.data.side.columns[index];
-            if (column.balance == 1 && column.high > 0) offers.emplace_back(column.price, column.high);
+            if (column.balance == 1 && column.high > 0)
+                offers.emplace_back(column.price, column.high);
         }
         std::sort(offers.begin(), offers.end());
         double needed = period.demand + period.reserve - period.source_floor;
@@ -121,7 +127,7 @@ void ProximalRows::add_limit(const FlowLimit& limit, double activity) {
     unmet_.push_back(limit.low - activity);
     width_.push_back(kInfinity);
     cap_.push_back(kInfinity);
-    weight_.push_back(KNOB(wl, 0.3) / std::max(KNOB(wf, 0.01), spread / (capacity + kTolerance)));
+    weight_.push_back(kLimitWeight / std::max(kLeastSpread, spread / (capacity + kTolerance)));
     base_weight_.push_back(weight_.back());
 }
 
@@ -129,7 +135,8 @@ double ProximalRows::price_at(int row, double unmet) const {
     const double stiffness = stiffness_ * weight_[row];
     double price = centre_[row] + stiffness * unmet;
     if (row >= periods_) {
-        return price > 0 ? std::min(price, cap_[row]) : std::min(0.0, price + stiffness * width_[row]);
+        return price > 0 ? std::min(price, cap_[row])
+                         : std::min(0.0, price + stiffness * width_[row]);
     }
     // The sources respond exactly.
     for (const SourceStep& step : model_.periods[row].steps) {
@@ -168,14 +175,16 @@ double ProximalRows::step_along(const SparseVector& activity, double gain, doubl
         const bool moving = row < periods_ || (price_[row] != 0 && price_[row] < cap_[row]);
         if (moving) curvature += weight_[row] * activity[row] * activity[row];
     }
-    double step = gain < stiffness_ * curvature * longest ? gain / (stiffness_ * curvature) : longest;
+    double step =
+        gain < stiffness_ * curvature * longest ? gain / (stiffness_ * curvature) : longest;
     double behind = 0;
     double gain_behind = gain;
     for (int attempt = 0; attempt < kLineSearchSteps; ++attempt) {
         const auto gain_at = [&](double length) {
             double left = gain;
             for (const int row : activity.indices()) {
-                left += activity[row] * (price_at(row, unmet_[row] - length * activity[row]) - price_[row]);
+                left += activity[row] *
+                        (price_at(row, unmet_[row] - length * activity[row]) - price_[row]);
             }
             return left;
         };
@@ -195,8 +204,10 @@ void ProximalRows::recentre(double factor) {
     stiffness_ *= factor;
     for (int row = side_row(0); row < size(); ++row) {
         const double move = price_[row] - centre_[row];
-        const bool persists = move * last_move_[row] > 0 && std::abs(move) > KNOB(wk, 0.8) * std::abs(last_move_[row]);
-        weight_[row] = clamp(weight_[row] * (persists ? kWeightGrowth : kWeightDecay), base_weight_[row], KNOB(wm, 300) * base_weight_[row]);
+        const bool persists =
+            move * last_move_[row] > 0 && std::abs(move) > kPersistence * std::abs(last_move_[row]);
+        weight_[row] = clamp(weight_[row] * (persists ? kWeightGrowth : kWeightDecay),
+                             base_weight_[row], kMostWeightGrowth * base_weight_[row]);
         last_move_[row] = move;
     }
     centre_ = price_;
@@ -224,7 +235,8 @@ Prices ProximalRows::feasible_prices() const {
     }
     for (int number = 0; number < count(limits_); ++number) {
         const FlowLimit& limit = limits_[number];
-        if (own[number] > 0) own[number] *= std::min(1.0, limit.overload_price / paid[{limit.line, limit.period}]);
+        if (own[number] > 0)
+            own[number] *= std::min(1.0, limit.overload_price / paid[{limit.line, limit.period}]);
     }
     return prices;
 }

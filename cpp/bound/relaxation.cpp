@@ -1,9 +1,7 @@
 #include "bound/relaxation.hpp"
 
 #include "bound/lagrangian.hpp"
-#include "support/knob.hpp"
 #include "support/parallel.hpp"
-#include <cstdio>
 
 #include <cmath>
 #include <numeric>
@@ -16,20 +14,23 @@ constexpr int kMostPlans = 16;         // in a mixture
 constexpr int kIdleRounds = 3;         // after which a plan without weight is replaced
 constexpr int kMostRounds = 200;
 constexpr int kMostPasses = 8;
+constexpr int kColumnSweeps = 2;  // a pass
 constexpr int kRoundsPerScreening = 8;
 constexpr double kBreachTolerance = 1e-3;  // of a typical unit
-constexpr double kSettled = 5e-5;  // the estimated share of the bound still to be gained
+constexpr double kSettled = 5e-5;          // the estimated share of the bound still to be gained
 
 }  // namespace
 
 Relaxation::Relaxation(const Model& model, int threads, Checkpoint checkpoint)
-    : model_(model), threads_(threads), periods_(model.period_count()), checkpoint_(std::move(checkpoint)),
-      rows_(model), columns_(model, rows_), values_(model.groups.size()), mixtures_(model.groups.size()) {
+    : model_(model), threads_(threads), periods_(model.period_count()),
+      checkpoint_(std::move(checkpoint)), rows_(model), columns_(model, rows_),
+      values_(model.groups.size()), mixtures_(model.groups.size()) {
     // Below this, waking the other threads takes longer than the work.
     if (count(model.groups) * periods_ < 1000) threads_ = 1;
     responses_.assign(threads_, PriceResponse(periods_));
     answers_.reserve(model.groups.size());
-    for (const std::vector<int>& group : model.groups) answers_.emplace_back(model.units[group.front()]);
+    for (const std::vector<int>& group : model.groups)
+        answers_.emplace_back(model.units[group.front()]);
     best_.prices = rows_.feasible_prices();
 }
 
@@ -71,7 +72,8 @@ const double* Relaxation::prices_for(const Unit& unit, const std::vector<double>
     if (!model_.has_side) return by_row.data();
     const double* side = by_row.data() + rows_.side_row(0);
     own_prices_.assign(by_row.data(), side);
-    add_side_prices(unit, side, rows_.limits(), by_row.data() + rows_.limit_row(0), own_prices_.data());
+    add_side_prices(unit, side, rows_.limits(), by_row.data() + rows_.limit_row(0),
+                    own_prices_.data());
     for (const Offer& offer : unit.offers) {
         const double* first = side + model_.data.side.product_row(offer.product, 0);
         own_prices_.insert(own_prices_.end(), first, first + periods_);
@@ -80,7 +82,8 @@ const double* Relaxation::prices_for(const Unit& unit, const std::vector<double>
 }
 
 // The reverse: sets `activity_` to what that supply adds to each row.
-void Relaxation::spread_over_rows(const Unit& unit, const std::vector<double>& supply, double copies) {
+void Relaxation::spread_over_rows(const Unit& unit, const std::vector<double>& supply,
+                                  double copies) {
     activity_.clear();
     activity_.resize(rows_.size());
     const auto add = [&](int row, double mw) {
@@ -88,11 +91,13 @@ void Relaxation::spread_over_rows(const Unit& unit, const std::vector<double>& s
     };
     for (int row = 0; row < 2 * periods_; ++row) add(row, supply[row]);
     for (const OutputTerm& term : unit.terms) {
-        for (int t = term.begin; t < term.end; ++t) add(rows_.side_row(term.row_at(t)), term.weight * supply[t]);
+        for (int t = term.begin; t < term.end; ++t)
+            add(rows_.side_row(term.row_at(t)), term.weight * supply[t]);
     }
     for (int number = 0; number < count(rows_.limits()); ++number) {
         const FlowLimit& limit = rows_.limits()[number];
-        if (supply[limit.period] != 0) add(rows_.limit_row(number), limit.weight(unit.bus) * supply[limit.period]);
+        if (supply[limit.period] != 0)
+            add(rows_.limit_row(number), limit.weight(unit.bus) * supply[limit.period]);
     }
     int next = 2 * periods_;
     for (const Offer& offer : unit.offers) {
@@ -189,7 +194,8 @@ double Relaxation::rebalance(int group) {
         rows_.supply(activity_, moved);
     } else {
         // Balance and reserve alone are dense, and worth a path of their own.
-        const double curvature = rows_.stiffness() * copies * dot(direction_.data(), direction_.data(), length);
+        const double curvature =
+            rows_.stiffness() * copies * dot(direction_.data(), direction_.data(), length);
         if (most - least < curvature * moved) moved = (most - least) / curvature;
         rows_.supply(direction_.data(), moved * copies);
         rows_.reprice();
@@ -206,7 +212,7 @@ void Relaxation::improve_mixtures() {
     }
     std::vector<double> gaps(mixed.size(), kInfinity);
     double first = 0;
-    for (int pass = 0; pass < (model_.has_side ? KNOB(passes, 8) : kMostPasses); ++pass) {
+    for (int pass = 0; pass < kMostPasses; ++pass) {
         checkpoint_();
         double gap = 0;
         for (int index = 0; index < count(mixed); ++index) {
@@ -214,9 +220,10 @@ void Relaxation::improve_mixtures() {
             if (gaps[index] > 0 || pass % 4 == 0) gaps[index] = rebalance(mixed[index]);
             gap += gaps[index];
         }
-        for (int sweep = 0; model_.has_side && sweep < KNOB(sweeps, 2); ++sweep) gap += columns_.descend(pass % 4 == 0 && sweep == 0);
+        for (int sweep = 0; model_.has_side && sweep < kColumnSweeps; ++sweep)
+            gap += columns_.descend(pass % 4 == 0 && sweep == 0);
         if (pass == 0) first = gap;
-        if (gap <= (model_.has_side ? KNOB(inner, 0.1) : 0.1) * first) break;
+        if (gap <= 0.1 * first) break;
     }
 }
 
@@ -250,14 +257,14 @@ Matrix<double> Relaxation::unit_supply() const {
 void Relaxation::maximise(const std::function<bool()>& enough) {
     double estimate = kInfinity;
     // A small fleet's gap is wide anyway, so the last digits of its bound are not worth their time.
-    const double settled = kSettled * clamp(30.0 / model_.unit_count(), 1, 3) * (model_.has_side ? KNOB(settled, 2) : 1);
-    for (int round = 1; round <= (model_.has_side ? KNOB(rounds, 200) : kMostRounds); ++round) {
+    const double settled =
+        kSettled * clamp(30.0 / model_.unit_count(), 1, 3) * (model_.has_side ? 2 : 1);
+    for (int round = 1; round <= kMostRounds; ++round) {
         const double value = evaluate();
         for (int group = 0; group < count(mixtures_); ++group) admit(group);
         if (proves_infeasible() || enough()) return;
         const double drift = rows_.drift();
         bool done = estimate + 10 * drift - bound_ <= settled * std::abs(bound_);
-        if (KNOB(trace, 0) && round % 10 == 0) std::printf("%d value %.1f bound %.1f est %.1f drift %.2f stiff %.4g limits %d colgap %.1f\n", round, value, bound_, estimate, drift, rows_.stiffness(), count(rows_.limits()), columns_.net_cost(rows_.prices()) - least_column_cost(model_, rows_.feasible_prices()));
         if (model_.data.side.grid.network && (done || round % kRoundsPerScreening == 0)) {
             const int known = rows_.size();
             columns_.add_broken_limits(unit_supply(), kBreachTolerance * model_.typical_size);

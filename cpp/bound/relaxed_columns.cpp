@@ -1,7 +1,6 @@
 #include "bound/relaxed_columns.hpp"
 
 #include "network/network.hpp"
-#include "support/knob.hpp"
 
 #include <cmath>
 
@@ -14,7 +13,8 @@ RelaxedColumns::RelaxedColumns(const Model& model, ProximalRows& rows)
     activity_.resize(rows.size());
     std::vector<double> nearest_zero;
     nearest_zero.reserve(values_.size());
-    for (const Column& column : side_.columns) nearest_zero.push_back(clamp(0, column.low, column.high));
+    for (const Column& column : side_.columns)
+        nearest_zero.push_back(clamp(0, column.low, column.high));
     move_to(nearest_zero);
 }
 
@@ -59,7 +59,9 @@ double RelaxedColumns::descend(bool all) {
         for_rows(index, [&](int row, double weight) { reduced_cost -= weight * prices[row]; });
         if (values_[index] == (reduced_cost < 0 ? column.high : column.low)) return column.spans;
         activity_.clear();
-        for_rows(index, [&](int row, double weight) { activity_.add(row, reduced_cost < 0 ? weight : -weight); });
+        for_rows(index, [&](int row, double weight) {
+            activity_.add(row, reduced_cost < 0 ? weight : -weight);
+        });
         gap += follow(values_[index], column.low, column.high, reduced_cost);
         return true;
     };
@@ -78,7 +80,8 @@ double RelaxedColumns::descend(bool all) {
         for (const int number : overload.limits) reduced_cost -= prices[rows_.limit_row(number)];
         if (overload.mw == 0 && reduced_cost >= 0) continue;
         activity_.clear();
-        for (const int number : overload.limits) activity_.add(rows_.limit_row(number), reduced_cost < 0 ? 1 : -1);
+        for (const int number : overload.limits)
+            activity_.add(rows_.limit_row(number), reduced_cost < 0 ? 1 : -1);
         gap += follow(overload.mw, 0, kInfinity, reduced_cost);
     }
     return gap;
@@ -94,7 +97,8 @@ double RelaxedColumns::net_cost(const std::vector<double>& by_row) const {
     }
     for (const Overload& overload : overloads_) {
         total += overload.mw * rows_.limits()[overload.limits.front()].overload_price;
-        for (const int number : overload.limits) total -= overload.mw * by_row[rows_.limit_row(number)];
+        for (const int number : overload.limits)
+            total -= overload.mw * by_row[rows_.limit_row(number)];
     }
     return total;
 }
@@ -103,20 +107,24 @@ std::vector<double> RelaxedColumns::supply_by_bus(const Matrix<double>& unit_sup
     std::vector<double> supply(side_.grid.network->buses());
     for (const Unit& unit : model_.units) supply[unit.bus] += unit_supply[unit.index][t];
     for (const int index : model_.periods[t].columns) {
-        for (const auto& [bus, weight] : side_.injections[index]) supply[bus] += weight * values_[index];
+        for (const auto& [bus, weight] : side_.injections[index])
+            supply[bus] += weight * values_[index];
     }
     return supply;
 }
 
 void RelaxedColumns::add_limit(const FlowLimit& limit, const std::vector<double>& supply) {
     std::vector<int>& known = limits_at_[limit.period];
-    if (std::any_of(known.begin(), known.end(), [&](int number) { return rows_.limits()[number] == limit; })) return;
+    if (std::any_of(known.begin(), known.end(),
+                    [&](int number) { return rows_.limits()[number] == limit; }))
+        return;
     double activity = limit.sign * dot(limit.factors->data(), supply.data(), count(supply));
     known.push_back(count(rows_.limits()));
     if (limit.overload_price < kInfinity) {
-        auto overload = std::find_if(overloads_.begin(), overloads_.end(), [&](const Overload& other) {
-            return rows_.limits()[other.limits.front()].shares_overload(limit);
-        });
+        auto overload =
+            std::find_if(overloads_.begin(), overloads_.end(), [&](const Overload& other) {
+                return rows_.limits()[other.limits.front()].shares_overload(limit);
+            });
         if (overload == overloads_.end()) overload = overloads_.emplace(overload);
         overload->limits.push_back(known.back());
         activity += overload->mw;

@@ -30,7 +30,8 @@ int chords_needed(const Model& model) {
             }
         }
     }
-    return static_cast<int>(std::min(std::ceil(std::sqrt(sag / kChordError)), 1.0 * kMostSearchChords));
+    return static_cast<int>(
+        std::min(std::ceil(std::sqrt(sag / kChordError)), 1.0 * kMostSearchChords));
 }
 
 }  // namespace
@@ -53,13 +54,16 @@ CoupledDispatch::CoupledDispatch(const Model& model, Checkpoint checkpoint)
 
 void CoupledDispatch::load(const Schedule& schedule) {
     on_ = schedule.on;
-    start(schedule.side.prices, schedule.warm, [&](const Unit& unit, const DispatchProgram::Sink& sink) {
-        program_.describe_unit(unit, on_[unit.index], {0, unit.periods}, sink);
-    });
+    start(schedule.side.prices, schedule.warm,
+          [&](const Unit& unit, const DispatchProgram::Sink& sink) {
+              program_.describe_unit(unit, on_[unit.index], {0, unit.periods}, sink);
+          });
 }
 
 void CoupledDispatch::load_relaxed(const Prices& guess) {
-    start(guess, {}, [&](const Unit& unit, const DispatchProgram::Sink& sink) { program_.describe_relaxed(unit, sink); });
+    start(guess, {}, [&](const Unit& unit, const DispatchProgram::Sink& sink) {
+        program_.describe_relaxed(unit, sink);
+    });
 }
 
 template <class Describe>
@@ -72,12 +76,15 @@ void CoupledDispatch::start(const Prices& prices, const WarmStart& warm, Describ
     closed_.clear();
     program_.drop_limits();
     program_.describe_system(penalty_, variables);
-    const DispatchProgram::Sink write = [&](int at, const Variable& given) { variables[at] = given; };
+    const DispatchProgram::Sink write = [&](int at, const Variable& given) {
+        variables[at] = given;
+    };
     for (const Unit& unit : model_.units) {
         if (unit.index % 64 == 0) checkpoint_();
         describe(unit, write);
     }
-    for (int t = 0; t < periods; ++t) write(constraints.logical(periods + t), program_.reserve_logical(t));
+    for (int t = 0; t < periods; ++t)
+        write(constraints.logical(periods + t), program_.reserve_logical(t));
     for (const FlowLimit& limit : prices.limits) program_.add_limit(limit, penalty_, variables);
 
     if (count(warm.basis) == constraints.rows()) {
@@ -88,7 +95,8 @@ void CoupledDispatch::start(const Prices& prices, const WarmStart& warm, Describ
     const int side_rows = count(model_.data.side.rows);
     for (int t = 0; t < count(prices.energy); ++t) multipliers[t] = prices.energy[t];
     for (int row = 0; row < std::min(side_rows, count(prices.side)); ++row) {
-        if (model_.data.side.rows[row].period < 0) multipliers[program_.side_row(row)] = prices.side[row];
+        if (model_.data.side.rows[row].period < 0)
+            multipliers[program_.side_row(row)] = prices.side[row];
     }
     for (const auto& [column, severity] : program_.elastics()) {
         constraints.for_column(column, [&, most = severity * penalty_](int row, double /*weight*/) {
@@ -144,7 +152,8 @@ bool CoupledDispatch::add_broken_limits() {
             supply.insert(supply.end(), {1.0 * overloads.back().index, mw});
         }
         const auto alike = [](double left, double right) { return std::abs(left - right) < 1e-10; };
-        if (std::equal(supply.begin(), supply.end(), secure_[t].begin(), secure_[t].end(), alike)) continue;
+        if (std::equal(supply.begin(), supply.end(), secure_[t].begin(), secure_[t].end(), alike))
+            continue;
         checkpoint_();
         const int before = count(found);
         screening_->find_breaches(t, supply, overloads, 0.1 * kTolerance, found);
@@ -178,7 +187,8 @@ void CoupledDispatch::close(int column) {
 
 void CoupledDispatch::reopen(int kept) {
     for (; count(closed_) > kept; closed_.pop_back()) {
-        simplex_.change(program_.side_column(closed_.back()), program_.side_variable(closed_.back()));
+        simplex_.change(program_.side_column(closed_.back()),
+                        program_.side_variable(closed_.back()));
     }
 }
 
@@ -253,9 +263,11 @@ CoupledDispatch::Status CoupledDispatch::refine() {
         solve_again(0);
     }
     // Larger programs get fewer branches, each of which computes a bound.
-    const int branches = std::clamp(2'000'000 / count(simplex_.variables), kQuickBranches + 1, kFinalBranches);
+    const int branches =
+        std::clamp(2'000'000 / count(simplex_.variables), kQuickBranches + 1, kFinalBranches);
     Status status = solve_again(branches);
-    for (int rise = 0; rise < kPenaltyRises && violation() > kTolerance && !proves_infeasible(); ++rise) {
+    for (int rise = 0; rise < kPenaltyRises && violation() > kTolerance && !proves_infeasible();
+         ++rise) {
         for (const auto& [column, severity] : program_.elastics()) {
             simplex_.variables[column].price += severity * (kPenaltyRise - 1) * penalty_;
         }
@@ -286,7 +298,8 @@ double CoupledDispatch::bound_here() const {
         Variable variable = simplex_.variables[column];
         const double paid = simplex_.paid(column);
         const double margin = paid - variable.price;
-        if (std::isinf(margin > 0 ? variable.high : variable.low) && std::abs(margin) > kTolerance) {
+        if (std::isinf(margin > 0 ? variable.high : variable.low) &&
+            std::abs(margin) > kTolerance) {
             return -kInfinity;
         }
         variable.price -= program_.nudge(column);
@@ -340,7 +353,8 @@ void CoupledDispatch::store(Prices& prices) const {
     prices.energy.assign(first, first + periods);
     prices.reserve.assign(first + periods, first + program_.side_row(0));
     for (double& price : prices.reserve) price = std::max(0.0, price);
-    prices.side.assign(first + program_.side_row(0), first + program_.side_row(count(model_.data.side.rows)));
+    prices.side.assign(first + program_.side_row(0),
+                       first + program_.side_row(count(model_.data.side.rows)));
     prices.side.insert(prices.side.end(), first + program_.constraints().fixed_rows(),
                        simplex_.multipliers().end());
     prices.limits = program_.limits();
@@ -351,7 +365,8 @@ void CoupledDispatch::store(SideValues& values) const {
     values.columns.resize(model_.data.side.columns.size());
     for (int index = 0; index < count(values.columns); ++index) {
         const Column& column = model_.data.side.columns[index];
-        values.columns[index] = clamp(simplex_.value(program_.side_column(index)), column.low, column.high);
+        values.columns[index] =
+            clamp(simplex_.value(program_.side_column(index)), column.low, column.high);
     }
 }
 
@@ -373,16 +388,19 @@ void CoupledDispatch::store(Schedule& schedule) const {
         }
     }
 
-    for (int t = 0; t < periods; ++t) schedule.periods[t] = {model_.periods[t].source_floor_cost, 0};
+    for (int t = 0; t < periods; ++t)
+        schedule.periods[t] = {model_.periods[t].source_floor_cost, 0};
     auto elastic = program_.elastics().begin();
     for (int column = 0; column < count(simplex_.variables); ++column) {
         Score& score = schedule.periods[program_.constraints().period(column)];
         const double value = simplex_.value(column);
         if (elastic != program_.elastics().end() && elastic->column == column) {
-            if (value > kTolerance) score.violation += std::max(2 * kTolerance, elastic->severity * value);
+            if (value > kTolerance)
+                score.violation += std::max(2 * kTolerance, elastic->severity * value);
             ++elastic;
         } else {
-            score.cost += simplex_.variables[column].cost(value, 0) - program_.nudge(column) * value;
+            score.cost +=
+                simplex_.variables[column].cost(value, 0) - program_.nudge(column) * value;
         }
     }
 }
@@ -407,8 +425,10 @@ void CoupledDispatch::shift_load(const std::vector<double>& mw) {
     }
     for (int number = 0; number < limit_count(); ++number) {
         const FlowLimit& limit = program_.limits()[number];
-        const double drawn = dot(limit.factors->data(), side.grid.demand[limit.period], count(*limit.factors));
-        shift(program_.constraints().fixed_rows() + number, limit.sign * drawn * share(limit.period));
+        const double drawn =
+            dot(limit.factors->data(), side.grid.demand[limit.period], count(*limit.factors));
+        shift(program_.constraints().fixed_rows() + number,
+              limit.sign * drawn * share(limit.period));
     }
 }
 

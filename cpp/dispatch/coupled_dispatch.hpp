@@ -55,7 +55,8 @@ private:
 
     struct ModeSearch;
 
-    template <class Describe> void start(const Prices& prices, const WarmStart& warm, Describe describe);
+    template <class Describe>
+    void start(const Prices& prices, const WarmStart& warm, Describe describe);
     bool add_broken_limits();
     void branch(ModeSearch& search);
     void close(int column);
@@ -72,7 +73,7 @@ private:
     int search_chords_;
     double penalty_ = 0;
     Commitment on_;
-    std::vector<int> closed_;            // side columns held at zero by a store's mode
+    std::vector<int> closed_;           // side columns held at zero by a store's mode
     std::optional<double> mode_bound_;  // the least over the modes, if they were searched
     std::optional<Screening> screening_;
     std::vector<std::vector<double>> secure_;  // by period: the last supply and overloads to pass

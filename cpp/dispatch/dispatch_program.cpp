@@ -162,7 +162,8 @@ void DispatchProgram::add_system(int t) {
         const Column& column = side.columns[index];
         if (column.balance != 0) constraints_.enter(t, column.balance);
         if (column.reserve != 0) constraints_.enter(reserve_row(t), column.reserve);
-        for (const auto& [row, weight] : side.entries[index]) constraints_.enter(side_row(row), weight);
+        for (const auto& [row, weight] : side.entries[index])
+            constraints_.enter(side_row(row), weight);
         for (const auto& [bus, weight] : side.injections[index]) constraints_.inject(bus, weight);
         side_columns_[index] = add_column(t, {column.low, column.high, column.price});
     }
@@ -210,7 +211,8 @@ void DispatchProgram::describe_unit(const Unit& unit, const std::uint8_t* patter
         double threshold = now.high;
         if (cell.rest >= 0) {
             threshold = next.on ? now.limit(next.ceiling - unit.ramp_up) : now.low;
-            sink(cell.rest, {0, now.high - threshold, nudge(cell.rest), paid_on, -threshold, false});
+            sink(cell.rest,
+                 {0, now.high - threshold, nudge(cell.rest), paid_on, -threshold, false});
         }
         sink(cell.output, {p_min + now.low, p_min + threshold, nudge(cell.output), paid_on, p_min});
 
@@ -237,7 +239,8 @@ void DispatchProgram::describe_unit(const Unit& unit, const std::uint8_t* patter
         bound_row(cell.footroom_row, p_min, kInfinity);
         int column = cell.awards;
         for (const Offer& offer : unit.offers) {
-            sink(column, {0, now.on ? std::min(offer.maximum, curve.span) : 0, offer.price + nudge(column)});
+            sink(column, {0, now.on ? std::min(offer.maximum, curve.span) : 0,
+                          offer.price + nudge(column)});
             ++column;
             if (offer.while_off == 0) continue;
             sink(column, {0, now.on ? 0 : offer.while_off, offer.price + nudge(column)});
@@ -256,15 +259,19 @@ void DispatchProgram::describe_relaxed(const Unit& unit, const Sink& sink) {
         const double most = unit.status[t] == kOff ? 0 : size;
         const double least = unit.status[t] == kOn ? curve.p_min : 0;
         Variable output{least, most, nudge(cell.output), &curve, curve.p_min};
-        if (unit.status[t] != kOn) output = {0, most, nudge(cell.output) + curve.cost(curve.span) / (size + kTolerance)};
+        if (unit.status[t] != kOn)
+            output = {0, most, nudge(cell.output) + curve.cost(curve.span) / (size + kTolerance)};
         // With `output` all in `rest`, nothing raises the next period's ceiling past its maximum.
         if (cell.rest >= 0) sink(cell.output, {});
         sink(cell.rest >= 0 ? cell.rest : cell.output, output);
         spare_[t][unit.index] = counts_for_reserve(unit, t) ? most : 0;
-        const double before = unit.curve(std::max(0, t - 1)).p_min + unit.curve(std::max(0, t - 1)).span;
+        const double before =
+            unit.curve(std::max(0, t - 1)).p_min + unit.curve(std::max(0, t - 1)).span;
         if (cell.ramp_row >= 0) sink(constraints_.logical(cell.ramp_row), {-1 - before, 1 + size});
-        if (cell.headroom_row >= 0) sink(constraints_.logical(cell.headroom_row), {-kInfinity, most});
-        if (cell.footroom_row >= 0) sink(constraints_.logical(cell.footroom_row), {least, kInfinity});
+        if (cell.headroom_row >= 0)
+            sink(constraints_.logical(cell.headroom_row), {-kInfinity, most});
+        if (cell.footroom_row >= 0)
+            sink(constraints_.logical(cell.footroom_row), {least, kInfinity});
         int column = cell.awards;
         for (const Offer& offer : unit.offers) {
             for (const double mw : {std::min(offer.maximum, curve.span), offer.while_off}) {
@@ -283,7 +290,7 @@ Variable DispatchProgram::reserve_logical(int t) const {
 }
 
 void DispatchProgram::add_limit(const FlowLimit& limit, double penalty,
-                               std::vector<Variable>& variables) {
+                                std::vector<Variable>& variables) {
     int relief = -1;
     for (const int number : constraints_.flow_rows_at(limit.period)) {
         if (limits_[number].shares_overload(limit)) relief = constraints_.flow_row(number).relief;
@@ -295,7 +302,8 @@ void DispatchProgram::add_limit(const FlowLimit& limit, double penalty,
         constraints_.add_flow_row(limit.period, limit.factors->data(), limit.sign, relief).relief;
     variables.push_back({limit.low, kInfinity});
     if (relief < 0) {
-        variables.push_back({0, kInfinity, soft ? limit.overload_price : kOverloadSeverity * penalty});
+        variables.push_back(
+            {0, kInfinity, soft ? limit.overload_price : kOverloadSeverity * penalty});
         if (!soft) elastics_.push_back({overload, kOverloadSeverity});
     }
     nudges_.resize(constraints_.columns());

@@ -47,7 +47,8 @@ public:
     // Every variable but the units' and the reserve rows' logicals.
     void describe_system(double penalty, std::vector<Variable>& variables) const;
     Variable side_variable(int index) const;
-    void describe_unit(const Unit& unit, const std::uint8_t* pattern, Window window, const Sink& sink);
+    void describe_unit(const Unit& unit, const std::uint8_t* pattern, Window window,
+                       const Sink& sink);
     void describe_relaxed(const Unit& unit, const Sink& sink);
     // Call once the period's units are described.
     Variable reserve_logical(int t) const;

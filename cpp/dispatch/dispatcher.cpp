@@ -15,8 +15,8 @@ Dispatch::Dispatch(const Model& model)
 }
 
 Dispatcher::Dispatcher(const Model& model, Checkpoint checkpoint)
-    : model_(model), checkpoint_(std::move(checkpoint)), supply_(model), ranges_(model.unit_count()),
-      switches_(count(model.data.crew_limits), model.period_count()) {
+    : model_(model), checkpoint_(std::move(checkpoint)), supply_(model),
+      ranges_(model.unit_count()), switches_(count(model.data.crew_limits), model.period_count()) {
     if (Sweep::suits(model)) sweep_.emplace(model);
 }
 
@@ -56,7 +56,8 @@ void Dispatcher::score(Schedule& schedule) {
     schedule.add_up(switches);
 }
 
-Verdict Dispatcher::dispatch(Schedule& schedule, Dispatch& result, bool with_prices, double cutoff) {
+Verdict Dispatcher::dispatch(Schedule& schedule, Dispatch& result, bool with_prices,
+                             double cutoff) {
     schedule.score = kImpossible;
     const Score switches = switching(schedule.on);
     if (switches.cost == kInfinity) return {Verdict::Status::kInfeasible, kInfinity};
@@ -105,21 +106,25 @@ Verdict Dispatcher::run_coupled(Schedule& schedule, const Score& switches, doubl
     program.store(schedule);
     schedule.add_up(switches);
     if (schedule.score.feasible()) return {Verdict::Status::kSolved, bound};
-    if (!switches.feasible() || program.proves_infeasible()) return {Verdict::Status::kInfeasible, kInfinity};
+    if (!switches.feasible() || program.proves_infeasible())
+        return {Verdict::Status::kInfeasible, kInfinity};
     return {Verdict::Status::kUnsettled, bound};
 }
 
 void Dispatcher::run_by_period(Schedule& schedule, Dispatch* result, bool with_prices) {
     if (sweep_ && !with_prices) {
         sweep_->dispatch(schedule, result != nullptr ? &result->power : nullptr);
-        for (int t = 0; result != nullptr && t < model_.period_count(); ++t) share_sources(t, 0, *result);
+        for (int t = 0; result != nullptr && t < model_.period_count(); ++t)
+            share_sources(t, 0, *result);
         return;
     }
     for (int t = 0; t < model_.period_count(); ++t) {
-        for (const Unit& unit : model_.units) ranges_[unit.index] = unit.range(schedule.on[unit.index], t);
+        for (const Unit& unit : model_.units)
+            ranges_[unit.index] = unit.range(schedule.on[unit.index], t);
         supply_.assemble(t, ranges_.data(), 1);
         schedule.periods[t] = supply_.clearing().score;
-        if (model_.coupled) schedule.side.prices.energy[t] = supply_.price(supply_.clearing().providers);
+        if (model_.coupled)
+            schedule.side.prices.energy[t] = supply_.price(supply_.clearing().providers);
         if (result == nullptr) continue;
         double rest = model_.periods[t].demand - model_.periods[t].source_floor;
         for (int i = 0; i < model_.unit_count(); ++i) {

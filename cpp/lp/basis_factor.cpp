@@ -201,7 +201,8 @@ void BasisFactor::replace(int position, const SparseVector& solved) {
 }
 
 bool BasisFactor::is_stale() const {
-    return update_work_ > kFactorWork * (count(pivots_) + count(lower_.items) + count(upper_.items));
+    return update_work_ >
+           kFactorWork * (count(pivots_) + count(lower_.items) + count(upper_.items));
 }
 
 }  // namespace uc

@@ -61,7 +61,8 @@ void DualSimplex::extend() {
     }
     grow();
     for (int row = known_rows; row < count(basis_); ++row) position_of_[basis_[row]] = row;
-    for (int column = known_columns; column < count(states_); ++column) objective_ += settle(column);
+    for (int column = known_columns; column < count(states_); ++column)
+        objective_ += settle(column);
     for (int row = known_rows; row < count(basis_); ++row) {
         double activity = 0;
         states_[basis_[row]].value = 0;
@@ -83,8 +84,8 @@ void DualSimplex::factorise() {
         if (position_of_[column] < 0) continue;
         columns.push_back(column);
         weights.push_back(reference_weights_[std::exchange(position_of_[column], -1)]);
-        constraints_.for_column(column,
-                                [&](int row, double weight) { basis_columns_.push({row, weight}); });
+        constraints_.for_column(
+            column, [&](int row, double weight) { basis_columns_.push({row, weight}); });
         basis_columns_.close();
     }
     factor_.factorise(basis_columns_);
@@ -179,7 +180,8 @@ void DualSimplex::change(int column, const Variable& variable) {
     if (variable == variables[column]) return;
     const State before = states_[column];
     const int position = position_of_[column];
-    const double best = position < 0 ? before.value : clamp(before.value, before.lower, before.upper);
+    const double best =
+        position < 0 ? before.value : clamp(before.value, before.lower, before.upper);
     objective_ -= variables[column].cost(best, chords) - paid(column) * best;
     variables[column] = variable;
     objective_ += settle(column);
@@ -191,7 +193,8 @@ void DualSimplex::change(int column, const Variable& variable) {
 }
 
 void DualSimplex::push_move(int column, double amount) {
-    constraints_.for_column(column, [&](int row, double weight) { moves_.add(row, weight * amount); });
+    constraints_.for_column(column,
+                            [&](int row, double weight) { moves_.add(row, weight * amount); });
 }
 
 void DualSimplex::apply_moves() {
@@ -231,7 +234,8 @@ int DualSimplex::choose_leaving() {
 
 void DualSimplex::push_breakpoint(int column, double from, double rate) {
     const Variable& variable = variables[column];
-    const auto [end, slope] = rate > 0 ? variable.above(from, chords) : variable.below(from, chords);
+    const auto [end, slope] =
+        rate > 0 ? variable.above(from, chords) : variable.below(from, chords);
     if (std::isinf(slope)) return;
     ahead_.push_back({std::max(0.0, (slope - states_[column].paid) / rate), column, from, end});
     std::push_heap(ahead_.begin(), ahead_.end());
@@ -257,9 +261,9 @@ bool DualSimplex::find_step(double excess, double sign) {
         const double rate = sign * rates_[point.column];
         if (point.to == point.from) {
             const Variable& variable = variables[point.column];
-            point.to = (rate > 0 ? variable.above(point.from, chords)
-                                 : variable.below(point.from, chords))
-                           .end;
+            point.to =
+                (rate > 0 ? variable.above(point.from, chords) : variable.below(point.from, chords))
+                    .end;
         }
         passed_.push_back(point);
         excess -= rate * (point.to - point.from);
@@ -285,8 +289,10 @@ void DualSimplex::take_step(double excess, double sign) {
         rest_at(point.column, point.to);
     }
     if (reached == 0) return;
-    for (const int row : direction_.indices()) multipliers_[row] += sign * reached * direction_[row];
-    for (const int column : rates_.indices()) states_[column].paid += sign * reached * rates_[column];
+    for (const int row : direction_.indices())
+        multipliers_[row] += sign * reached * direction_[row];
+    for (const int column : rates_.indices())
+        states_[column].paid += sign * reached * rates_[column];
 }
 
 // Makes `entering` basic in place of the variable at `position`, which has left for its rest.

@@ -32,9 +32,11 @@ int first_node_at(const std::vector<double>& grid, double price) {
 
 std::vector<double> side_signature(const Unit& unit) {
     std::vector<double> values;
-    for (const OutputTerm& term : unit.terms) values.insert(values.end(), {1.0 * term.row, term.weight});
+    for (const OutputTerm& term : unit.terms)
+        values.insert(values.end(), {1.0 * term.row, term.weight});
     for (const Offer& offer : unit.offers) {
-        values.insert(values.end(), {-1.0 - offer.product, offer.maximum, offer.while_off, offer.price});
+        values.insert(values.end(),
+                      {-1.0 - offer.product, offer.maximum, offer.while_off, offer.price});
     }
     return values;
 }
@@ -208,8 +210,12 @@ void Model::measure_side() {
     for (int index = 0; index < count(side.columns); ++index) {
         const Column& column = side.columns[index];
         Period& period = periods[column.period];
-        const bool last_resort = column.low == 0 && column.balance == 1 && column.price >= last_resort_floor();
-        (column.spans ? period.spanning_columns : last_resort ? period.last_resorts : period.free_columns).push_back(index);
+        const bool last_resort =
+            column.low == 0 && column.balance == 1 && column.price >= last_resort_floor();
+        (column.spans  ? period.spanning_columns
+         : last_resort ? period.last_resorts
+                       : period.free_columns)
+            .push_back(index);
         if (last_resort) last_resort_price = std::min(last_resort_price, column.price);
         top_price = std::max(top_price, std::abs(column.price));
         cost_ceiling += std::max(column.price * column.low, column.price * column.high);
@@ -224,7 +230,8 @@ void Model::measure_side() {
         for (const Offer& offer : unit.offers) {
             top_price = std::max(top_price, std::abs(offer.price));
             for (int t = 0; t < period_count(); ++t) {
-                cost_ceiling += std::max(0.0, offer.price) * std::max(offer.while_off, unit.curve(t).span);
+                cost_ceiling +=
+                    std::max(0.0, offer.price) * std::max(offer.while_off, unit.curve(t).span);
             }
         }
     }

@@ -35,7 +35,8 @@ struct Period {
 
 // The period's part of the Lagrangian: its needs bought at these prices, less the sources' profit.
 // With a `cost_weight` of 0, costs are left out.
-inline double coupling_value(const Period& period, double energy_price, double reserve_price, double cost_weight = 1) {
+inline double coupling_value(const Period& period, double energy_price, double reserve_price,
+                             double cost_weight = 1) {
     double value = cost_weight * period.source_floor_cost + reserve_price * period.reserve +
                    energy_price * (period.demand - period.source_floor);
     for (const SourceStep& step : period.steps) {
@@ -83,9 +84,9 @@ public:
     double typical_price = 0;  // full-load cost per MW, over the fleet
     double typical_size = 0;   // MW
     double last_resort_price = kInfinity;  // the least
-    double cost_noise = 0;     // smaller savings are rounding
-    double cost_ceiling = 0;   // no schedule costs more, overloads aside
-    bool ceiling_holds = true;  // no line may be overloaded at a price
+    double cost_noise = 0;                 // smaller savings are rounding
+    double cost_ceiling = 0;               // no schedule costs more, overloads aside
+    bool ceiling_holds = true;             // no line may be overloaded at a price
 
 private:
     void build_periods();

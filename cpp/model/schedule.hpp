@@ -100,7 +100,7 @@ struct Schedule {
     Matrix<double> output;  // MW above the minimum
     SideValues side;
     WarmStart warm;
-    std::vector<Cuts> cuts;  // by period, if any: what its line of descent has learned
+    std::vector<Cuts> cuts;      // by period, if any: what its line of descent has learned
     std::vector<Score> periods;  // each period's share, without starts and stops
     Score score = kImpossible;
 };

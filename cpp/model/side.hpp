@@ -17,12 +17,14 @@ struct SideRow {
     double high = kInfinity;
     int period = -1;                     // -1 if it ties several periods together
     double shortfall_price = kInfinity;  // of a unit below `low`
-    double severity = 1;                 // how much a broken unit of it counts against a MW of reserve
+    double severity = 1;      // how much a broken unit of it counts against a MW of reserve
     bool is_balance = false;  // its bounds are an island's load
     bool is_level = false;    // it carries a store's energy from one period to the next
 
     // Its part of the Lagrangian at that price.
-    double need_at(double price) const { return price * (price < 0 && high < kInfinity ? high : low); }
+    double need_at(double price) const {
+        return price * (price < 0 && high < kInfinity ? high : low);
+    }
 };
 
 // A quantity that needs no commitment: a charge, a level, a link's flow, a source in a row.
@@ -80,10 +82,10 @@ struct Side {
     std::vector<bool> product_is_up;  // the products have the first rows, one a period
     std::vector<SideRow> rows;
     std::vector<Column> columns;
-    Lists<Entry> entries;     // by column: its weights in side rows
-    Lists<Entry> injections;  // by column: what it puts in at buses
-    Lists<OutputTerm> terms;  // by unit
-    Lists<Offer> offers;      // by unit
+    Lists<Entry> entries;                        // by column: its weights in side rows
+    Lists<Entry> injections;                     // by column: what it puts in at buses
+    Lists<OutputTerm> terms;                     // by unit
+    Lists<Offer> offers;                         // by unit
     std::vector<std::pair<int, int>> exclusive;  // columns of which at most one is above zero
     NetworkUse grid;
 

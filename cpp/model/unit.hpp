@@ -52,7 +52,8 @@ struct Unit {
     }
     // How far a start or stop can affect later periods.
     int memory() const {
-        return data->tiers.back().lag > periods ? periods : std::max({min_up, cold_lag, head + tail});
+        return data->tiers.back().lag > periods ? periods
+                                                : std::max({min_up, cold_lag, head + tail});
     }
     // The dearest start and a stop.
     double dearest_cycle() const;
@@ -76,9 +77,9 @@ struct Unit {
     bool slow = false;                // ramps can bind in mid-run, which ties the periods together
     std::vector<std::int8_t> status;  // fixed by the case or by the initial state
     std::vector<Range> limits;        // while on, the initial output taken into account
-    std::uint32_t products = 0;      // a bit for each that it offers
-    bool offers_always_pay = false;  // one has a negative price
-    bool has_quick_start = false;  // it offers reserve while off
+    std::uint32_t products = 0;       // a bit for each that it offers
+    bool offers_always_pay = false;   // one has a negative price
+    bool has_quick_start = false;     // it offers reserve while off
     bool has_fixed_periods = false;
     bool contradictory = false;  // some period must be both on and off
 

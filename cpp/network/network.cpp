@@ -12,7 +12,7 @@
 namespace uc {
 namespace {
 
-constexpr int kBlock = 16;                // right-hand sides solved together
+constexpr int kBlock = 16;                 // right-hand sides solved together
 constexpr double kLeastPivotShare = 1e-4;  // of its diagonal entry, for LDLᵀ to be trusted
 constexpr double kFactorResidue = 1e-12;
 constexpr double kMostCachedValues = 3e7;
@@ -216,7 +216,8 @@ Network::Factors Network::injection_factors(int line, int outage) const {
     return cached(line, outage, [&] {
         std::vector<double> factors = transfer_angles(line);
         if (outage >= 0) {
-            add_scaled(factors.data(), transfer_angles(outage).data(), share(line, outage), buses());
+            add_scaled(factors.data(), transfer_angles(outage).data(), share(line, outage),
+                       buses());
         }
         const std::vector<int>& island = islands_[island_of_[lines_[line].from]];
         std::vector<double> own;

@@ -33,7 +33,8 @@ Screening::Screening(const NetworkUse& grid)
 void Screening::check_outages(int line, double limit, double largest_lost, Breach& worst) const {
     const auto check = [&](int outage, double share) {
         const double flow = flow_[line] + share * flow_[outage];
-        if (std::abs(flow) - limit > worst.excess) worst = {std::abs(flow) - limit, line, outage, flow};
+        if (std::abs(flow) - limit > worst.excess)
+            worst = {std::abs(flow) - limit, line, outage, flow};
     };
     const auto matters = [&](double share) {
         return std::abs(flow_[line]) + std::abs(share) * largest_lost - limit > worst.excess;
@@ -53,10 +54,15 @@ void Screening::check_outages(int line, double limit, double largest_lost, Breac
 FlowLimit Screening::as_row(int t, const Breach& breach) const {
     const auto [excess, line, outage, flow] = breach;
     const Network& network = *grid_.network;
-    FlowLimit row{line, outage, t, flow > 0 ? -1.0 : 1.0, 0,
+    FlowLimit row{line,
+                  outage,
+                  t,
+                  flow > 0 ? -1.0 : 1.0,
+                  0,
                   NetworkUse::at(grid_.overload_price, line, t),
                   network.injection_factors(line, outage)};
-    double unsupplied = circulating_[line] - dot(row.factors->data(), grid_.demand[t], network.buses());
+    double unsupplied =
+        circulating_[line] - dot(row.factors->data(), grid_.demand[t], network.buses());
     if (outage >= 0) unsupplied += network.share(line, outage) * circulating_[outage];
     row.low = -NetworkUse::at(outage < 0 ? grid_.limit : grid_.emergency_limit, line, t) -
               row.sign * unsupplied;
@@ -92,8 +98,9 @@ void Screening::find_breaches(int t, const std::vector<double>& supply,
     }
     for (const Entry& overload : overloads) allowance_[overload.index] = 0;
 
-    std::stable_sort(breaches_.begin(), breaches_.end(),
-                     [](const Breach& left, const Breach& right) { return left.excess > right.excess; });
+    std::stable_sort(
+        breaches_.begin(), breaches_.end(),
+        [](const Breach& left, const Breach& right) { return left.excess > right.excess; });
     for (int rank = 0; rank < std::min(count(breaches_), kBreachesAtOnce); ++rank) {
         found.push_back(as_row(t, breaches_[rank]));
     }

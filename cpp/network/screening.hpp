@@ -14,8 +14,9 @@ public:
 
     // `supply` is by bus. An overload that is already paid for, as (line, MW), widens that line's
     // limits. Appends the worst breach of the worst few lines.
-    void find_breaches(int t, const std::vector<double>& supply, const std::vector<Entry>& overloads,
-                       double tolerance, std::vector<FlowLimit>& found);
+    void find_breaches(int t, const std::vector<double>& supply,
+                       const std::vector<Entry>& overloads, double tolerance,
+                       std::vector<FlowLimit>& found);
 
 private:
     struct Breach {

@@ -6,9 +6,11 @@
 
 namespace uc {
 
-FitnessEvaluator::FitnessEvaluator(const Model& model, const PaperSettings& settings, Monitor& monitor)
+FitnessEvaluator::FitnessEvaluator(const Model& model, const PaperSettings& settings,
+                                   Monitor& monitor)
     : model_(model), monitor_(monitor), repairs_(settings.repair),
-      penalty_(settings.penalty ? *settings.penalty / model.scale.money : 1 + std::abs(model.cost_ceiling) / model.period_count()),
+      penalty_(settings.penalty ? *settings.penalty / model.scale.money
+                                : 1 + std::abs(model.cost_ceiling) / model.period_count()),
       priority_(priority_list(model)), dispatcher_(model), program_(model.period_count()),
       schedule_(model), headroom_(model.period_count()), footroom_(headroom_) {}
 

@@ -3,6 +3,7 @@
 #include "dispatch/dispatcher.hpp"
 #include "search/priority_list.hpp"
 #include "support/bits.hpp"
+#include "support/random.hpp"
 
 #include <cmath>
 #include <unordered_map>

@@ -25,7 +25,8 @@ void cross(Commitment& child, const Commitment& other, Random& random) {
 }
 
 // Swap-mutation: in each period, flip one unit or exchange two, and keep what helps.
-void climb(Candidate& best, Commitment& trial, FitnessEvaluator& evaluator, Monitor& monitor, Random& random) {
+void climb(Candidate& best, Commitment& trial, FitnessEvaluator& evaluator, Monitor& monitor,
+           Random& random) {
     for (int t = 0; t < best.on.columns() && !monitor.must_stop(); ++t) {
         trial = best.on;
         std::uint8_t& chosen = trial[random.below(trial.rows())][t];

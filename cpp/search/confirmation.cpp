@@ -11,7 +11,8 @@ CoupledDispatch& Confirmation::follow(const Schedule& schedule) {
     CoupledDispatch& program = dispatcher_.coupled();
     const Window reach = evaluator_.reach();
     if (std::exchange(loaded_, true)) {
-        program.follow(schedule.on, {std::min(reach.begin, last_reach_.begin), std::max(reach.end, last_reach_.end)});
+        program.follow(schedule.on, {std::min(reach.begin, last_reach_.begin),
+                                     std::max(reach.end, last_reach_.end)});
     } else {
         program.load(schedule);
         violation_ = 0;
@@ -22,17 +23,20 @@ CoupledDispatch& Confirmation::follow(const Schedule& schedule) {
 }
 
 bool Confirmation::confirm(Schedule& schedule) {
-    if (std::find(refuted_.begin(), refuted_.end(), evaluator_.hash()) != refuted_.end()) return false;
+    if (std::find(refuted_.begin(), refuted_.end(), evaluator_.hash()) != refuted_.end())
+        return false;
     CoupledDispatch& program = follow(schedule);
     const Score switching = evaluator_.switching_change();
     double cutoff = kInfinity;
     if (violation_ == 0 && switching.violation >= 0) {
         cutoff = schedule.warm.objective - switching.cost;
-        if (model_.has_side) cutoff += KNOB(slack, 1e-4) * std::abs(schedule.score.cost) / model_.days();
+        if (model_.has_side)
+            cutoff += tunables::kCutoffSlack * std::abs(schedule.score.cost) / model_.days();
     }
     if (program.solve(cutoff) == CoupledDispatch::Status::kOptimal) {
         const double violation = program.violation();
-        Score change{program.objective() - schedule.warm.objective - program.penalty() * (violation - violation_),
+        Score change{program.objective() - schedule.warm.objective -
+                         program.penalty() * (violation - violation_),
                      violation - violation_};
         change += switching;
         if (change.beats({}, model_.cost_noise)) {
@@ -56,7 +60,8 @@ bool Confirmation::confirm(Schedule& schedule) {
 }
 
 void Confirmation::end(Schedule& schedule) {
-    const bool found_limits = loaded_ && dispatcher_.coupled().limit_count() > count(schedule.side.prices.limits);
+    const bool found_limits =
+        loaded_ && dispatcher_.coupled().limit_count() > count(schedule.side.prices.limits);
     if (std::exchange(changed_, false) || found_limits) {
         CoupledDispatch& program = follow(schedule);
         if (program.solve() == CoupledDispatch::Status::kOptimal) {

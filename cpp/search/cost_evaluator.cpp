@@ -28,8 +28,8 @@ template <class Variant> const Score& score_of(const Variant& period) {
 }  // namespace
 
 CostEvaluator::CostEvaluator(const Model& model, const SideValues& relaxed)
-    : model_(model), least_violation_(tunables::kLeastViolation * model.typical_size), on_(model.unit_count()),
-      surroundings_(model.unit_count()), salt_(model.unit_count()),
+    : model_(model), least_violation_(tunables::kLeastViolation * model.typical_size),
+      on_(model.unit_count()), surroundings_(model.unit_count()), salt_(model.unit_count()),
       ranges_(model.unit_count(), slots_for(model)),
       corridors_(model.coupled ? model.unit_count() : 0, slots_for(model)),
       tables_(model.has_side ? slots_for(model) : 0, CutTable(model)), versions_(slots_for(model)),
@@ -46,32 +46,40 @@ CostEvaluator::CostEvaluator(const Model& model, const SideValues& relaxed)
         margin_ = std::max({margin_, 1, unit.head, unit.tail});
     }
     // NOLINTNEXTLINE(*-no-malloc)
-    probes_.reset(static_cast<Probe*>(std::calloc(static_cast<std::size_t>(levels) * slots_for(model), sizeof(Probe))));
+    probes_.reset(static_cast<Probe*>(
+        std::calloc(static_cast<std::size_t>(levels) * slots_for(model), sizeof(Probe))));
     if (!probes_) throw std::bad_alloc();
     range_edits_.reserve(1024);
     pattern_edits_.reserve(256);
 }
 
-std::uint64_t CostEvaluator::scramble_pattern(int unit, Mask on) const { return scramble(salt_[unit] ^ on); }
+std::uint64_t CostEvaluator::scramble_pattern(int unit, Mask on) const {
+    return scramble(salt_[unit] ^ on);
+}
 
 void CostEvaluator::draw_outlook(const Schedule& schedule, Random& random, bool demanding) {
     if (!model_.has_side) return;
     const bool dispatched = schedule.score.cost < kInfinity;
     outlook_.incumbent = dispatched && !demanding ? &schedule.side : outlook_.relaxed;
     outlook_.limits = &(dispatched ? schedule.side : *outlook_.relaxed).prices.limits;
-    outlook_.stiffness = KNOB(stiff, 0.1) * std::exp(random.uniform(0, KNOB(stiffr, 3.5)));
-    outlook_.reach = random.chance(KNOB(full, 0.3)) ? 1 : KNOB(reach, 0.5) * random.uniform() * random.uniform();
-    if (!schedule.score.feasible() || demanding) outlook_.reach *= KNOB(ireach, 0.1);
-    outlook_.strict = demanding || !dispatched || random.chance(KNOB(strict, 0.8));
-    const bool follows_incumbent = random.chance(KNOB(own, 0.6));
-    const double urgency = model_.typical_price * std::exp(random.uniform(-3, 1));
+    outlook_.stiffness = tunables::kLeastStoreStiffness *
+                         std::exp(random.uniform(0, tunables::kStoreStiffnessLogRange));
+    outlook_.reach = random.chance(tunables::kFullReachRate)
+                         ? 1
+                         : tunables::kMostPartialReach * random.uniform() * random.uniform();
+    if (!schedule.score.feasible() || demanding) outlook_.reach *= tunables::kMendingReach;
+    outlook_.strict = demanding || !dispatched || random.chance(tunables::kStrictRate);
+    const bool follows_incumbent = random.chance(tunables::kOwnPricesRate);
+    const double urgency =
+        model_.typical_price *
+        std::exp(random.uniform(tunables::kLeastLogUrgency, tunables::kMostLogUrgency));
     const std::vector<SideRow>& rows = model_.data.side.rows;
     outlook_.spanning_prices.assign(rows.size(), 0);
     for (int row = 0; row < count(rows); ++row) {
         if (rows[row].period >= 0) continue;
         const double own = outlook_.incumbent->prices.side[row];
         double& price = outlook_.spanning_prices[row] = outlook_.relaxed->prices.side[row];
-        if (std::abs(own) > 0.05 * model_.penalty()) {
+        if (std::abs(own) > tunables::kBrokenRowPrice * model_.penalty()) {
             price += std::copysign(urgency, own);
         } else if (follows_incumbent) {
             price = own;
@@ -149,7 +157,10 @@ void CostEvaluator::refresh(Mask slots, Mask with_new_cuts) {
 void CostEvaluator::commit_dispatch() {
     const Mask changed = touched_;
     commit();
-    refresh(confined_ ? widened(widened(widened(changed))) : model_.has_side ? changed : 0, changed);
+    refresh(confined_         ? widened(widened(widened(changed)))
+            : model_.has_side ? changed
+                              : 0,
+            changed);
 }
 
 void CostEvaluator::learn(const Prices& prices) {
@@ -160,9 +171,10 @@ void CostEvaluator::learn(const Prices& prices) {
         if (tables_[at].has(cut)) continue;
         const double bound = tables_[at].try_cut(cut, &ranges_[0][at], ranges_.columns());
         const Score& score = score_of(curves_[at]);
-        const double margin = KNOB(learn, 2e-3) * model_.typical_price * model_.typical_size;
+        const double margin = tunables::kLeastLesson * model_.typical_price * model_.typical_size;
         if (bound > (cut.feasibility ? score.violation + kTolerance : score.cost + margin)) {
-            tables_[at].add(remember(model_, reach_.begin + at, std::move(cut), schedule_->cuts[reach_.begin + at]));
+            tables_[at].add(remember(model_, reach_.begin + at, std::move(cut),
+                                     schedule_->cuts[reach_.begin + at]));
             learned_ |= bit(at);
         }
     }
@@ -172,7 +184,8 @@ bool CostEvaluator::caches_are_true() const {
     for (int at = 0; at < reach_.length(); ++at) {
         const int t = reach_.begin + at;
         for (const Unit& unit : model_.units) {
-            if (ranges_[unit.index][at] != confined(unit.index, t, unit.range(pattern(unit.index), t)) ||
+            if (ranges_[unit.index][at] !=
+                    confined(unit.index, t, unit.range(pattern(unit.index), t)) ||
                 has_bit(on_[unit.index], at) != (pattern(unit.index)[t] != 0)) {
                 return false;
             }
@@ -181,7 +194,8 @@ bool CostEvaluator::caches_are_true() const {
         with(fresh, [&](auto& own) { own.assemble(t, &ranges_[0][at], ranges_.columns()); });
         const Score error = score_of(fresh) - score_of(curves_[at]);
         const double size = std::abs(score_of(fresh).cost) + model_.top_price * model_.typical_size;
-        if (std::abs(error.cost) > 1e-7 * size || std::abs(error.violation) > 10 * kTolerance) return false;
+        if (std::abs(error.cost) > 1e-7 * size || std::abs(error.violation) > 10 * kTolerance)
+            return false;
     }
     return true;
 }
@@ -192,7 +206,8 @@ double CostEvaluator::excess_cost(int at) const {
 }
 
 bool CostEvaluator::only_short(int at) const {
-    return crew_excess_[at] == 0 && !with(curves_[at], [](const auto& own) { return own.oversupplied(); });
+    return crew_excess_[at] == 0 &&
+           !with(curves_[at], [](const auto& own) { return own.oversupplied(); });
 }
 
 Range CostEvaluator::corridor(int index, int t) const {
@@ -245,7 +260,8 @@ void CostEvaluator::renew(Probe& probe, int unit, int at, int level, bool exact)
     const Score& score = score_of(curves_[at]);
     probe.version = 2 * versions_[at] + (exact ? 1 : 0);
     probe.change = with(curves_[at], [&](const auto& own) {
-        return exact ? own.score_if(subject, present, wanted) - score : own.least_change(subject, present, wanted);
+        return exact ? own.score_if(subject, present, wanted) - score
+                     : own.least_change(subject, present, wanted);
     });
     if (score.violation + probe.change.violation > kTolerance) {
         probe.change.violation += least_violation_;

@@ -14,7 +14,8 @@
 
 namespace uc {
 
-// A frame of one schedule, laid out so that changing a unit's pattern is quick to price and to undo.
+// A frame of one schedule, laid out so that changing a unit's pattern is quick to price and to
+// undo.
 //
 // Periods are dispatched one by one. That is exact unless the model is coupled; then it honours
 // start-up and shut-down trajectories, and optionally a corridor around the last exact dispatch.
@@ -39,7 +40,8 @@ public:
 
     // With side rows, call before `load`. No one view of stores and budgets suits every move, so
     // each frame draws its own.
-    // If `demanding`, it is that of the relaxation, which forgives no dear shortfall of the schedule's.
+    // If `demanding`, it is that of the relaxation, which forgives no dear shortfall of the
+    // schedule's.
     void draw_outlook(const Schedule& schedule, Random& random, bool demanding = false);
 
     // The evaluator edits the schedule's commitment in place, inside `frame`; its score is the
@@ -69,7 +71,9 @@ public:
     // How the slot's score would change with the unit at that level; unless `exact`, a lower bound.
     // A violation counts `least_violation()` more than its MW, so that a tiny one is mended soon.
     const Score& probe(int unit, int at, int level, bool exact) {
-        Probe& cached = probes_.get()[static_cast<std::size_t>(first_level_[unit] + level) * ranges_.columns() + at];
+        Probe& cached =
+            probes_.get()[static_cast<std::size_t>(first_level_[unit] + level) * ranges_.columns() +
+                          at];
         if (cached.version < 2 * versions_[at] + (exact ? 1 : 0) ||
             cached.version > 2 * versions_[at] + 1) {
             renew(cached, unit, at, level, exact);
@@ -155,7 +159,7 @@ private:
     std::uint64_t clock_ = 0;
     std::vector<int> first_level_;
     std::unique_ptr<Probe, Free> probes_;  // levels × slots; most are never touched, nor paged in
-    Matrix<int> switches_;  // plants × slots
+    Matrix<int> switches_;                 // plants × slots
     std::vector<int> crew_excess_;
     std::uint64_t hash_ = 0;
     Mask violated_ = 0;  // crews aside

@@ -12,8 +12,9 @@ namespace {
 constexpr int kSpareLanes = 4;  // kept free in a unit's cached costs, for cuts learned later
 
 // Adds to each lane what a stretch of output gains there, if it gains.
-UC_VECTORISED void add_stretch(const double* __restrict margin, const double* __restrict weight, double price,
-                               double curvature, double width, double* __restrict net, int lanes) {
+UC_VECTORISED void add_stretch(const double* __restrict margin, const double* __restrict weight,
+                               double price, double curvature, double width, double* __restrict net,
+                               int lanes) {
     const double give = curvature > 0 ? 0.5 / curvature : 1e300;
     for (int lane = 0; lane < lanes; ++lane) {
         const double gain = margin[lane] - weight[lane] * price;
@@ -45,7 +46,8 @@ void CutTable::add_free_columns(const Cut& cut, int first_lane) {
     // There may be one at each of thousands of buses, and few prices reach them.
     double highest = *std::max_element(&energy_[first_lane], &energy_[size_]);
     for (const auto& [limit, price] : cut.limits) highest += price;
-    for (const Entry& row : cut.rows) highest += side.rows[row.index].is_balance ? std::abs(row.weight) : 0;
+    for (const Entry& row : cut.rows)
+        highest += side.rows[row.index].is_balance ? std::abs(row.weight) : 0;
     if (cut.feasibility ? !avoids_last_resorts_ : highest > model_->last_resort_price) {
         add_each(period.last_resorts);
     }
@@ -63,10 +65,13 @@ void CutTable::add_spanning_columns(const Cut& cut, int first_lane) {
         const double held = outlook_->incumbent->columns[index];
         const double down = std::max(column.low - held, -outlook_->reach * range);
         const double up = std::min(column.high - held, outlook_->reach * range);
-        const double give = cut.feasibility ? 1e200 : (range + kTolerance) / (outlook_->stiffness * model_->typical_price);
+        const double give =
+            cut.feasibility ? 1e200
+                            : (range + kTolerance) / (outlook_->stiffness * model_->typical_price);
         const double resistance = 0.5 / give;
         for (int lane = first_lane; lane < size_; ++lane) {
-            const double net = cost - energy_[lane] * column.balance - reserve_[lane] * column.reserve;
+            const double net =
+                cost - energy_[lane] * column.balance - reserve_[lane] * column.reserve;
             const double moved = clamp(-net * give, down, up);
             constant_[lane] += net * (held + moved) + resistance * moved * moved;
         }
@@ -98,7 +103,8 @@ void CutTable::add_family(const Cut& cut, const std::vector<Shift>& shifts) {
         for (const OutputTerm& term : unit.terms) {
             if (!term.covers(t_)) continue;
             const int row = term.row_at(t_);
-            family.local[i] += term.weight * (weight * outlook_->spanning_prices[row] + price_of(cut, row));
+            family.local[i] +=
+                term.weight * (weight * outlook_->spanning_prices[row] + price_of(cut, row));
         }
     }
     for (const int i : model_->quick_starters) {
@@ -110,9 +116,11 @@ void CutTable::add_family(const Cut& cut, const std::vector<Shift>& shifts) {
         assert(size_ <= kMostLanes);
         energy_[size_] = cut.energy + shift.energy;
         reserve_[size_] = cut.reserve + shift.reserve;
-        if (!cut.feasibility) reserve_[size_] = clamp(reserve_[size_], 0, model_->data.shortfall_price);
+        if (!cut.feasibility)
+            reserve_[size_] = clamp(reserve_[size_], 0, model_->data.shortfall_price);
         weight_[size_] = weight;
-        constant_[size_] = constant + coupling_value(model_->periods[t_], energy_[size_], reserve_[size_], weight);
+        constant_[size_] =
+            constant + coupling_value(model_->periods[t_], energy_[size_], reserve_[size_], weight);
         family_of_[size_++] = family_count_ - 1;
     }
     add_free_columns(cut, first_lane);
@@ -121,15 +129,18 @@ void CutTable::add_family(const Cut& cut, const std::vector<Shift>& shifts) {
 
 bool CutTable::is_hard(double shortfall_price, double present_price) const {
     return shortfall_price == kInfinity ||
-           (outlook_->strict && shortfall_price >= model_->last_resort_floor() && present_price < 0.5 * shortfall_price);
+           (outlook_->strict && shortfall_price >= model_->last_resort_floor() &&
+            present_price < 0.5 * shortfall_price);
 }
 
 // The same prices with that of energy moved up and down, which traces the period's supply curve.
 void CutTable::add_ladder(const Cut& centre, bool full) {
-    const double level = clamp(std::abs(centre.energy), 0.7 * model_->typical_price, 4 * model_->typical_price);
+    const double level =
+        clamp(std::abs(centre.energy), 0.7 * model_->typical_price, 4 * model_->typical_price);
     shifts_.assign(1, {});
     if (!full) {
-        shifts_.insert(shifts_.end(), {{-tunables::kNearRung * level}, {tunables::kNearRung * level}});
+        shifts_.insert(shifts_.end(),
+                       {{-tunables::kNearRung * level}, {tunables::kNearRung * level}});
         add_family(centre, shifts_);
         return;
     }
@@ -149,7 +160,8 @@ void CutTable::add_single_rays(const Cut& centre) {
     const Side& side = model_->data.side;
     for (int product = 0; product < count(side.product_is_up); ++product) {
         const int row = side.product_row(product, t_);
-        if (side.rows[row].low > 0 && is_hard(side.rows[row].shortfall_price, price_of(centre, row))) {
+        if (side.rows[row].low > 0 &&
+            is_hard(side.rows[row].shortfall_price, price_of(centre, row))) {
             product_of_[product_lanes_++] = product;
             add_family({0, 0, {{row, 1}}, {}, true}, {{}});
         }
@@ -158,13 +170,16 @@ void CutTable::add_single_rays(const Cut& centre) {
     for (const FlowLimit& limit : *outlook_->limits) {
         if (limit.period != t_ || size_ == most) continue;
         double price = 0;
-        for (const auto& [own, paid] : centre.limits) price += own.shares_overload(limit) ? paid : 0;
+        for (const auto& [own, paid] : centre.limits)
+            price += own.shares_overload(limit) ? paid : 0;
         if (!is_hard(limit.overload_price, price)) continue;
         add_family({0, 0, {}, {{limit, 1}}, true}, {{}});
         double worst = constant_[size_ - 1];
         for (const Unit& unit : model_->units) {
             const double net = net_cost(size_ - 1, unit, unit.limits[t_]);
-            worst += unit.status[t_] == kOff ? 0 : unit.status[t_] == kOn ? net : std::max(0.0, net);
+            worst += unit.status[t_] == kOff  ? 0
+                     : unit.status[t_] == kOn ? net
+                                              : std::max(0.0, net);
         }
         if (worst > 0) continue;
         --size_;  // no commitment could break it
@@ -178,7 +193,10 @@ void CutTable::add_single_rays(const Cut& centre) {
 void CutTable::add_rays(const Cut& centre) {
     const Side& side = model_->data.side;
     const Cut ray{0, 0, {}, {}, true};
-    const double reserve = model_->periods[t_].reserve > 0 && is_hard(model_->data.shortfall_price, centre.reserve) ? 1 : 0;
+    const double reserve =
+        model_->periods[t_].reserve > 0 && is_hard(model_->data.shortfall_price, centre.reserve)
+            ? 1
+            : 0;
     shifts_ = {{1, 0}, {-1, 0}};
     if (reserve > 0) shifts_.insert(shifts_.end(), {{1, 1}, {0, 1}});
     add_family(ray, shifts_);
@@ -193,7 +211,8 @@ void CutTable::add_rays(const Cut& centre) {
             }
             Cut missed = centre;
             const auto is_own = [&](const Entry& entry) { return entry.index == row; };
-            missed.rows.erase(std::remove_if(missed.rows.begin(), missed.rows.end(), is_own), missed.rows.end());
+            missed.rows.erase(std::remove_if(missed.rows.begin(), missed.rows.end(), is_own),
+                              missed.rows.end());
             missed.rows.push_back({row, side.rows[row].shortfall_price});
             add_family(missed, {{}});
         }
@@ -210,8 +229,11 @@ void CutTable::build(int t, const Outlook& outlook, const Cuts& learned) {
     known_costs_.clear();
     first_known_.assign(model_->unit_count(), -1);
     const std::vector<int>& resorts = model_->periods[t].last_resorts;
-    const auto is_used = [&](int column) { return outlook.incumbent->columns[column] > kTolerance; };
-    avoids_last_resorts_ = outlook.strict && !resorts.empty() && std::none_of(resorts.begin(), resorts.end(), is_used);
+    const auto is_used = [&](int column) {
+        return outlook.incumbent->columns[column] > kTolerance;
+    };
+    avoids_last_resorts_ =
+        outlook.strict && !resorts.empty() && std::none_of(resorts.begin(), resorts.end(), is_used);
 
     const Cut own = cut_from(*model_, outlook.incumbent->prices, t, model_->penalty());
     const Cut relaxed = cut_from(*model_, outlook.relaxed->prices, t, kInfinity);
@@ -238,8 +260,9 @@ void CutTable::add(const Cut& cut) {
 
 bool CutTable::has(const Cut& cut) const {
     for (int lane = 0; lane < size_; ++lane) {
-        if (energy_[lane] == cut.energy && reserve_[lane] == cut.reserve && cut.rows.empty() && cut.limits.empty() &&
-            families_[family_of_[lane]].priced == 0 && !families_[family_of_[lane]].uneven) {
+        if (energy_[lane] == cut.energy && reserve_[lane] == cut.reserve && cut.rows.empty() &&
+            cut.limits.empty() && families_[family_of_[lane]].priced == 0 &&
+            !families_[family_of_[lane]].uneven) {
             return true;
         }
     }
@@ -250,7 +273,8 @@ double CutTable::try_cut(const Cut& cut, const Range* ranges, int stride) {
     add_family(cut, {{}});
     double total = constant_[size_ - 1];
     for (const Unit& unit : model_->units) {
-        total += net_cost(size_ - 1, unit, ranges[static_cast<std::ptrdiff_t>(unit.index) * stride]);
+        total +=
+            net_cost(size_ - 1, unit, ranges[static_cast<std::ptrdiff_t>(unit.index) * stride]);
     }
     --size_;
     --family_count_;
@@ -263,22 +287,28 @@ double CutTable::net_cost(int lane, const Unit& unit, const Range& range) const 
         // All that counts is the most that the unit could give of the one product.
         for (const Offer& offer : unit.offers) {
             if (offer.product != product_of_[lane]) continue;
-            return offer.while_off - std::min(offer.maximum, offer.up ? range.ceiling - range.low : range.high);
+            return offer.while_off -
+                   std::min(offer.maximum, offer.up ? range.ceiling - range.low : range.high);
         }
         return 0;
     }
     const Family& family = families_[family_of_[lane]];
     const Pay pay{energy_[lane] + (family.local.empty() ? 0 : family.local[unit.index]),
-                  unit.data->gives_reserve ? reserve_[lane] : 0, family.products.data(), 1, weight_[lane]};
+                  unit.data->gives_reserve ? reserve_[lane] : 0, family.products.data(), 1,
+                  weight_[lane]};
     const bool offers_pay = unit.offers_always_pay || (family.priced & unit.products) != 0;
-    return (offers_pay ? respond_with_offers(unit, t_, range, pay) : respond_plainly(unit, t_, range, pay)).net_cost;
+    return (offers_pay ? respond_with_offers(unit, t_, range, pay)
+                       : respond_plainly(unit, t_, range, pay))
+        .net_cost;
 }
 
-double CutTable::net_change(int lane, const Unit& unit, const Range& before, const Range& after) const {
+double CutTable::net_change(int lane, const Unit& unit, const Range& before,
+                            const Range& after) const {
     const auto looked_up = [&](const Range& range) {
         if (!range.on) return 0.0;
         for (int at = first_known_[unit.index]; at >= 0; at = known_[at].next) {
-            if (known_[at].range == range && lane < known_[at].filled) return known_costs_[known_[at].offset + lane];
+            if (known_[at].range == range && lane < known_[at].filled)
+                return known_costs_[known_[at].offset + lane];
         }
         return net_cost(lane, unit, range);
     };
@@ -292,7 +322,8 @@ const double* CutTable::net_costs(const Unit& unit, const Range& range) {
     if (found >= 0 && size_ <= known_[found].lanes + kSpareLanes) {
         Known& known = known_[found];
         double* costs = &known_costs_[known.offset];
-        for (int lane = known.filled; lane < size_; ++lane) costs[lane] = net_cost(lane, unit, range);
+        for (int lane = known.filled; lane < size_; ++lane)
+            costs[lane] = net_cost(lane, unit, range);
         known.filled = size_;
         return costs;
     }
@@ -312,14 +343,16 @@ const double* CutTable::net_costs(const Unit& unit, const Range& range) {
         if (!local.empty()) margin[lane] += local[unit.index];
     }
     for (int lane = 0; lane < size_; ++lane) {
-        net[lane] = weight_[lane] * cost - margin[lane] * (curve.p_min + low) - gives * reserve_[lane] * (range.ceiling - low);
+        net[lane] = weight_[lane] * cost - margin[lane] * (curve.p_min + low) -
+                    gives * reserve_[lane] * (range.ceiling - low);
         margin[lane] -= gives * reserve_[lane];
     }
     for (const Segment& segment : curve) {
         const double from = std::max(low, segment.start);
         const double width = std::min(range.high, segment.start + segment.width) - from;
         const double price = segment.price + 2 * segment.curvature * (from - segment.start);
-        if (width > 0) add_stretch(margin.data(), weight_.data(), price, segment.curvature, width, net, size_);
+        if (width > 0)
+            add_stretch(margin.data(), weight_.data(), price, segment.curvature, width, net, size_);
     }
     for (int lane = 0; !unit.offers.empty() && lane < size_; ++lane) {
         const std::uint32_t priced = families_[family_of_[lane]].priced & unit.products;

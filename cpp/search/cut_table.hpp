@@ -12,7 +12,7 @@ struct Outlook {
     const SideValues* incumbent = nullptr;
     const SideValues* relaxed = nullptr;
     const std::vector<FlowLimit>* limits = nullptr;  // all that are known
-    std::vector<double> spanning_prices;  // by side row; 0 for a row of one period
+    std::vector<double> spanning_prices;             // by side row; 0 for a row of one period
     // A store leaves its incumbent profile by at most `reach` of its range, at a cost that rises by
     // `stiffness` typical prices over the whole range.
     double stiffness = 1;
@@ -44,7 +44,9 @@ public:
     int additive_lanes() const { return additive_; }
     int relaxed_lane() const { return relaxed_lane_; }
     // Whether more supply might not lower it.
-    bool wants_less(int lane) const { return families_[family_of_[lane]].uneven || energy_[lane] < 0; }
+    bool wants_less(int lane) const {
+        return families_[family_of_[lane]].uneven || energy_[lane] < 0;
+    }
     double constant(int lane) const { return constant_[lane]; }
     double net_cost(int lane, const Unit& unit, const Range& range) const;
     double net_change(int lane, const Unit& unit, const Range& before, const Range& after) const;
@@ -60,7 +62,8 @@ private:
     };
     // Cuts that differ only in the prices of balance and reserve.
     struct Family {
-        std::vector<double> local;  // by unit: what its energy earns in other rows; empty if nothing
+        std::vector<double>
+            local;  // by unit: what its energy earns in other rows; empty if nothing
         std::vector<double> products;
         std::uint32_t priced = 0;  // a bit for each product with a price
         bool uneven = false;

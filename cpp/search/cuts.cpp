@@ -22,7 +22,8 @@ double congestion_at(const Cut& cut, int bus) {
 double net_price(const Side& side, const Cut& cut, int column) {
     double cost = cut.feasibility ? 0 : side.columns[column].price;
     for (const auto& [row, share] : side.entries[column]) cost -= share * price_of(cut, row);
-    for (const auto& [bus, share] : side.injections[column]) cost -= share * congestion_at(cut, bus);
+    for (const auto& [bus, share] : side.injections[column])
+        cost -= share * congestion_at(cut, bus);
     return cost;
 }
 
@@ -44,7 +45,9 @@ Cut cut_from(const Model& model, const Prices& prices, int t, double penalty) {
     if (!cut.feasibility) return cut;
 
     // Scaled so that it counts in MW. Rows that may be missed at a price prove nothing.
-    const auto scaled = [&](double price, double cap) { return cap < kInfinity ? 0 : price / largest; };
+    const auto scaled = [&](double price, double cap) {
+        return cap < kInfinity ? 0 : price / largest;
+    };
     cut.energy /= largest;
     cut.reserve = scaled(cut.reserve, model.data.shortfall_price);
     for (auto& [row, price] : cut.rows) price = scaled(price, side.rows[row].shortfall_price);

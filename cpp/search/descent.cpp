@@ -7,9 +7,11 @@
 
 namespace uc {
 
-Descent::Descent(const Model& model, const ReducedCosts& reduced, CostEvaluator& evaluator, Monitor& monitor)
-    : model_(model), evaluator_(evaluator), monitor_(monitor), penalties_(model, reduced, evaluator),
-      program_(model.period_count()), pattern_(model.period_count()), order_(model.unit_count()) {}
+Descent::Descent(const Model& model, const ReducedCosts& reduced, CostEvaluator& evaluator,
+                 Monitor& monitor)
+    : model_(model), evaluator_(evaluator), monitor_(monitor),
+      penalties_(model, reduced, evaluator), program_(model.period_count()),
+      pattern_(model.period_count()), order_(model.unit_count()) {}
 
 Stretch Descent::copy_pattern(int unit) {
     const Unit& subject = model_.units[unit];
@@ -31,11 +33,14 @@ Mask Descent::nearest_legal(int unit, Mask wanted) {
     const Unit& subject = model_.units[unit];
     const Window frame = evaluator_.frame();
     const Stretch stretch = copy_pattern(unit);
-    for (int t = frame.begin; t < frame.end; ++t) pattern_[t] = has_bit(wanted, evaluator_.slot(t)) ? 1 : 0;
-    const auto legal = [&] { return switching_cost(subject, pattern_.data(), stretch) < kInfinity; };
-    const bool found =
-        legal() ||
-        (program_.nearest_legal(subject, stretch, frame, pattern_.data(), pattern_.data()) && legal());
+    for (int t = frame.begin; t < frame.end; ++t)
+        pattern_[t] = has_bit(wanted, evaluator_.slot(t)) ? 1 : 0;
+    const auto legal = [&] {
+        return switching_cost(subject, pattern_.data(), stretch) < kInfinity;
+    };
+    const bool found = legal() || (program_.nearest_legal(subject, stretch, frame, pattern_.data(),
+                                                          pattern_.data()) &&
+                                   legal());
     return found ? packed_pattern(unit) : evaluator_.on(unit);
 }
 
@@ -45,17 +50,18 @@ void Descent::load_costs(int unit, const Stretch& stretch) {
     const Window reach = evaluator_.reach();
     const auto cost_at = [&](int t, int level) {
         if (level == subject.level(pattern_.data(), t)) return 0.0;
-        return penalties_.total(evaluator_.probe(unit, evaluator_.slot(t), level, true), evaluator_.slot(t));
+        return penalties_.total(evaluator_.probe(unit, evaluator_.slot(t), level, true),
+                                evaluator_.slot(t));
     };
     for (int t = stretch.begin; t < stretch.end; ++t) {
         const bool free = evaluator_.frame().contains(t) && subject.status[t] == kFree;
         program_.status[t] = free ? kFree : static_cast<Status>(pattern_[t]);
         program_.on_cost[t] =
             free ? cost_at(t, Unit::kSteadyLevel) - cost_at(t, Unit::kOffLevel) : 0;
-        program_.switch_cost[t] =
-            subject.data->plant >= 0 && reach.contains(t)
-                ? penalties_[evaluator_.slot(t)] * evaluator_.crew_violation(unit, evaluator_.slot(t))
-                : 0;
+        program_.switch_cost[t] = subject.data->plant >= 0 && reach.contains(t)
+                                      ? penalties_[evaluator_.slot(t)] *
+                                            evaluator_.crew_violation(unit, evaluator_.slot(t))
+                                      : 0;
     }
     for (int t = stretch.begin; subject.head + subject.tail > 0 && t < stretch.end; ++t) {
         program_.price_trajectories(subject, stretch, t, [&](const Range& range, int level) {
@@ -69,8 +75,8 @@ void Descent::load_costs(int unit, const Stretch& stretch) {
 bool Descent::is_better(int unit, const Stretch& stretch) {
     const Unit& subject = model_.units[unit];
     const std::uint8_t* pattern = evaluator_.pattern(unit);
-    double change =
-        switching_cost(subject, pattern_.data(), stretch) - switching_cost(subject, pattern, stretch);
+    double change = switching_cost(subject, pattern_.data(), stretch) -
+                    switching_cost(subject, pattern, stretch);
     double size = 0;
     const Window reach = evaluator_.reach();
     for (int t = std::max(stretch.begin, reach.begin); t < std::min(stretch.end, reach.end); ++t) {
@@ -80,7 +86,8 @@ bool Descent::is_better(int unit, const Stretch& stretch) {
         double part = (switches(pattern_.data()) - switches(pattern)) * program_.switch_cost[t];
         const int level = subject.level(pattern_.data(), t);
         if (level != subject.level(pattern, t)) {
-            part += penalties_.total(evaluator_.probe(unit, evaluator_.slot(t), level, true), evaluator_.slot(t));
+            part += penalties_.total(evaluator_.probe(unit, evaluator_.slot(t), level, true),
+                                     evaluator_.slot(t));
         }
         change += part;
         size += std::abs(part);
@@ -112,7 +119,10 @@ void Descent::settle(double softness, Random& random) {
             moved = improve(order_[turn]) || moved;
         }
         if (moved) continue;
-        if (!penalties_.raise(evaluator_.violated(), ++round <= tunables::kGentleRounds ? tunables::kGentleGrowth : kInfinity)) return;
+        if (!penalties_.raise(evaluator_.violated(), ++round <= tunables::kGentleRounds
+                                                         ? tunables::kGentleGrowth
+                                                         : kInfinity))
+            return;
     }
 }
 

@@ -8,11 +8,12 @@
 
 namespace uc {
 
-// Repair and descent on an evaluator by the one-unit program: each unit in turn takes its best pattern
-// against the rest. It considers every pattern, so it is slower and surer than LocalSearch.
+// Repair and descent on an evaluator by the one-unit program: each unit in turn takes its best
+// pattern against the rest. It considers every pattern, so it is slower and surer than LocalSearch.
 class Descent {
 public:
-    Descent(const Model& model, const ReducedCosts& reduced, CostEvaluator& evaluator, Monitor& monitor);
+    Descent(const Model& model, const ReducedCosts& reduced, CostEvaluator& evaluator,
+            Monitor& monitor);
 
     // Descends to a local optimum, raising the weights from `softness` until the rules hold.
     void settle(double softness, Random& random);

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "model/model.hpp"
-#include "support/knob.hpp"
 
 #include <cmath>
 
@@ -19,7 +18,7 @@ struct Effort {
             stall = clamp(2100.0 / units, 8, 14);
             // A generation costs more with side rows, and most of its gains come from the cuts,
             // which the first few learn.
-            if (model.has_side) stall *= KNOB(sstall, 0.5);
+            if (model.has_side) stall *= 0.5;
             wide_gap = 2e-3;
             first_regret = 1;
             boldness = 0.2;
@@ -29,7 +28,7 @@ struct Effort {
                 spent_after = 0;
                 migration = 1;
                 varied_seeds = false;
-                refutations = KNOB(lref, 2);
+                refutations = 2;
             }
         } else {
             population = 2 * std::clamp(units / 4, 2, 6);
@@ -66,7 +65,7 @@ struct Effort {
     double boldness = 0.08;     // the chance that a trial looks at dearer moves too
     int spent_after = 3;        // generations without a gain, after which a member may be replaced
     double migration = 0.25;    // the most of the population that is replaced at once
-    int refutations = KNOB(ref, 6);  // by the exact dispatch, after which a frame is best left
+    int refutations = 6;        // by the exact dispatch, after which a frame is best left
     bool varied_seeds = true;
     bool bold_exchanges = true;
 };

@@ -1,8 +1,8 @@
 #include "search/exhaustive.hpp"
 
-#include "search/tunables.hpp"
 #include "bound/lagrangian.hpp"
 #include "dispatch/dispatcher.hpp"
+#include "search/tunables.hpp"
 #include "support/bits.hpp"
 #include "unit/earnings.hpp"
 #include "unit/pattern.hpp"
@@ -12,18 +12,18 @@
 namespace uc {
 namespace {
 
-
 class Enumeration {
 public:
     Enumeration(const Model& model, const LocalPrices& prices, Monitor& monitor)
-        : model_(model), monitor_(monitor), dispatcher_(model, monitor.checkpoint()), schedule_(model), dispatch_(model),
-          patterns_(model.unit_count()), headroom_(model.unit_count() + 1, model.period_count()),
-          footroom_(headroom_) {
+        : model_(model), monitor_(monitor), dispatcher_(model, monitor.checkpoint()),
+          schedule_(model), dispatch_(model), patterns_(model.unit_count()),
+          headroom_(model.unit_count() + 1, model.period_count()), footroom_(headroom_) {
         for (int t = 0; t < model.period_count(); ++t) {
             const Period& period = model.periods[t];
             footroom_[0][t] = period.demand - period.other_low;
             headroom_[0][t] = period.other_high - period.demand;
-            if (model.data.shortfall_price == kInfinity) headroom_[0][t] -= std::max(0.0, period.reserve - period.other_reserve);
+            if (model.data.shortfall_price == kInfinity)
+                headroom_[0][t] -= std::max(0.0, period.reserve - period.other_reserve);
             for (const Unit& unit : model.units) {
                 headroom_[0][t] += unit.curve(t).p_min + unit.curve(t).span;
             }
@@ -59,9 +59,9 @@ private:
             }
             patterns.push_back({net, on});
         }
-        std::stable_sort(patterns.begin(), patterns.end(), [](const Pattern& left, const Pattern& right) {
-            return left.regret < right.regret;
-        });
+        std::stable_sort(
+            patterns.begin(), patterns.end(),
+            [](const Pattern& left, const Pattern& right) { return left.regret < right.regret; });
         const double least = patterns.empty() ? 0 : patterns.front().regret;
         floor_ += least;
         for (Pattern& each : patterns) each.regret -= least;
@@ -94,7 +94,8 @@ private:
         if (index == model_.unit_count()) {
             spent_ += model_.coupled ? 100 : 20;
             const Verdict verdict = dispatcher_.dispatch(schedule_, dispatch_, false, cutoff());
-            // Only what the dispatch has proved counts, so one that fails to settle spoils no claim.
+            // Only what the dispatch has proved counts, so one that fails to settle spoils no
+            // claim.
             bound_ = std::min(bound_, std::max(bound, verdict.bound));
             if (verdict.status == Verdict::Status::kSolved) monitor_.offer(schedule_);
             return !monitor_.must_stop();
@@ -117,8 +118,8 @@ private:
     Schedule schedule_;
     Dispatch dispatch_;
     std::vector<std::vector<Pattern>> patterns_;  // by unit, by rising regret
-    Matrix<double> headroom_;             // by depth: capacity to spare if the rest all run
-    Matrix<double> footroom_;             // and load above the minimum outputs if none does
+    Matrix<double> headroom_;                     // by depth: capacity to spare if the rest all run
+    Matrix<double> footroom_;                     // and load above the minimum outputs if none does
     double floor_ = 0;
     double bound_ = kInfinity;  // the least over the commitments dealt with
     int spent_ = 0;
@@ -127,12 +128,16 @@ private:
 }  // namespace
 
 double search_exhaustively(const Model& model, const Prices& prices, Monitor& monitor) {
-    if (model.period_count() > tunables::kEnumeratedPeriods || model.unit_count() > tunables::kEnumeratedChoices) return -kInfinity;
+    if (model.period_count() > tunables::kEnumeratedPeriods ||
+        model.unit_count() > tunables::kEnumeratedChoices)
+        return -kInfinity;
     std::ptrdiff_t choices = 0;
     for (const Unit& unit : model.units) {
         choices += std::count(unit.status.begin(), unit.status.end(), kFree);
     }
-    return choices <= tunables::kEnumeratedChoices ? Enumeration(model, {model, prices}, monitor).run() : -kInfinity;
+    return choices <= tunables::kEnumeratedChoices
+               ? Enumeration(model, {model, prices}, monitor).run()
+               : -kInfinity;
 }
 
 }  // namespace uc

@@ -39,7 +39,8 @@ private:
             for (const SourceStep& step : period.steps) {
                 if (step.price <= model_.typical_price) wanted_[t] -= step.width;
             }
-            wanted_[t] = std::max(wanted_[t], period.reserve > 0 ? 2 * period.reserve + margin_[t] : 0);
+            wanted_[t] =
+                std::max(wanted_[t], period.reserve > 0 ? 2 * period.reserve + margin_[t] : 0);
         }
         for (const Unit& unit : model_.units) count_forced(unit, -1);
         int done = 0;
@@ -54,7 +55,8 @@ private:
 
     void count_forced(const Unit& unit, double sign) {
         for (int t = 0; unit.has_fixed_periods && t < periods_; ++t) {
-            if (unit.status[t] == kOn) footroom_[t] += sign * (unit.curve(t).p_min + unit.limits[t].low);
+            if (unit.status[t] == kOn)
+                footroom_[t] += sign * (unit.curve(t).p_min + unit.limits[t].low);
         }
     }
 
@@ -71,11 +73,13 @@ private:
         for (int t = 0; t < periods_; ++t) {
             const bool fits = unit.curve(t).p_min + unit.limits[t].low <= footroom_[t];
             const double worth = wanted_[t] > 0 ? size + useful(t, unit.limits[t]) : 0;
-            program_.on_cost[t] = weight * (fits ? tunables::kIdleShare * size - worth : size * periods_);
+            program_.on_cost[t] =
+                weight * (fits ? tunables::kIdleShare * size - worth : size * periods_);
         }
         for (int t = 0; unit.head + unit.tail > 0 && t < periods_; ++t) {
             program_.price_trajectories(unit, horizon, t, [&](const Range& range, int /*level*/) {
-                return range.empty() ? kInfinity : weight * (useful(t, unit.limits[t]) - useful(t, range));
+                return range.empty() ? kInfinity
+                                     : weight * (useful(t, unit.limits[t]) - useful(t, range));
             });
         }
         return program_.solve(unit, horizon, pattern) < kInfinity;
@@ -110,7 +114,8 @@ private:
         for (int t = 0; t < periods_; ++t) {
             checkpoint_();
             for (const Unit& unit : model_.units) {
-                Range& range = now[unit.index] = unit.reachable(ranges_[unit.index][t], now[unit.index]);
+                Range& range = now[unit.index] =
+                    unit.reachable(ranges_[unit.index][t], now[unit.index]);
                 range.low = std::min(range.low, range.high);
             }
             supply_.assemble(t, now.data(), 1);
@@ -122,7 +127,8 @@ private:
                 if (model_.coupled) schedule_.output[unit.index][t] = range.low;
             }
             if (supply_.score().feasible() || supply_.oversupplied()) continue;
-            const double more = 2 * lead * supply_.score().violation + tunables::kFirstMargin * model_.periods[t].demand;
+            const double more = 2 * lead * supply_.score().violation +
+                                tunables::kFirstMargin * model_.periods[t].demand;
             for (int before = std::max(0, t - 2 * lead); before <= t; ++before) {
                 added[before] = std::max(added[before], more);
             }

@@ -43,7 +43,8 @@ void Improver::descend(Schedule& schedule, double regret, bool confined, bool di
         search_.open(softness);
         search_.consider_everything();
         search_.settle(kInfinity);
-        if (evaluator_.violated() != 0) descent_.settle(tunables::kLastResortSoftness * softness, random);
+        if (evaluator_.violated() != 0)
+            descent_.settle(tunables::kLastResortSoftness * softness, random);
     }
 }
 
@@ -61,14 +62,14 @@ void Improver::repair(Schedule& schedule, double regret, bool rounded, Random& r
     // What periods dispatched one by one hid shows up in the corridor around the exact dispatch.
     for (int round = 0;; ++round) {
         dispatcher_.score(schedule);
-        if (KNOB(trace, 0)) std::printf("repair %d cost %.0f viol %.3f limits %d t %.2f\n", round, schedule.score.cost, schedule.score.violation, count(schedule.side.prices.limits), monitor_.seconds());
         monitor_.offer(schedule);
         if (!model_.coupled || schedule.score.cost == kInfinity) return;
         if (schedule.score.feasible()) break;
         if (round == (monitor_.refuted() ? 0 : tunables::kMostRepairs)) return;
         backup_.on = schedule.on;
         learn_from_own_dispatch(schedule, random);
-        descend(schedule, regret, true, false, round < 2 ? tunables::kRepairSoftness : kInfinity, random);
+        descend(schedule, regret, true, false, round < 2 ? tunables::kRepairSoftness : kInfinity,
+                random);
         if (schedule.on.values() != backup_.on.values()) continue;
         if (model_.has_side) mend(schedule, regret, random);
         if (!schedule.score.feasible()) return;
@@ -78,7 +79,8 @@ void Improver::repair(Schedule& schedule, double regret, bool rounded, Random& r
 }
 
 void Improver::mend(Schedule& schedule, double regret, Random& random) {
-    improve(schedule, regret, KNOB(mends, 8), random, [&](Variation& variation) { variation.mend(random); });
+    improve(schedule, regret, tunables::kMendingMoves, random,
+            [&](Variation& variation) { variation.mend(random); });
 }
 
 void Improver::learn_from_own_dispatch(Schedule& schedule, Random& random) {
@@ -95,11 +97,11 @@ void Improver::learn_from_own_dispatch(Schedule& schedule, Random& random) {
 // A feasible seed may still pay dearly for reserve or for an overload. With that in view, descent
 // mends it by a cheaper commitment.
 void Improver::relieve(Schedule& schedule, double regret, Random& random) {
-    int failures = model_.has_side ? KNOB(rf, 2) : 1;
-    const int rounds = model_.has_side ? KNOB(rr, 8) : tunables::kMostReliefs;
+    int failures = model_.has_side ? tunables::kFailedSideReliefs : 1;
+    const int rounds = model_.has_side ? tunables::kMostSideReliefs : tunables::kMostReliefs;
     for (int round = 0; round < rounds && failures > 0 && !monitor_.must_stop(); ++round) {
         learn_from_own_dispatch(schedule, random);
-        if (round < KNOB(dem, 2)) evaluator_.draw_outlook(schedule, random, true);
+        if (round < tunables::kDemandingReliefs) evaluator_.draw_outlook(schedule, random, true);
         backup_ = schedule;
         priced_.read(schedule);
         if (priced_.forgo_dear_reserve(schedule) || model_.has_side) {
@@ -107,7 +109,6 @@ void Improver::relieve(Schedule& schedule, double regret, Random& random) {
         }
         const bool moved = schedule.on.values() != backup_.on.values();
         if (moved) dispatcher_.score(schedule);
-        if (KNOB(trace, 0)) std::printf("  relieve %d cost %.0f viol %.3f moved %d t %.2f\n", round, schedule.score.cost, schedule.score.violation, moved, monitor_.seconds());
         if (schedule.score.beats(backup_.score)) {
             monitor_.offer(schedule);
             continue;
@@ -128,7 +129,8 @@ void Improver::load(Schedule& schedule, Window frame, bool confined, Random& ran
 
 // The corridor sees more of what ramps forbid; without it, moves see more of what they allow.
 void Improver::open(Schedule& schedule, Window frame, double regret, Random& random) {
-    load(schedule, frame, !schedule.score.feasible() || random.chance(tunables::kConfinedRate), random);
+    load(schedule, frame, !schedule.score.feasible() || random.chance(tunables::kConfinedRate),
+         random);
     search_.begin(regret);
 }
 
@@ -141,7 +143,9 @@ void Improver::conclude(Schedule& schedule, double regret) {
     if (evaluator_.restored() || !search_.settle(hopeless) || !keep_if_no_worse(schedule)) {
         search_.roll_back();
     }
-    if (confirmation_.refutations() >= (model_.has_side ? KNOB(sconf, 6) : KNOB(conf, tunables::kRefutationsToConfine))) evaluator_.confine();
+    if (confirmation_.refutations() >=
+        (model_.has_side ? tunables::kSideRefutationsToConfine : tunables::kRefutationsToConfine))
+        evaluator_.confine();
 }
 
 void Improver::finish(Schedule& schedule) {
@@ -181,10 +185,12 @@ void Improver::follow_prices(Schedule& schedule, double regret, Random& random) 
         if (monitor_.must_stop()) break;
         load(schedule, frame, false, random);
         search_.begin(regret);
-        for (const PricedMoves::Lead& lead : priced_.leads(evaluator_, search_, least_gain(schedule))) {
+        for (const PricedMoves::Lead& lead :
+             priced_.leads(evaluator_, search_, least_gain(schedule))) {
             if (misled(tunables::kExtraLeads) || monitor_.must_stop()) break;
             evaluator_.set_pattern(lead.unit, lead.pattern);
-            if (evaluator_.restored() || !evaluator_.change().feasible() || !confirmation_.confirm(schedule)) {
+            if (evaluator_.restored() || !evaluator_.change().feasible() ||
+                !confirmation_.confirm(schedule)) {
                 evaluator_.roll_back();
             }
         }
@@ -198,8 +204,10 @@ bool Improver::keep_if_no_worse(Schedule& schedule) {
     const Score change = evaluator_.change();
     if (model_.coupled) {
         // A broken store or budget shows in no single period.
-        const bool unseen = model_.has_side && !schedule.score.feasible() && change.violation <= kTolerance;
-        return (unseen || change.beats({}, least_gain(schedule))) && confirmation_.confirm(schedule);
+        const bool unseen =
+            model_.has_side && !schedule.score.feasible() && change.violation <= kTolerance;
+        return (unseen || change.beats({}, least_gain(schedule))) &&
+               confirmation_.confirm(schedule);
     }
     // Equal costs pass, which lets a search drift across a plateau.
     if (Score{}.beats(change, model_.cost_noise)) return false;

@@ -4,10 +4,14 @@
 
 namespace uc {
 
-LocalSearch::LocalSearch(const Model& model, const ReducedCosts& reduced, CostEvaluator& evaluator, Checkpoint checkpoint)
-    : model_(model), evaluator_(evaluator), checkpoint_(std::move(checkpoint)), cache_(model, reduced, evaluator), penalties_(model, reduced, evaluator),
-      neighbourhoods_(model.unit_count()), held_(neighbourhoods_.size()), is_active_(neighbourhoods_.size()) {
-    for (std::vector<int>* units : {&active_, &holding_, &edited_}) units->reserve(neighbourhoods_.size());
+LocalSearch::LocalSearch(const Model& model, const ReducedCosts& reduced, CostEvaluator& evaluator,
+                         Checkpoint checkpoint)
+    : model_(model), evaluator_(evaluator), checkpoint_(std::move(checkpoint)),
+      cache_(model, reduced, evaluator), penalties_(model, reduced, evaluator),
+      neighbourhoods_(model.unit_count()), held_(neighbourhoods_.size()),
+      is_active_(neighbourhoods_.size()) {
+    for (std::vector<int>* units : {&active_, &holding_, &edited_})
+        units->reserve(neighbourhoods_.size());
 }
 
 void LocalSearch::look_up(int unit) {
@@ -102,7 +106,8 @@ void LocalSearch::scan(Mask violated, Choice& improving, Choice& mending) {
     };
     for (const int unit : active_) {
         MoveCache::Neighbourhood& neighbourhood = cache_.neighbourhood(neighbourhoods_[unit]);
-        if (((neighbourhood.gained & wants_more) | (neighbourhood.lost & wants_less)) == 0) continue;
+        if (((neighbourhood.gained & wants_more) | (neighbourhood.lost & wants_less)) == 0)
+            continue;
         if (held_[unit] == 0) {
             if (neighbourhood.read_at == scans_) continue;
             neighbourhood.read_at = scans_;
@@ -149,7 +154,8 @@ bool LocalSearch::hand_over() {
             double needed = 0;
             for (int edit = given.first_edit; edit < given.end_edit; ++edit) {
                 const MoveCache::Edit at = cache_.edit(edit);
-                needed = std::max(needed, evaluator_.probe(giver, at.slot, at.level, false).violation);
+                needed =
+                    std::max(needed, evaluator_.probe(giver, at.slot, at.level, false).violation);
             }
             Choice best{-1, given.flips, -linear_cost(giver, given) - model_.cost_noise};
             if (needed == 0 || best.value < 0) continue;
@@ -203,7 +209,8 @@ bool LocalSearch::settle(double hopeless) {
             excess += penalties_[at] * evaluator_.score(at).violation;
         }
         if (excess > hopeless) return false;
-        if (mending.unit >= 0 && penalties_.raise(violated, tunables::kPenaltyGrowth * (1 + mending.value))) {
+        if (mending.unit >= 0 &&
+            penalties_.raise(violated, tunables::kPenaltyGrowth * (1 + mending.value))) {
             set_pattern(mending.unit, evaluator_.on(mending.unit) ^ mending.flips, false);
         } else if (violated == 0 && !holding_.empty() && excess < tunables::kNearMiss * regret_ &&
                    hand_over()) {

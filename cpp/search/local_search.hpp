@@ -12,7 +12,8 @@ namespace uc {
 // most MW for its cost, and raises the weights to match.
 class LocalSearch {
 public:
-    LocalSearch(const Model& model, const ReducedCosts& reduced, CostEvaluator& evaluator, Checkpoint checkpoint);
+    LocalSearch(const Model& model, const ReducedCosts& reduced, CostEvaluator& evaluator,
+                Checkpoint checkpoint);
 
     // Call after the evaluator is loaded, or changed by other means.
     void begin(double regret);
@@ -28,7 +29,9 @@ public:
 
     // Units with a move to make, and those moves.
     const std::vector<int>& active_units() const { return active_; }
-    const MoveCache::Neighbourhood& neighbourhood(int unit) { return cache_.neighbourhood(neighbourhoods_[unit]); }
+    const MoveCache::Neighbourhood& neighbourhood(int unit) {
+        return cache_.neighbourhood(neighbourhoods_[unit]);
+    }
     // The neighbourhood with twice the regret for each `boldness`.
     const MoveCache::Neighbourhood& neighbourhood(int unit, int boldness) {
         return cache_.neighbourhood(cache_.find(unit, grade_ + 2 * boldness));

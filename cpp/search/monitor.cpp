@@ -18,7 +18,8 @@ constexpr double kSecondsAfterInterrupt = 0.5;
 
 }  // namespace
 
-Monitor::Monitor(const Model& model, Limits limits) : scale_(model.scale), limits_(std::move(limits)), best_(model) {}
+Monitor::Monitor(const Model& model, Limits limits)
+    : scale_(model.scale), limits_(std::move(limits)), best_(model) {}
 
 double Monitor::seconds() const {
     return limits_.seconds_spent + std::chrono::duration<double>(Clock::now() - began_).count();
@@ -66,13 +67,15 @@ double Monitor::overtime(double share) const {
 
 void Monitor::check() {
     if (!must_stop()) return;
-    const double deadline = has_feasible_ ? limits_.seconds * (1 + kStepOvertime) : overtime(kStepOvertime);
+    const double deadline =
+        has_feasible_ ? limits_.seconds * (1 + kStepOvertime) : overtime(kStepOvertime);
     if (reason_ == Stop::kInterrupt || seconds() > deadline) throw Abandoned();
 }
 
 void Monitor::check_overtime() {
     must_stop();
-    if (seconds() > std::min(overtime(kFinalOvertime), interrupted_at_ + kSecondsAfterInterrupt)) throw Abandoned();
+    if (seconds() > std::min(overtime(kFinalOvertime), interrupted_at_ + kSecondsAfterInterrupt))
+        throw Abandoned();
 }
 
 bool Monitor::gap_closed() const {
@@ -91,20 +94,22 @@ bool Monitor::next_generation(int default_stall) {
     const Score& score = best_.score;
     ++stalled_;
     const double days = clamp(best_.on.columns() / 24.0, 1, 7);
-    const double least_saving =
-        std::max(tunables::kShareOfCost * std::abs(score.cost), tunables::kShareOfGap * days * (score.cost - bound_));
+    const double least_saving = std::max(tunables::kShareOfCost * std::abs(score.cost),
+                                         tunables::kShareOfGap * days * (score.cost - bound_));
     if (score.cost < kInfinity && score.beats(last_progress_, least_saving)) {
         last_progress_ = score;
         stalled_ = 0;
     }
     if (limits_.watch && reason_ != Stop::kInterrupt &&
-        limits_.watch({generation_, seconds(), best_cost() * scale_.money, bound_ * scale_.money})) {
+        limits_.watch(
+            {generation_, seconds(), best_cost() * scale_.money, bound_ * scale_.money})) {
         stop(Stop::kCallback);
     }
     const bool budgeted = limits_.generations >= 0 || limits_.seconds < kInfinity;
     const int stall = limits_.stall >= 0 || budgeted ? limits_.stall : default_stall;
     if (gap_closed()) stop(Stop::kGap);
-    if (refuted_ && generation_ >= (best_.on.rows() > 100 ? 0 : tunables::kGenerationsWhenRefuted)) {
+    if (refuted_ &&
+        generation_ >= (best_.on.rows() > 100 ? 0 : tunables::kGenerationsWhenRefuted)) {
         stop(Stop::kInfeasible);
     }
     if (generation_ == limits_.generations) stop(Stop::kGenerations);

@@ -8,15 +8,18 @@
 
 namespace uc {
 
-MoveCache::MoveCache(const Model& model, const ReducedCosts& reduced, const CostEvaluator& evaluator)
-    : model_(model), reduced_(reduced), evaluator_(evaluator), index_(1024, -1), pattern_(model.period_count()) {}
+MoveCache::MoveCache(const Model& model, const ReducedCosts& reduced,
+                     const CostEvaluator& evaluator)
+    : model_(model), reduced_(reduced), evaluator_(evaluator), index_(1024, -1),
+      pattern_(model.period_count()) {}
 
 int MoveCache::grade(double regret) {
     return static_cast<int>(std::lround(2 * std::log2(clamp(regret, 1e-30, 1e30))));
 }
 
 void MoveCache::tidy() {
-    // Writing neighbourhoods again costs less than a tenth of the search, so the cache can stay small.
+    // Writing neighbourhoods again costs less than a tenth of the search, so the cache can stay
+    // small.
     const double room = clamp(5.0 * model_.unit_count() * model_.period_count(), 12e4, 1e6);
     if (count(moves_) + count(neighbourhoods_) < room) return;
     std::fill(index_.begin(), index_.end(), -1);
@@ -49,7 +52,8 @@ void MoveCache::draft_moves(int unit) {
     const auto draft = [&](Mask flips, double running) {
         const double switching = evaluator_.switching_cost(unit, on ^ flips) - paid;
         // Trajectories can change the figure either way, so the cut is loose here.
-        if (running + switching <= (subject.head + subject.tail > 0 ? tunables::kTrajectorySlack : 1) * allowed) {
+        if (running + switching <=
+            (subject.head + subject.tail > 0 ? tunables::kTrajectorySlack : 1) * allowed) {
             drafts_.push_back({flips, running + switching, switching});
         }
         return switching < kInfinity;
@@ -94,7 +98,8 @@ void MoveCache::write_move(int unit, const Draft& draft) {
     for (int step = std::max(subject.head, subject.tail); step > 0; --step)
         affected = widened(affected);
     flip();
-    for (affected &= bits_below(evaluator_.reach().length()); affected != 0; affected &= affected - 1) {
+    for (affected &= bits_below(evaluator_.reach().length()); affected != 0;
+         affected &= affected - 1) {
         const int at = lowest_bit(affected);
         const int t = offset + at;
         const int level = subject.level(pattern_.data(), t);

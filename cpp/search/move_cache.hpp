@@ -19,8 +19,8 @@ struct Move {
     int end_edit = 0;
 };
 
-// The promising moves from each pattern: shifting a start or stop, and adding or dropping a run or a
-// gap. The search meets the same patterns over and over, so their moves are kept.
+// The promising moves from each pattern: shifting a start or stop, and adding or dropping a run or
+// a gap. The search meets the same patterns over and over, so their moves are kept.
 class MoveCache {
 public:
     struct Edit {
@@ -43,7 +43,8 @@ public:
 
     // Regrets are rounded to a few grades, so that neighbourhoods outlast small changes.
     static int grade(double regret);
-    // The number of the neighbourhood for the unit's present pattern, without moves of a higher grade of regret.
+    // The number of the neighbourhood for the unit's present pattern, without moves of a higher
+    // grade of regret.
     int find(int unit, int grade);
     Neighbourhood& neighbourhood(int number) { return neighbourhoods_[number]; }
     const Move& move(int number) const { return moves_[number]; }

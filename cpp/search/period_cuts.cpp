@@ -11,7 +11,8 @@ void PeriodCuts::add(const Unit& unit, const Range& range, double sign, double* 
 Score PeriodCuts::largest(const double* totals, int* dearest, int* worst) const {
     Score score{-kInfinity, -kInfinity};
     double added = 0;
-    for (int lane = 0; lane < table_->additive_lanes(); ++lane) added += std::max(0.0, totals[lane]);
+    for (int lane = 0; lane < table_->additive_lanes(); ++lane)
+        added += std::max(0.0, totals[lane]);
     for (int lane = 0; lane < table_->size(); ++lane) {
         const bool feasibility = table_->is_feasibility(lane);
         double& leader = feasibility ? score.violation : score.cost;
@@ -49,9 +50,7 @@ Score PeriodCuts::score_if(const Unit& unit, const Range& before, const Range& a
 }
 
 Score PeriodCuts::least_change(const Unit& unit, const Range& before, const Range& after) const {
-    const auto change = [&](int lane) {
-        return table_->net_change(lane, unit, before, after);
-    };
+    const auto change = [&](int lane) { return table_->net_change(lane, unit, before, after); };
     double violation = totals_[worst_] + change(worst_);
     if (!score_.feasible()) {
         double added = 0;

@@ -41,8 +41,8 @@ double PricedMoves::net_cost(const CostEvaluator& evaluator, int unit, Mask slot
     return total;
 }
 
-const std::vector<PricedMoves::Lead>& PricedMoves::leads(CostEvaluator& evaluator, LocalSearch& search,
-                                                     double least_gain) {
+const std::vector<PricedMoves::Lead>& PricedMoves::leads(CostEvaluator& evaluator,
+                                                         LocalSearch& search, double least_gain) {
     leads_.clear();
     for (const int unit : search.active_units()) {
         const MoveCache::Neighbourhood& neighbourhood = search.neighbourhood(unit);

@@ -24,7 +24,8 @@ public:
     bool forgo_dear_reserve(Schedule& schedule) const;
 
     // The single moves that save over `least_gain` at these prices, the most promising first.
-    const std::vector<Lead>& leads(CostEvaluator& evaluator, LocalSearch& search, double least_gain);
+    const std::vector<Lead>& leads(CostEvaluator& evaluator, LocalSearch& search,
+                                   double least_gain);
 
 private:
     double net_cost(const CostEvaluator& evaluator, int unit, Mask slots) const;

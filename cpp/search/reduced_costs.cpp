@@ -8,14 +8,17 @@
 
 namespace uc {
 
-ReducedCosts::ReducedCosts(const Model& model, const SideValues& solution, Monitor& monitor, int threads)
-    : relaxed(solution), prices(model, solution.prices), preferred(count(model.groups), model.period_count()),
+ReducedCosts::ReducedCosts(const Model& model, const SideValues& solution, Monitor& monitor,
+                           int threads)
+    : relaxed(solution), prices(model, solution.prices),
+      preferred(count(model.groups), model.period_count()),
       regret(count(model.groups), model.period_count(), std::numeric_limits<float>::infinity()) {
     std::vector<PriceResponse> responses(threads, PriceResponse(model.period_count()));
     parallel_for(count(model.groups), threads, [&](int group, int thread) {
         monitor.check();
         responses[thread].measure_regret(model.units[model.groups[group].front()], prices,
-                                         preferred[group], regret[group], monitor.share_of_time_used() > tunables::kRegretsShare);
+                                         preferred[group], regret[group],
+                                         monitor.share_of_time_used() > tunables::kRegretsShare);
     });
 
     std::vector<double> scaled;
@@ -30,7 +33,8 @@ ReducedCosts::ReducedCosts(const Model& model, const SideValues& solution, Monit
         }
     }
     const auto choices = static_cast<int>(
-        (tunables::kChoicesPerPeriod + tunables::kChoicesPerGroup * count(model.groups)) * model.period_count());
+        (tunables::kChoicesPerPeriod + tunables::kChoicesPerGroup * count(model.groups)) *
+        model.period_count());
     usual_regret = 2 * model.typical_price * model.typical_size;
     if (choices < count(scaled)) {
         std::nth_element(scaled.begin(), scaled.begin() + choices, scaled.end());
@@ -41,8 +45,8 @@ ReducedCosts::ReducedCosts(const Model& model, const SideValues& solution, Monit
         const double energy = prices.system.energy[t] - prices.system.reserve[t];
         const double beyond =
             std::abs(energy - clamp(energy, model.grid(t).front(), model.grid(t).back()));
-        const double floor =
-            tunables::kLeastCapacityPrice * std::max(std::abs(prices.system.energy[t]), 0.1 * model.typical_price);
+        const double floor = tunables::kLeastCapacityPrice *
+                             std::max(std::abs(prices.system.energy[t]), 0.1 * model.typical_price);
         double product = 0;
         for (int number = 0; number < count(model.data.side.product_is_up); ++number) {
             product = std::max(product, prices.system.side[model.data.side.product_row(number, t)]);
@@ -50,7 +54,8 @@ ReducedCosts::ReducedCosts(const Model& model, const SideValues& solution, Monit
         capacity_price.push_back(std::max(product, prices.system.reserve[t]) + beyond + floor);
     }
     for (int number = 0; number < count(prices.system.limits); ++number) {
-        capacity_price[prices.system.limits[number].period] += prices.system.side[model.data.side.rows.size() + number];
+        capacity_price[prices.system.limits[number].period] +=
+            prices.system.side[model.data.side.rows.size() + number];
     }
 }
 

@@ -16,7 +16,8 @@ void Rounding::draw(Schedule& schedule, double daring, Random& random) {
     const int periods = model_.period_count();
     for (int i = 0; i < model_.unit_count(); ++i) {
         const Curve& curve = model_.units[i].curve(0);
-        sizes_[i] = (curve.p_min + curve.span) * random.uniform(1 - tunables::kSizeJitter, 1 + tunables::kSizeJitter);
+        sizes_[i] = (curve.p_min + curve.span) *
+                    random.uniform(1 - tunables::kSizeJitter, 1 + tunables::kSizeJitter);
     }
     std::iota(order_.begin(), order_.end(), 0);
     std::sort(order_.begin(), order_.end(), [&](int left, int right) {

@@ -1,7 +1,5 @@
 #pragma once
 
-#include "support/knob.hpp"
-
 #include <array>
 
 // Every number that steers the default search. None depends on a case; effort.hpp scales the work
@@ -9,7 +7,7 @@
 namespace uc::tunables {
 
 // Time.
-inline constexpr double kBoundShare = 0.3;   // of a time limit, at most, for the bound
+inline constexpr double kBoundShare = 0.3;    // of a time limit, at most, for the bound
 inline constexpr double kRegretsShare = 0.5;  // past this share, regrets are only estimated
 
 // The first schedule.
@@ -18,12 +16,12 @@ inline constexpr double kIdleShare = 0.02;    // what a period not needed weighs
 inline constexpr int kFirstAttempts = 6;
 
 // Seeding.
-inline constexpr int kScouts = 2;                // members rounded for cost rather than for variety
-inline constexpr double kCautiousDaring = 0.5;   // the weight of chance in their rounding
-inline constexpr double kLeastLogDaring = 4;     // and in the others'
+inline constexpr int kScouts = 2;               // members rounded for cost rather than for variety
+inline constexpr double kCautiousDaring = 0.5;  // the weight of chance in their rounding
+inline constexpr double kLeastLogDaring = 4;    // and in the others'
 inline constexpr double kMostLogDaring = 7.5;
 inline constexpr double kUnusedPlanWeight = 0.2;  // a daring rounding also draws plans not in use
-inline constexpr double kSizeJitter = 0.3;       // in the order of rounding
+inline constexpr double kSizeJitter = 0.3;        // in the order of rounding
 
 // Which moves are looked at.
 inline constexpr double kChoicesPerPeriod = 16;
@@ -59,7 +57,8 @@ inline constexpr double kLeastSeedSoftness = 0.7;
 inline constexpr double kMostSeedSoftness = 1.5;
 inline constexpr double kRepairSoftness = 4;
 inline constexpr double kLastResortSoftness = 10;  // times the seed's own
-inline constexpr double kPenaltyGrowth = 1.5;  // past the penalty at which a mending move breaks even
+inline constexpr double kPenaltyGrowth =
+    1.5;  // past the penalty at which a mending move breaks even
 inline constexpr double kGentleGrowth = 3;
 inline constexpr int kGentleRounds = 6;
 inline constexpr int kMostSweeps = 100;
@@ -84,8 +83,29 @@ inline constexpr double kFairReserveMarkup = 1.2;  // over the relaxation's pric
 // Cuts, for cases with side rows. Rungs are shares of the energy price.
 inline constexpr std::array kRungs{-1.5, -0.6, -0.25, -0.1, -0.03, 0.03, 0.1, 0.25, 0.6, 1.5, 4.0};
 inline constexpr double kNearRung = 0.15;
-inline constexpr int kLineCuts = 40;     // a period
-inline constexpr int kLearnedCuts = 12;  // a period
+inline constexpr int kLineCuts = 40;          // a period
+inline constexpr int kLearnedCuts = 12;       // a period
+inline constexpr double kLeastLesson = 2e-3;  // of a typical unit's cost: what a new cut must add
+inline constexpr double kCutoffSlack =
+    1e-4;  // of a day's cost: a dispatch runs on, for better cuts
+inline constexpr int kSideRefutationsToConfine = 6;
+inline constexpr int kMostSideReliefs = 8;
+inline constexpr int kFailedSideReliefs = 2;
+inline constexpr int kDemandingReliefs = 2;
+inline constexpr int kMendingMoves = 8;
+inline constexpr double kMendingRate = 0.1;  // of a feasible trial's moves
+
+// The view of stores and budgets that each frame draws.
+inline constexpr double kLeastStoreStiffness = 0.1;
+inline constexpr double kStoreStiffnessLogRange = 3.5;
+inline constexpr double kFullReachRate = 0.3;  // a store may move over all its range
+inline constexpr double kMostPartialReach = 0.5;
+inline constexpr double kMendingReach = 0.1;  // times the usual, while infeasible
+inline constexpr double kStrictRate = 0.8;
+inline constexpr double kOwnPricesRate = 0.6;    // else the relaxation's
+inline constexpr double kBrokenRowPrice = 0.05;  // of the penalty: a dearer row is being broken
+inline constexpr double kLeastLogUrgency = -3;   // what such a row is then priced at
+inline constexpr double kMostLogUrgency = 1;
 
 // Acceleration and stopping.
 inline constexpr int kAccelerationTasks = 4;

@@ -10,9 +10,11 @@
 namespace uc {
 namespace {
 
-
 // A wider neighbourhood than the usual one.
-double bolder(double regret, Random& random) { return regret * tunables::kBoldRegret * (random.chance(tunables::kBoldestChance) ? tunables::kBoldRegret : 1); }
+double bolder(double regret, Random& random) {
+    return regret * tunables::kBoldRegret *
+           (random.chance(tunables::kBoldestChance) ? tunables::kBoldRegret : 1);
+}
 
 }  // namespace
 
@@ -53,7 +55,10 @@ void TunedOperators::seed(Schedule& schedule, bool cautious, int thread, Random&
     if (model_.has_side && schedule.warm.basis.empty()) schedule.side = reduced_.relaxed;
     if (settings_.seeding) {
         roundings_[thread].draw(
-            schedule, cautious || !effort_.varied_seeds ? tunables::kCautiousDaring : std::exp(random.uniform(tunables::kLeastLogDaring, tunables::kMostLogDaring)),
+            schedule,
+            cautious || !effort_.varied_seeds
+                ? tunables::kCautiousDaring
+                : std::exp(random.uniform(tunables::kLeastLogDaring, tunables::kMostLogDaring)),
             random);
     } else {
         for (std::uint8_t& value : schedule.on.values()) value = random.chance(0.5) ? 1 : 0;
@@ -101,14 +106,16 @@ void TunedOperators::breed(int turn, int thread) {
     if (!settings_.evolution) return;
     const auto other = [&] { return &other_than(member, random); };
     const auto propose = [&](Variation& variation) {
-        if (!trial.score.feasible() ? random.chance(0.5) : model_.has_side && random.chance(KNOB(mend, 0.1))) {
+        if (!trial.score.feasible() ? random.chance(0.5)
+                                    : model_.has_side && random.chance(tunables::kMendingRate)) {
             return variation.mend(random);
         }
         if (random.chance(tunables::kCrossoverRate)) {
             const Commitment* base = other();
             const Commitment* plus = other();
             const Commitment* minus = other();
-            variation.cross(*base, random.chance(tunables::kDifferenceRate) ? plus : nullptr, minus, random);
+            variation.cross(*base, random.chance(tunables::kDifferenceRate) ? plus : nullptr, minus,
+                            random);
             if (random.chance(tunables::kCrossoverAlone)) return;
         }
         do {
@@ -158,12 +165,12 @@ void TunedOperators::refine(int task, bool unpolished, Improver& improver) {
     if (task == 0) {
         if (unpolished) improver.polish(trial, random);
         improver.improve(trial, bolder(regret_, random), effort_.moves / 2, random,
-                        [&](Variation& variation) { variation.kick(random, 0); });
+                         [&](Variation& variation) { variation.kick(random, 0); });
         return;
     }
     if (task == 2 && effort_.bold_exchanges && monitor_.stalled() > 0) {
         improver.improve(trial, tunables::kBoldRegret * regret_, effort_.moves, random,
-                        [&](Variation& variation) { variation.exchange(random, true); });
+                         [&](Variation& variation) { variation.exchange(random, true); });
         return;
     }
     if (task == 1 && unpolished && model_.coupled) improver.follow_prices(trial, regret_, random);
@@ -186,9 +193,9 @@ bool TunedOperators::accelerate() {
         Schedule& trial = trials_[task];
         if (trial.score.beats(merged.score)) std::swap(trial, merged);
         if (!trial.score.beats(before, model_.cost_noise)) continue;
-        improvers_.front()->improve(merged, regret_, tunables::kGrafts, random, [&](Variation& variation) {
-            variation.graft(trial.on, members_[best_].on, random);
-        });
+        improvers_.front()->improve(
+            merged, regret_, tunables::kGrafts, random,
+            [&](Variation& variation) { variation.graft(trial.on, members_[best_].on, random); });
     }
     if (merged.score.beats(before)) std::swap(members_[best_], merged);
     return improved_on(before);

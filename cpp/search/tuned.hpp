@@ -1,7 +1,7 @@
 #pragma once
 
-#include "search/improver.hpp"
 #include "search/effort.hpp"
+#include "search/improver.hpp"
 #include "search/loop.hpp"
 #include "search/rounding.hpp"
 

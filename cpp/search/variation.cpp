@@ -7,7 +7,6 @@
 namespace uc {
 namespace {
 
-
 // One unbroken run of the slots, with long runs the likelier.
 Mask random_run(Mask slots, Random& random) {
     Mask rest = slots;
@@ -19,9 +18,10 @@ Mask random_run(Mask slots, Random& random) {
 
 }  // namespace
 
-Variation::Variation(const Model& model, const ReducedCosts& reduced, CostEvaluator& evaluator, LocalSearch& search, Descent& descent)
-    : model_(model), reduced_(reduced), evaluator_(evaluator), search_(search), descent_(descent), mutant_(model.unit_count()),
-      plus_(mutant_), minus_(mutant_) {}
+Variation::Variation(const Model& model, const ReducedCosts& reduced, CostEvaluator& evaluator,
+                     LocalSearch& search, Descent& descent)
+    : model_(model), reduced_(reduced), evaluator_(evaluator), search_(search), descent_(descent),
+      mutant_(model.unit_count()), plus_(mutant_), minus_(mutant_) {}
 
 Mask Variation::random_window(Random& random) const {
     const Window frame = evaluator_.frame();
@@ -31,8 +31,8 @@ Mask Variation::random_window(Random& random) const {
                         evaluator_.slot(std::min(frame.end, begin + length)));
 }
 
-// Reads a donor's patterns, with interchangeable units matched to the evaluator's so that the seams fit.
-// Otherwise a mere permutation would look like diversity.
+// Reads a donor's patterns, with interchangeable units matched to the evaluator's so that the seams
+// fit. Otherwise a mere permutation would look like diversity.
 void Variation::align(const Commitment& donor, Mask window, std::vector<Mask>& patterns) {
     const Window reach = evaluator_.reach();
     for (int i = 0; i < model_.unit_count(); ++i) {
@@ -92,7 +92,8 @@ void Variation::graft(const Commitment& after, const Commitment& before, Random&
     const Mask run = random_run(changed, random);
     for (int i = 0; i < model_.unit_count(); ++i) {
         if ((mutant_[i] & run) == 0) continue;
-        search_.set_pattern(i, descent_.nearest_legal(i, evaluator_.on(i) ^ (mutant_[i] & run)), false);
+        search_.set_pattern(i, descent_.nearest_legal(i, evaluator_.on(i) ^ (mutant_[i] & run)),
+                            false);
     }
 }
 
@@ -125,8 +126,10 @@ void Variation::imitate(int leader, Mask before, Mask flips, Random& random) {
         const double distance = std::abs(size(other) - size(leader)) +
                                 (model_.group_of[other] == model_.group_of[leader] ? 0 : 1e-6);
         if (distance >= closest || ((evaluator_.on(other) ^ before) & widened(flips)) != 0 ||
-            (flips & search_.held(other)) != 0 || (flips & (neighbourhood.gained | neighbourhood.lost)) == 0 ||
-            descent_.nearest_legal(other, evaluator_.on(other) ^ flips) != (evaluator_.on(other) ^ flips)) {
+            (flips & search_.held(other)) != 0 ||
+            (flips & (neighbourhood.gained | neighbourhood.lost)) == 0 ||
+            descent_.nearest_legal(other, evaluator_.on(other) ^ flips) !=
+                (evaluator_.on(other) ^ flips)) {
             continue;
         }
         closest = distance;
@@ -137,8 +140,9 @@ void Variation::imitate(int leader, Mask before, Mask flips, Random& random) {
 
 void Variation::kick(Random& random, int boldness) {
     for (int attempt = 0; attempt < tunables::kAttempts; ++attempt) {
-        const int unit = draw_unit(
-            random, search_.active_units().empty() || (boldness > 0 && random.chance(tunables::kIdleUnitRate)));
+        const int unit =
+            draw_unit(random, search_.active_units().empty() ||
+                                  (boldness > 0 && random.chance(tunables::kIdleUnitRate)));
         const MoveCache::Neighbourhood& neighbourhood = search_.neighbourhood(unit, boldness);
         const int moves = neighbourhood.end_move - neighbourhood.first_move;
         if (moves == 0) continue;
@@ -179,22 +183,29 @@ void Variation::mend(Random& random) {
         if (unit.status[t] != kFree) continue;
         const int group = model_.group_of[unit.index];
         const bool on = has_bit(evaluator_.on(unit.index), at);
-        const Score change = evaluator_.probe(unit.index, at, on ? Unit::kOffLevel : Unit::kSteadyLevel, false);
-        const double relief = std::min(worth, present.feasible() ? -change.cost : -change.violation);
-        const double regret = reduced_.preferred[group][t] == (on ? 1 : 0) ? reduced_.regret[group][t] : 0;
+        const Score change =
+            evaluator_.probe(unit.index, at, on ? Unit::kOffLevel : Unit::kSteadyLevel, false);
+        const double relief =
+            std::min(worth, present.feasible() ? -change.cost : -change.violation);
+        const double regret =
+            reduced_.preferred[group][t] == (on ? 1 : 0) ? reduced_.regret[group][t] : 0;
         // An exponential race, which draws in proportion to relief over regret.
-        const double merit = relief / (regret + reduced_.usual_regret) / -std::log(1 - random.uniform() + 1e-300);
+        const double merit =
+            relief / (regret + reduced_.usual_regret) / -std::log(1 - random.uniform() + 1e-300);
         if (merit <= best) continue;
         best = merit;
         chosen = unit.index;
     }
     if (chosen < 0) return;
     const Mask own = evaluator_.on(chosen);
-    const int least = has_bit(own, at) ? model_.units[chosen].min_down : model_.units[chosen].min_up;
+    const int least =
+        has_bit(own, at) ? model_.units[chosen].min_down : model_.units[chosen].min_up;
     for (const int length : {1, least, least + model_.units[chosen].head}) {
         const int begin = std::max(0, at - random.below(length));
-        const Mask span = bits_between(begin, std::min(64, begin + length)) & evaluator_.frame_mask();
-        const Mask pattern = descent_.nearest_legal(chosen, has_bit(own, at) ? own & ~span : own | span);
+        const Mask span =
+            bits_between(begin, std::min(64, begin + length)) & evaluator_.frame_mask();
+        const Mask pattern =
+            descent_.nearest_legal(chosen, has_bit(own, at) ? own & ~span : own | span);
         if (has_bit(pattern ^ own, at)) return search_.set_pattern(chosen, pattern, true);
     }
 }
@@ -206,8 +217,9 @@ void Variation::exchange(Random& random, bool bold) {
     };
     for (int attempt = 0; attempt < tunables::kAttempts; ++attempt) {
         const int first = random.pick(search_.active_units());
-        const Mask window =
-            random.chance((bold ? 2 : 1) * tunables::kWholeFrameRate) ? evaluator_.frame_mask() : random_window(random);
+        const Mask window = random.chance((bold ? 2 : 1) * tunables::kWholeFrameRate)
+                                ? evaluator_.frame_mask()
+                                : random_window(random);
         int second = -1;
         double closest = bold ? tunables::kRoughlyAlike * size(first) : kInfinity;
         Mask swapped = 0;
@@ -226,7 +238,8 @@ void Variation::exchange(Random& random, bool bold) {
         }
         if (second < 0) continue;
         for (const int unit : {first, second}) {
-            search_.set_pattern(unit, descent_.nearest_legal(unit, evaluator_.on(unit) ^ swapped), true);
+            search_.set_pattern(unit, descent_.nearest_legal(unit, evaluator_.on(unit) ^ swapped),
+                                true);
         }
         return;
     }

@@ -10,12 +10,14 @@ namespace uc {
 // The tuned mutation and crossover. Each proposes a change on the evaluator, for descent to settle.
 class Variation {
 public:
-    Variation(const Model& model, const ReducedCosts& reduced, CostEvaluator& evaluator, LocalSearch& search, Descent& descent);
+    Variation(const Model& model, const ReducedCosts& reduced, CostEvaluator& evaluator,
+              LocalSearch& search, Descent& descent);
 
     // Takes base + (plus - minus), or the base alone, over a random window of periods.
     void cross(const Commitment& base, const Commitment* plus, const Commitment* minus,
                Random& random);
-    // Repeats on the evaluator what turned `before` into `after`, around one of the changed periods.
+    // Repeats on the evaluator what turned `before` into `after`, around one of the changed
+    // periods.
     void graft(const Commitment& after, const Commitment& before, Random& random);
     // Forces a unit, and sometimes others like it, to start or stop at another time, or to gain or
     // lose a run. The move has up to 2^boldness times the usual regret.

@@ -16,7 +16,8 @@ double OfferStack::worth(double room) const {
 
 double idle_revenue(const Unit& unit, const Pay& pay) {
     double total = 0;
-    for (const Offer& offer : unit.offers) total += offer.while_off * std::max(0.0, pay.margin(offer));
+    for (const Offer& offer : unit.offers)
+        total += offer.while_off * std::max(0.0, pay.margin(offer));
     return total;
 }
 
@@ -44,8 +45,9 @@ Response respond_with_offers(const Unit& unit, int t, const Range& range, const 
         if (output < end) break;
     }
     const double room = range.ceiling - output;
-    const double revenue = pay.energy * (curve.p_min + output) + pay.reserve * room + up.worth(room) +
-                           down.worth(output) - (unit.has_quick_start ? idle_revenue(unit, pay) : 0);
+    const double revenue = pay.energy * (curve.p_min + output) + pay.reserve * room +
+                           up.worth(room) + down.worth(output) -
+                           (unit.has_quick_start ? idle_revenue(unit, pay) : 0);
     return {output, (pay.cost_weight > 0 ? curve.cost(output) : 0) - revenue};
 }
 

@@ -15,7 +15,8 @@ struct Pay {
     double cost_weight = 1;  // 0 where only feasibility is asked about
 
     double margin(const Offer& offer) const {
-        return products[static_cast<std::ptrdiff_t>(offer.product) * stride] - cost_weight * offer.price;
+        return products[static_cast<std::ptrdiff_t>(offer.product) * stride] -
+               cost_weight * offer.price;
     }
 };
 
@@ -73,7 +74,8 @@ inline Response respond_plainly(const Unit& unit, int t, const Range& range, con
 
 // The most profitable output within a range.
 inline Response respond_to(const Unit& unit, int t, const Range& range, const Pay& pay) {
-    return unit.offers.empty() ? respond_plainly(unit, t, range, pay) : respond_with_offers(unit, t, range, pay);
+    return unit.offers.empty() ? respond_plainly(unit, t, range, pay)
+                               : respond_with_offers(unit, t, range, pay);
 }
 
 // Prices as each unit sees them: its energy also earns or pays in budgets and on lines.
@@ -85,7 +87,8 @@ public:
     Pay pay(const Unit& unit, int t) const {
         const double reserve = unit.data->gives_reserve ? system.reserve[t] : 0;
         if (energy_.rows() == 0) return {system.energy[t], reserve};
-        return {energy_[unit.index][t], reserve, unit.offers.empty() ? nullptr : &system.side[t], unit.periods};
+        return {energy_[unit.index][t], reserve, unit.offers.empty() ? nullptr : &system.side[t],
+                unit.periods};
     }
     double net_cost(const Unit& unit, int t, const Range& range) const {
         return respond_to(unit, t, range, pay(unit, t)).net_cost;

@@ -109,7 +109,7 @@ int PatternProgram::start_before(const Unit& unit, const Stretch& stretch, int s
 }
 
 double PatternProgram::solve(const Unit& unit, const Stretch& stretch, std::uint8_t* pattern,
-                         bool with_switch_costs) {
+                             bool with_switch_costs) {
     with_switch_costs_ = with_switch_costs;
     const bool shaped = with_switch_costs || unit.head + unit.tail > 0;
     const double best = shaped ? sweep<true>(unit, stretch) : sweep<false>(unit, stretch);
@@ -125,9 +125,7 @@ double PatternProgram::solve(const Unit& unit, const Stretch& stretch, std::uint
     }
 }
 
-double PatternProgram::dominant_weight(const Unit& unit) {
-    return 1 + 16 * unit.dearest_cycle();
-}
+double PatternProgram::dominant_weight(const Unit& unit) { return 1 + 16 * unit.dearest_cycle(); }
 
 void PatternProgram::make_legal(const Model& model, Commitment& on) {
     for (int i = 0; i < model.unit_count(); ++i) {
@@ -140,7 +138,7 @@ void PatternProgram::make_legal(const Model& model, Commitment& on) {
 }
 
 bool PatternProgram::nearest_legal(const Unit& unit, const Stretch& stretch, Window changing,
-                               const std::uint8_t* wanted, std::uint8_t* pattern) {
+                                   const std::uint8_t* wanted, std::uint8_t* pattern) {
     const double weight = dominant_weight(unit);
     for (int t = stretch.begin; t < stretch.end; ++t) {
         status[t] = changing.contains(t) ? unit.status[t] : static_cast<std::int8_t>(wanted[t]);

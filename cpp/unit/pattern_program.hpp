@@ -7,17 +7,19 @@
 
 namespace uc {
 
-// The cheapest legal on/off pattern for one unit, given what each period costs. It is exact for a unit
-// that is not slow, and a relaxation for one that is. Fill the public inputs, then solve.
+// The cheapest legal on/off pattern for one unit, given what each period costs. It is exact for a
+// unit that is not slow, and a relaxation for one that is. Fill the public inputs, then solve.
 class PatternProgram {
 public:
     explicit PatternProgram(int periods);
 
-    // Writes the stretch of `pattern` and returns its cost, which is infinite if no pattern is legal.
+    // Writes the stretch of `pattern` and returns its cost, which is infinite if no pattern is
+    // legal.
     double solve(const Unit& unit, const Stretch& stretch, std::uint8_t* pattern,
                  bool with_switch_costs = false);
 
-    // The legal pattern that differs least from `wanted` inside `changing`, and not at all outside it.
+    // The legal pattern that differs least from `wanted` inside `changing`, and not at all outside
+    // it.
     bool nearest_legal(const Unit& unit, const Stretch& stretch, Window changing,
                        const std::uint8_t* wanted, std::uint8_t* pattern);
 

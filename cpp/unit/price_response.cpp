@@ -52,7 +52,8 @@ void PriceResponse::complete(const Unit& unit, const LocalPrices& prices, Plan& 
             if (up) taken = used;
         }
         if (!unit.data->gives_reserve) continue;
-        if (t > 0 && pattern[t - 1] != 0) ceiling = std::min(ceiling, output_[t - 1] + unit.ramp_up);
+        if (t > 0 && pattern[t - 1] != 0)
+            ceiling = std::min(ceiling, output_[t - 1] + unit.ramp_up);
         plan.supply[unit.periods + t] = ceiling - output_[t] - taken;
     }
 }
@@ -77,12 +78,13 @@ double PriceResponse::respond(const Unit& unit, const LocalPrices& prices, Plan&
     }
     if (!exact) value = ramps_.solve(unit, prices, pattern, output_.data());
     if (value < kInfinity) complete(unit, prices, plan);
-    for (int t = 0; unit.has_quick_start && t < unit.periods; ++t) value -= idle_revenue(unit, prices.pay(unit, t));
+    for (int t = 0; unit.has_quick_start && t < unit.periods; ++t)
+        value -= idle_revenue(unit, prices.pay(unit, t));
     return value;
 }
 
-void PriceResponse::measure_regret(const Unit& unit, const LocalPrices& prices, std::uint8_t* pattern,
-                                   float* regret, bool roughly) {
+void PriceResponse::measure_regret(const Unit& unit, const LocalPrices& prices,
+                                   std::uint8_t* pattern, float* regret, bool roughly) {
     constexpr int kReach = 24;  // periods on each side that may adapt to the flip
     load_costs(unit, prices);
     patterns_.solve(unit, whole_horizon(unit), pattern);
@@ -94,14 +96,16 @@ void PriceResponse::measure_regret(const Unit& unit, const LocalPrices& prices, 
         const Window free = block.padded(kReach, kReach, unit.periods);
         const Stretch stretch = stretch_around(unit, pattern, free);
         for (int t = stretch.begin; t < stretch.end; ++t) {
-            patterns_.status[t] = free.contains(t) ? unit.status[t] : static_cast<std::int8_t>(pattern[t]);
+            patterns_.status[t] =
+                free.contains(t) ? unit.status[t] : static_cast<std::int8_t>(pattern[t]);
         }
         const double best = patterns_.solve(unit, stretch, trial_pattern_.data());
         for (int t = block.begin; t < block.end; ++t) {
             regret[t] = std::numeric_limits<float>::infinity();
             if (unit.status[t] != kFree) continue;
             patterns_.status[t] = pattern[t] != 0 ? kOff : kOn;
-            regret[t] = static_cast<float>(patterns_.solve(unit, stretch, trial_pattern_.data()) - best);
+            regret[t] =
+                static_cast<float>(patterns_.solve(unit, stretch, trial_pattern_.data()) - best);
             patterns_.status[t] = kFree;
         }
     }

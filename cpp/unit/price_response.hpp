@@ -1,8 +1,8 @@
 #pragma once
 
 #include "unit/earnings.hpp"
-#include "unit/ramp_program.hpp"
 #include "unit/pattern_program.hpp"
+#include "unit/ramp_program.hpp"
 
 #include <cstdint>
 #include <vector>
@@ -12,7 +12,8 @@ namespace uc {
 // One unit's schedule on its own, and what it supplies.
 struct Plan {
     explicit Plan(const Unit& unit)
-        : pattern(unit.periods), supply(static_cast<std::size_t>(2 + unit.offers.size()) * unit.periods) {}
+        : pattern(unit.periods),
+          supply(static_cast<std::size_t>(2 + unit.offers.size()) * unit.periods) {}
 
     std::vector<std::uint8_t> pattern;
     std::vector<double> supply;  // MW in each period: of energy, of reserve, then of each offer
@@ -27,9 +28,10 @@ public:
     // The most profitable plan. Returns its cost less its revenue, or infinity if there is none.
     double respond(const Unit& unit, const LocalPrices& prices, Plan& plan);
 
-    // Ignoring mid-run ramps: the best pattern, and the profit lost by flipping each of its periods.
-    // If `roughly`, that of the period alone, which is far quicker.
-    void measure_regret(const Unit& unit, const LocalPrices& prices, std::uint8_t* pattern, float* regret, bool roughly);
+    // Ignoring mid-run ramps: the best pattern, and the profit lost by flipping each of its
+    // periods. If `roughly`, that of the period alone, which is far quicker.
+    void measure_regret(const Unit& unit, const LocalPrices& prices, std::uint8_t* pattern,
+                        float* regret, bool roughly);
 
 private:
     void load_costs(const Unit& unit, const LocalPrices& prices);

@@ -42,9 +42,11 @@ bool RampProgram::advance(ConvexFunction& value, int start, int t, bool last) {
 }
 
 // A stack's worth is a sum of hinges, one at the end of each step.
-void RampProgram::reward_offers(ConvexFunction& value, int start, int t, const Range& range, const Pay& pay) const {
+void RampProgram::reward_offers(ConvexFunction& value, int start, int t, const Range& range,
+                                const Pay& pay) const {
     double ceiling = range.ceiling;
-    if (start >= 0 && t - start < unit_->head) ceiling = std::min(ceiling, unit_->after_start(t, t - start).ceiling);
+    if (start >= 0 && t - start < unit_->head)
+        ceiling = std::min(ceiling, unit_->after_start(t, t - start).ceiling);
     for (const bool up : {true, false}) {
         const OfferStack stack(*unit_, pay, up);
         for (const OfferStack::Step* step = stack.begin(); step != stack.end(); ++step) {

@@ -18,7 +18,8 @@ public:
     explicit RampProgram(int periods);
 
     // Returns infinity if the unit has no legal pattern. Outputs are MW above the minimum.
-    double solve(const Unit& unit, const LocalPrices& prices, std::uint8_t* pattern, double* output);
+    double solve(const Unit& unit, const LocalPrices& prices, std::uint8_t* pattern,
+                 double* output);
 
 private:
     struct Run {
@@ -29,7 +30,8 @@ private:
 
     void open(ConvexFunction& value, int start, double cost) const;
     bool advance(ConvexFunction& value, int start, int t, bool last);
-    void reward_offers(ConvexFunction& value, int start, int t, const Range& range, const Pay& pay) const;
+    void reward_offers(ConvexFunction& value, int start, int t, const Range& range,
+                       const Pay& pay) const;
     void close_runs(int t);
     void extend_runs(int t);
     void drop_run(int index);

@@ -3,24 +3,23 @@
 The names in `__all__` and the functions of `unitcommit.plot` are the public API.
 """
 
-from unitcommit.cases import kazarlis, taipower
 from unitcommit._version import __version__ as __version__
+from unitcommit.cases import kazarlis, taipower
 from unitcommit.checking.findings import Violation
 from unitcommit.errors import DataWarning, InputError
 from unitcommit.io.pypsa.reader import from_pypsa
 from unitcommit.io.pypsa.writer import to_pypsa
 from unitcommit.io.reader import read
-from unitcommit.io.tables import from_tables
-from unitcommit.model.problem import Problem
-from unitcommit.model.unit import Renewable, Unit
+from unitcommit.io.tables.reader import from_tables
 from unitcommit.model.branches import Line, Link
 from unitcommit.model.budget import Budget
+from unitcommit.model.problem import Problem
 from unitcommit.model.product import Offer, ReserveProduct
 from unitcommit.model.store import Store
+from unitcommit.model.unit import Renewable, Unit
 from unitcommit.model.windows import UnitState
 from unitcommit.result import Interrupted, Result
 from unitcommit.result_data import BindingLimit
-from unitcommit.verify import check
 from unitcommit.solving.evaluation import Evaluation, evaluate
 from unitcommit.solving.many import solve_many, solve_stream
 from unitcommit.solving.options import BbOptions, DpOptions, IdeOptions, PaperOptions
@@ -28,9 +27,17 @@ from unitcommit.solving.request import Progress
 from unitcommit.solving.results import Failure, Results
 from unitcommit.solving.rolling import solve_rolling
 from unitcommit.solving.single import solve
+from unitcommit.verify import check
 
 __all__ = [
-    "BbOptions", "BindingLimit", "Budget", "Line", "Link", "Offer", "ReserveProduct", "Store",
+    "BbOptions",
+    "BindingLimit",
+    "Budget",
+    "Line",
+    "Link",
+    "Offer",
+    "ReserveProduct",
+    "Store",
     "DataWarning",
     "DpOptions",
     "Evaluation",

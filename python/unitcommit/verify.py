@@ -30,7 +30,11 @@ def check(
 def _shape(problem: Problem) -> list[int]:
     """Buses count only where the solution must say what each sheds."""
     parts = (problem.units, problem.renewables, problem.storage, problem.links)
-    return [problem.periods, *map(len, parts), len(problem.buses) if problem.shed_price is not None else 0]
+    return [
+        problem.periods,
+        *map(len, parts),
+        len(problem.buses) if problem.shed_price is not None else 0,
+    ]
 
 
 def audit_solution(
@@ -52,6 +56,11 @@ def audit_solution(
     if flows.shape == audit.line_flows.shape and flows.size:
         slack = TOLERANCE_MW + RELATIVE_TOLERANCE * np.abs(load_by_bus(problem)).sum(axis=0)
         names = [line.name for line in problem.lines]
-        audit.limit("the stated flow differs from the true one", np.abs(flows - audit.line_flows), names, 10 * slack)
+        audit.limit(
+            "the stated flow differs from the true one",
+            np.abs(flows - audit.line_flows),
+            names,
+            10 * slack,
+        )
     claims = check_claims(audit.total_cost, not audit.violations, cost, bound)
     return audit.total_cost, audit.violations + claims

@@ -25,7 +25,9 @@ def test_the_best_answer_to_prices(seed):
     reserve = [draw.choice([0, draw.uniform(0, 15)]) for _ in range(periods)]
 
     program = Program()
-    block = UnitBlock(program, pack_unit(problem.units[0], periods), fixed_status(problem)[0], needs_reserve=True)
+    block = UnitBlock(
+        program, pack_unit(problem.units[0], periods), fixed_status(problem)[0], needs_reserve=True
+    )
     for t in range(periods):
         for terms, price in (
             (block.energy(t), energy[t] - reserve[t]),

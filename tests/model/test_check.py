@@ -1,11 +1,11 @@
 import random
 
 import pytest
+from unitcommit.checking.solutions import audit_solution
 
 import unitcommit as uc
 from tests.support.random_cases import random_problem
 from tests.support.shared import needs_shared, referee
-from unitcommit.checking.solutions import audit_solution
 from unitcommit.io.solution_json import solution_document
 
 pytestmark = pytest.mark.filterwarnings("ignore::unitcommit.DataWarning")

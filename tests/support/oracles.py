@@ -88,7 +88,11 @@ def refine_until_exact(program, blocks, tolerance=1e-4, add_broken_limits=lambda
     within `tolerance`. Both are infinite if there is none."""
     for _ in range(100):
         highs = program.highs()
-        for option, value in (("mip_rel_gap", 1e-9), ("threads", 1), ("mip_feasibility_tolerance", 1e-8)):
+        for option, value in (
+            ("mip_rel_gap", 1e-9),
+            ("threads", 1),
+            ("mip_feasibility_tolerance", 1e-8),
+        ):
             highs.setOptionValue(option, value)
         highs.run()
         if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
@@ -112,7 +116,9 @@ def highs_bracket(problem, commitment=None, tolerance=0.02):
         for block, row in zip(formulation.blocks, commitment, strict=True):
             for variable, on in zip(block.on, row, strict=True):
                 formulation.program.constrain([(variable, 1)], on, on)
-    bracket = refine_until_exact(formulation.program, formulation.blocks, tolerance, formulation.add_broken_limits)
+    bracket = refine_until_exact(
+        formulation.program, formulation.blocks, tolerance, formulation.add_broken_limits
+    )
     return tuple(formulation.scale.money * end for end in bracket)
 
 

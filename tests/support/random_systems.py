@@ -25,17 +25,35 @@ def ordinary_problem(seed, units=6, periods=12, ramps=True):
         ramp = high * draw.uniform(0.3, 0.7) if ramps and draw.random() < 0.6 else None
         fleet.append(
             uc.Unit(
-                f"U{number}", low, high,
-                cost_curve=[(low, at_low), (middle, at_middle), (high, at_middle + 1.2 * price * (high - middle))],
-                min_up=draw.randint(1, 4), min_down=draw.randint(1, 4), startup_cost=high * draw.uniform(2, 15),
-                ramp_up=ramp, ramp_down=ramp, initially_on=on, initial_power=middle if on else None,
+                f"U{number}",
+                low,
+                high,
+                cost_curve=[
+                    (low, at_low),
+                    (middle, at_middle),
+                    (high, at_middle + 1.2 * price * (high - middle)),
+                ],
+                min_up=draw.randint(1, 4),
+                min_down=draw.randint(1, 4),
+                startup_cost=high * draw.uniform(2, 15),
+                ramp_up=ramp,
+                ramp_down=ramp,
+                initially_on=on,
+                initial_power=middle if on else None,
             )
         )
     capacity = sum(unit.p_max for unit in fleet)
     phase = draw.uniform(0, 1)
-    demand = [capacity * (0.38 + 0.3 * np.sin(np.pi * t / periods + phase) ** 2 + draw.uniform(0, 0.04)) for t in range(periods)]
-    wind = uc.Renewable("wind", [capacity * draw.uniform(0, 0.25) for _ in demand], price=draw.choice([0, 0, -8]))
-    return uc.Problem(fleet, demand, draw.choice([0, "5%", "10%"]), renewables=[wind][: draw.randint(0, 1)])
+    demand = [
+        capacity * (0.38 + 0.3 * np.sin(np.pi * t / periods + phase) ** 2 + draw.uniform(0, 0.04))
+        for t in range(periods)
+    ]
+    wind = uc.Renewable(
+        "wind", [capacity * draw.uniform(0, 0.25) for _ in demand], price=draw.choice([0, 0, -8])
+    )
+    return uc.Problem(
+        fleet, demand, draw.choice([0, "5%", "10%"]), renewables=[wind][: draw.randint(0, 1)]
+    )
 
 
 def _store(draw, name, size, periods):
@@ -47,10 +65,17 @@ def _store(draw, name, size, periods):
     if draw.random() < 0.25:
         fields["inflow"] = [power * draw.uniform(0, 0.5) for _ in range(periods)]
     return uc.Store(
-        name, power, energy, charge_max=power * draw.choice([0.6, 1, 1]),
-        charge_efficiency=draw.choice([1, 0.95, 0.8]), discharge_efficiency=draw.choice([1, 0.9]),
-        standing_loss=draw.choice([0, 0, 0.02]), discharge_price=draw.choice([0, 2]),
-        gives_reserve=draw.random() < 0.5, exclusive=draw.random() < 0.3, **fields,
+        name,
+        power,
+        energy,
+        charge_max=power * draw.choice([0.6, 1, 1]),
+        charge_efficiency=draw.choice([1, 0.95, 0.8]),
+        discharge_efficiency=draw.choice([1, 0.9]),
+        standing_loss=draw.choice([0, 0, 0.02]),
+        discharge_price=draw.choice([0, 2]),
+        gives_reserve=draw.random() < 0.5,
+        exclusive=draw.random() < 0.3,
+        **fields,
     )
 
 
@@ -62,20 +87,28 @@ def _budget(draw, problem, name):
     loading = problem.demand.mean() / sum(np.mean(plant.p_max) for plant in plants)
     even = sum(weights[plant.name] * np.mean(plant.p_max) for plant in chosen) * loading
     even *= (problem.periods - first + 1) * problem.step_hours
-    bounds = {"maximum": even * draw.uniform(0.9, 1.3)} if draw.random() < 0.7 else {"minimum": even * draw.uniform(0.5, 1)}
+    bounds = (
+        {"maximum": even * draw.uniform(0.9, 1.3)}
+        if draw.random() < 0.7
+        else {"minimum": even * draw.uniform(0.5, 1)}
+    )
     return uc.Budget(name, weights, first_period=first, **bounds)
 
 
 def _product(draw, name, givers, size):
     offers = {
         giver: uc.Offer(
-            draw.choice([None, size * draw.uniform(0.02, 0.1)]), draw.choice([0, 0, 1.5, 4]),
+            draw.choice([None, size * draw.uniform(0.02, 0.1)]),
+            draw.choice([0, 0, 1.5, 4]),
             draw.choice([0, 0, 0, size * 0.03]),
         )
         for giver in draw.sample(givers, draw.randint((len(givers) + 1) // 2, len(givers)))
     }
     return uc.ReserveProduct(
-        name, size * draw.uniform(0.02, 0.1), offers, direction=draw.choice(["up", "up", "down"]),
+        name,
+        size * draw.uniform(0.02, 0.1),
+        offers,
+        direction=draw.choice(["up", "up", "down"]),
         shortfall_price=draw.choice([None, None, 20, 800]),
     )
 
@@ -89,25 +122,49 @@ def _network(draw, problem, size):
     price = draw.choice([None, None, 300])
     lines = [
         uc.Line(
-            f"L{number}", *pair, draw.uniform(0.05, 0.4) * draw.choice([1] * 19 + [-0.1]),
-            (limit := size * draw.uniform(0.25, 0.8)), emergency_limit=draw.choice([None, 1.25 * limit]),
-            overload_price=price, shift_flow=draw.choice([0] * 7 + [0.05 * size]),
+            f"L{number}",
+            *pair,
+            draw.uniform(0.05, 0.4) * draw.choice([1] * 19 + [-0.1]),
+            (limit := size * draw.uniform(0.25, 0.8)),
+            emergency_limit=draw.choice([None, 1.25 * limit]),
+            overload_price=price,
+            shift_flow=draw.choice([0] * 7 + [0.05 * size]),
         )
         for number, pair in enumerate(pairs)
     ]
     links = []
     if apart or draw.random() < 0.3:
-        links.append(uc.Link("DC", buses[0], buses[-1], 0.5 * size, minimum=draw.choice([0, -0.5 * size]), efficiency=draw.choice([1, 0.95]), price=draw.choice([0, 1])))
+        links.append(
+            uc.Link(
+                "DC",
+                buses[0],
+                buses[-1],
+                0.5 * size,
+                minimum=draw.choice([0, -0.5 * size]),
+                efficiency=draw.choice([1, 0.95]),
+                price=draw.choice([0, 1]),
+            )
+        )
     shares = np.array([draw.choice([0, 1, 2, 3]) + 0.01 for _ in buses])
 
     def placed(items):
         return [dataclasses.replace(item, bus=draw.choice(buses)) for item in items]
 
     return problem.replace(
-        units=placed(problem.units), renewables=placed(problem.renewables), storage=placed(problem.storage),
-        demand={bus: problem.demand * share / shares.sum() for bus, share in zip(buses, shares, strict=True)},
-        reserve=problem.reserve, lines=lines, links=links, allow_surplus=False,
-        contingencies=[line.name for line in lines if draw.random() < 0.5] if draw.random() < 0.6 else [],
+        units=placed(problem.units),
+        renewables=placed(problem.renewables),
+        storage=placed(problem.storage),
+        demand={
+            bus: problem.demand * share / shares.sum()
+            for bus, share in zip(buses, shares, strict=True)
+        },
+        reserve=problem.reserve,
+        lines=lines,
+        links=links,
+        allow_surplus=False,
+        contingencies=[line.name for line in lines if draw.random() < 0.5]
+        if draw.random() < 0.6
+        else [],
         shed_price=problem.shed_price or draw.choice([None, None, 1000]),
     )
 
@@ -115,12 +172,22 @@ def _network(draw, problem, size):
 def extended(problem, seed, features):
     draw, size = random.Random(f"extended {seed}"), float(problem.demand.max()) + 1
     if "storage" in features:
-        problem = problem.replace(storage=[_store(draw, f"S{n}", size, problem.periods) for n in range(draw.randint(1, 2))])
+        problem = problem.replace(
+            storage=[
+                _store(draw, f"S{n}", size, problem.periods) for n in range(draw.randint(1, 2))
+            ]
+        )
     if "budgets" in features:
-        problem = problem.replace(budgets=[_budget(draw, problem, f"cap{n}") for n in range(draw.choice([1, 1, 2]))])
+        problem = problem.replace(
+            budgets=[_budget(draw, problem, f"cap{n}") for n in range(draw.choice([1, 1, 2]))]
+        )
     if "products" in features:
         givers = [giver.name for giver in (*problem.units, *problem.storage)]
-        problem = problem.replace(reserve_products=[_product(draw, f"R{n}", givers, size) for n in range(draw.randint(1, 3))])
+        problem = problem.replace(
+            reserve_products=[
+                _product(draw, f"R{n}", givers, size) for n in range(draw.randint(1, 3))
+            ]
+        )
     return _network(draw, problem, size) if "network" in features else problem
 
 
@@ -130,5 +197,9 @@ def some_features(seed, among=FEATURES):
 
 
 def random_system(seed, units=3, periods=4, features=None, awkward=False):
-    base = random_problem(seed, units, periods, seed % 2, seed % 3 == 0) if awkward else ordinary_problem(seed, units, periods)
+    base = (
+        random_problem(seed, units, periods, seed % 2, seed % 3 == 0)
+        if awkward
+        else ordinary_problem(seed, units, periods)
+    )
     return extended(base, seed, some_features(seed) if features is None else features)

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from unitcommit.model.case_format import case_document
 from unitcommit.io.solution_json import solution_document
+from unitcommit.model.case_format import case_document
 
 FOLDER = Path(__file__).resolve().parents[3] / "shared"
 CASES = FOLDER / "cases"

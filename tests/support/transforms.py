@@ -10,11 +10,25 @@ from unitcommit.model.problem_data import load_by_bus
 
 _MW = {
     *("p_min", "p_max", "initial_power", "ramp_up", "ramp_down", "startup_limit", "shutdown_limit"),
-    *("startup_floor", "shutdown_floor", "energy_max", "energy_min", "charge_max", "initial_energy"),
+    *(
+        "startup_floor",
+        "shutdown_floor",
+        "energy_max",
+        "energy_min",
+        "charge_max",
+        "initial_energy",
+    ),
     *("final_energy_min", "inflow", "maximum", "minimum", "requirement", "while_off", "limit"),
     *("emergency_limit", "shift_flow"),
 }
-_PRICES = {"cost_linear", "price", "charge_price", "discharge_price", "shortfall_price", "overload_price"}
+_PRICES = {
+    "cost_linear",
+    "price",
+    "charge_price",
+    "discharge_price",
+    "shortfall_price",
+    "overload_price",
+}
 _PARTS = ("units", "renewables", "storage", "budgets", "reserve_products", "lines", "links")
 
 
@@ -24,13 +38,25 @@ def _times(value, factor):
 
 def _rescaled(item, power, money):
     factors = dict.fromkeys(_MW, power) | dict.fromkeys(_PRICES, money / power)
-    factors |= {"cost_constant": money, "shutdown_cost": money, "cost_quadratic": money / power**2, "cost_curve": (power, money)}
+    factors |= {
+        "cost_constant": money,
+        "shutdown_cost": money,
+        "cost_quadratic": money / power**2,
+        "cost_curve": (power, money),
+    }
     own = vars(item)
-    changes = {field: _times(own[field], np.array(factors[field])) for field in own.keys() & factors}
+    changes = {
+        field: _times(own[field], np.array(factors[field])) for field in own.keys() & factors
+    }
     if "startup_cost" in own:
-        changes["startup_cost"] = _times(item.startup_cost, np.array((1, money) if isinstance(item.startup_cost, tuple) else money))
+        changes["startup_cost"] = _times(
+            item.startup_cost,
+            np.array((1, money) if isinstance(item.startup_cost, tuple) else money),
+        )
     if "offers" in own:
-        changes["offers"] = {name: _rescaled(offer, power, money) for name, offer in item.offers.items()}
+        changes["offers"] = {
+            name: _rescaled(offer, power, money) for name, offer in item.offers.items()
+        }
     return dataclasses.replace(item, **changes)
 
 
@@ -41,15 +67,24 @@ def other_units_of_measure(problem, draw):
         reserve=problem.reserve * power,
         shed_price=_times(problem.shed_price, money / power),
         shortfall_price=_times(problem.shortfall_price, money / power),
-        **{part: [_rescaled(item, power, money) for item in getattr(problem, part)] for part in _PARTS},
+        **{
+            part: [_rescaled(item, power, money) for item in getattr(problem, part)]
+            for part in _PARTS
+        },
     )
     return changed, money, 0
 
 
 def another_order(problem, draw):
-    parts = {part: draw.sample(getattr(problem, part), len(getattr(problem, part))) for part in _PARTS}
+    parts = {
+        part: draw.sample(getattr(problem, part), len(getattr(problem, part))) for part in _PARTS
+    }
     if problem.buses:
-        parts["demand"] = dict(draw.sample(list(zip(problem.buses, problem.bus_demand, strict=True)), len(problem.buses)))
+        parts["demand"] = dict(
+            draw.sample(
+                list(zip(problem.buses, problem.bus_demand, strict=True)), len(problem.buses)
+            )
+        )
     return problem.replace(**parts), 1, 0
 
 
@@ -60,12 +95,21 @@ def all_prices_shifted(problem, draw):
     shift = draw.choice([-25, 7, 1000] if problem.shed_price is None else [7, 1000])
 
     def moved(item, **shares):
-        return dataclasses.replace(item, **{field: (np.array(getattr(item, field)) + shift * share).tolist() for field, share in shares.items()})
+        return dataclasses.replace(
+            item,
+            **{
+                field: (np.array(getattr(item, field)) + shift * share).tolist()
+                for field, share in shares.items()
+            },
+        )
 
     changed = problem.replace(
         units=[
-            moved(unit, cost_linear=1) if unit.cost_curve is None
-            else dataclasses.replace(unit, cost_curve=[(mw, cost + shift * mw) for mw, cost in unit.cost_curve])
+            moved(unit, cost_linear=1)
+            if unit.cost_curve is None
+            else dataclasses.replace(
+                unit, cost_curve=[(mw, cost + shift * mw) for mw, cost in unit.cost_curve]
+            )
             for unit in problem.units
         ],
         renewables=[moved(plant, price=1) for plant in problem.renewables],

@@ -5,13 +5,14 @@ from __future__ import annotations
 import re
 
 from unitcommit.cases.kazarlis_system import kazarlis
+from unitcommit.cases.six_bus import six_bus
 from unitcommit.cases.taipower_system import taipower
 from unitcommit.errors import InputError
 from unitcommit.model.problem import Problem
 
 __all__ = ["built_in", "kazarlis", "taipower"]
 
-NAMES = "kazarlis-N (N a multiple of 10) and taipower-40"
+NAMES = "kazarlis-N (N a multiple of 10), taipower-40 and six-bus"
 
 
 def built_in(name: str, startup_rule: str | None = None) -> Problem | None:
@@ -20,4 +21,5 @@ def built_in(name: str, startup_rule: str | None = None) -> Problem | None:
         return kazarlis(int(match[1]), "usual" if startup_rule is None else startup_rule)
     if startup_rule is not None:
         raise InputError("applies only to the built-in kazarlis cases", "startup_rule")
-    return taipower() if name == "taipower-40" else None
+    build = {"taipower-40": taipower, "six-bus": six_bus}.get(name)
+    return None if build is None else build()

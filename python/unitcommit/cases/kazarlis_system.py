@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from unitcommit.errors import InputError, shown
 from unitcommit.model import values
+from unitcommit.model.items import amended
 from unitcommit.model.problem import Problem
 from unitcommit.model.unit import Unit
-from unitcommit.model.items import amended
 
 STARTUP_RULES = ("usual", "hot", "cold")
 

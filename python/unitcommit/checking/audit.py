@@ -5,7 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from unitcommit.checking import network, resources
-from unitcommit.checking.findings import NOTHING, RELATIVE_TOLERANCE, TOLERANCE_MW, Findings, Schedule, Violation
+from unitcommit.checking.findings import (
+    NOTHING,
+    RELATIVE_TOLERANCE,
+    TOLERANCE_MW,
+    Findings,
+    Schedule,
+    Violation,
+)
 from unitcommit.checking.units import UnitCheck
 from unitcommit.model.problem_data import ProblemData, grid_of, load_by_bus, renewable_series
 from unitcommit.model.values import Floats
@@ -36,12 +43,16 @@ class Audit(Findings):
             net, own = resources.check_stores(problem, schedule, self)
             outputs.append(net)
             room = resources.Room(*(np.vstack(both) for both in zip(room, own, strict=True)))
-            gives_reserve = np.vstack((gives_reserve, [[store.gives_reserve] for store in problem.storage]))
+            gives_reserve = np.vstack(
+                (gives_reserve, [[store.gives_reserve] for store in problem.storage])
+            )
         if problem.budgets:
             self.budget_used = resources.check_budgets(problem, outputs[0], outputs[1], self)
         if problem.reserve_products:
             awards = schedule.reserve_awards or {}
-            self.product_shortfall = resources.check_products(problem, awards, units.on, room, self._slack, self)
+            self.product_shortfall = resources.check_products(
+                problem, awards, units.on, room, self._slack, self
+            )
         self._check_balance(outputs, schedule)
         self._check_reserve((room.up * gives_reserve).sum(axis=0))
 
@@ -54,7 +65,9 @@ class Audit(Findings):
         if problem.renewables:
             names = [plant.name for plant in problem.renewables]
             output = self.finite("output", output, names)
-            low, high, price = (renewable_series(problem, field) for field in ("p_min", "p_max", "price"))
+            low, high, price = (
+                renewable_series(problem, field) for field in ("p_min", "p_max", "price")
+            )
             self.within("output", output, low, high, names)
             self.costs["renewables"] = float((output * price).sum())
         return output
@@ -64,7 +77,9 @@ class Audit(Findings):
         injection = -self._load
         if problem.shed_price is not None:
             buses: tuple[str | None, ...] = problem.buses or (None,)
-            shed = self.finite("shed load", schedule.bus_shed if grid else schedule.shed[np.newaxis], buses)
+            shed = self.finite(
+                "shed load", schedule.bus_shed if grid else schedule.shed[np.newaxis], buses
+            )
             outside = np.maximum(-shed, shed - np.maximum(self._load, 0))
             self.limit("shed load is outside zero to demand", outside, buses, self._slack)
             self.costs["shedding"] = problem.shed_price * float(shed.sum())
@@ -73,7 +88,9 @@ class Audit(Findings):
         if grid is None:
             surplus = injection + sum(output.sum(axis=0) for output in outputs)
         else:
-            for plants, output in zip((problem.units, problem.renewables, problem.storage), outputs, strict=False):
+            for plants, output in zip(
+                (problem.units, problem.renewables, problem.storage), outputs, strict=False
+            ):
                 np.add.at(injection, grid.buses_of(plants), output)
             if problem.links:
                 network.add_links(problem, grid, schedule.link_flows, injection, self)
@@ -83,7 +100,9 @@ class Audit(Findings):
         if not problem.allow_surplus:
             self.limit("supply exceeds demand", surplus, islands, self._slack)
         if grid is not None and problem.lines:
-            self.line_flows, self.line_overload = network.check_lines(problem, grid, injection, self._slack, self)
+            self.line_flows, self.line_overload = network.check_lines(
+                problem, grid, injection, self._slack, self
+            )
 
     def _check_reserve(self, held: Floats) -> None:
         problem = self._problem
@@ -92,7 +111,9 @@ class Audit(Findings):
         if problem.shortfall_price is None:
             self.limit("reserve is short", self.reserve_shortfall[np.newaxis], [None], self._slack)
         else:
-            self.costs["reserve_shortfall"] = problem.shortfall_price * float(self.reserve_shortfall.sum())
+            self.costs["reserve_shortfall"] = problem.shortfall_price * float(
+                self.reserve_shortfall.sum()
+            )
 
 
 def check_claims(

@@ -59,18 +59,28 @@ class Findings:
         self.costs: dict[str, float] = {}
 
     def limit(
-        self, rule: str, excess: Floats, names: Sequence[str | None], slack: Floats | float = TOLERANCE_MW,
+        self,
+        rule: str,
+        excess: Floats,
+        names: Sequence[str | None],
+        slack: Floats | float = TOLERANCE_MW,
         measure: str = "MW",
     ) -> None:
         """`excess` has a row for each name, and a column a period."""
         broken = excess > slack
         if broken.any():
             self.violations += [
-                Violation(rule, int(t) + 1, names[i], float(excess[i, t]), measure) for i, t in np.argwhere(broken)
+                Violation(rule, int(t) + 1, names[i], float(excess[i, t]), measure)
+                for i, t in np.argwhere(broken)
             ]
 
     def within(
-        self, what: str, amounts: Floats, low: Floats | float, high: Floats | float, names: Sequence[str],
+        self,
+        what: str,
+        amounts: Floats,
+        low: Floats | float,
+        high: Floats | float,
+        names: Sequence[str],
         measure: str = "MW",
     ) -> None:
         slack = TOLERANCE_MW + ROUNDING * np.abs(amounts)
@@ -82,5 +92,7 @@ class Findings:
         if np.isfinite(amounts.sum()):
             return amounts
         good = np.isfinite(amounts)
-        self.violations += [Violation(f"{what} is not finite", int(t) + 1, names[i]) for i, t in np.argwhere(~good)]
+        self.violations += [
+            Violation(f"{what} is not finite", int(t) + 1, names[i]) for i, t in np.argwhere(~good)
+        ]
         return np.where(good, amounts, 0.0)

@@ -12,11 +12,14 @@ from unitcommit.model.problem_data import ProblemData
 from unitcommit.model.values import Floats
 
 
-def add_links(problem: ProblemData, grid: Grid, flows: Floats, injection: Floats, findings: Findings) -> None:
+def add_links(
+    problem: ProblemData, grid: Grid, flows: Floats, injection: Floats, findings: Findings
+) -> None:
     links, names = problem.links, [link.name for link in problem.links]
     flows = findings.finite("flow", flows, names)
     low, high, price, efficiency = (
-        stacked(links, field, problem.periods) for field in ("minimum", "maximum", "price", "efficiency")
+        stacked(links, field, problem.periods)
+        for field in ("minimum", "maximum", "price", "efficiency")
     )
     findings.within("flow", flows, low, high, names)
     findings.costs["links"] = float((flows * price).sum())
@@ -29,10 +32,14 @@ def surplus_by_island(grid: Grid, injection: Floats) -> tuple[Floats, list[str |
     first = np.unique(grid.island, return_index=True)[1]
     surplus = np.zeros((len(first), injection.shape[1]))
     np.add.at(surplus, grid.island, injection)
-    return surplus, [f"the island of bus {grid.buses[bus]}" if len(first) > 1 else None for bus in first]
+    return surplus, [
+        f"the island of bus {grid.buses[bus]}" if len(first) > 1 else None for bus in first
+    ]
 
 
-def check_lines(problem: ProblemData, grid: Grid, injection: Floats, slack: Floats, findings: Findings) -> tuple[Floats, Floats]:
+def check_lines(
+    problem: ProblemData, grid: Grid, injection: Floats, slack: Floats, findings: Findings
+) -> tuple[Floats, Floats]:
     """Returns the flows, and each line's worst overload."""
     lines, power_flow = problem.lines, grid.prepared(PowerFlow)
     flows = power_flow.flows(injection, np.array([line.shift_flow for line in lines]))
@@ -43,6 +50,12 @@ def check_lines(problem: ProblemData, grid: Grid, injection: Floats, slack: Floa
         findings.costs["overload"] = float((overload * np.where(hard, 0, price)).sum())
     for line, t in np.argwhere(hard & (overload > slack)):
         outage = cause[line, t]
-        rule = "the line's limit is exceeded" if outage < 0 else f"after the loss of {lines[outage].name}, the line's emergency limit is exceeded"
-        findings.violations.append(Violation(rule, int(t) + 1, lines[line].name, float(overload[line, t])))
+        rule = (
+            "the line's limit is exceeded"
+            if outage < 0
+            else f"after the loss of {lines[outage].name}, the line's emergency limit is exceeded"
+        )
+        findings.violations.append(
+            Violation(rule, int(t) + 1, lines[line].name, float(overload[line, t]))
+        )
     return flows, overload

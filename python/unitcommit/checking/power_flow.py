@@ -41,9 +41,14 @@ class PowerFlow:
                 dense = np.zeros((size, size))
                 np.add.at(dense, (rows, columns), entries)
                 return np.linalg.inv(dense).__matmul__
-            matrix = import_extra("scipy.sparse", "network").csc_matrix((entries, (rows, columns)), (size, size))
+            matrix = import_extra("scipy.sparse", "network").csc_matrix(
+                (entries, (rows, columns)), (size, size)
+            )
             factors = import_extra("scipy.sparse.linalg", "network").splu(
-                matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options={"SymmetricMode": True}
+                matrix,
+                permc_spec="MMD_AT_PLUS_A",
+                diag_pivot_thresh=0.01,
+                options={"SymmetricMode": True},
             )
         except (np.linalg.LinAlgError, RuntimeError):
             raise InputError("their reactances cancel, so flows are not defined", "lines") from None
@@ -51,7 +56,9 @@ class PowerFlow:
         return solve
 
     def _across(self, angles: Floats, lines: Any) -> Floats:
-        flows: Floats = (angles[self._one[lines]] - angles[self._other[lines]]) / self._grid.reactance[lines, np.newaxis]
+        flows: Floats = (
+            angles[self._one[lines]] - angles[self._other[lines]]
+        ) / self._grid.reactance[lines, np.newaxis]
         return flows
 
     def _transfers(self, lines: Indices) -> Floats:
@@ -96,7 +103,9 @@ class PowerFlow:
             if meshed.any():
                 yield lost[meshed], shares if meshed.all() else shares[:, meshed]
 
-    def worst_excess(self, flows: Floats, limit: Floats, emergency: Floats, floor: float = 0.0) -> tuple[Floats, Indices]:
+    def worst_excess(
+        self, flows: Floats, limit: Floats, emergency: Floats, floor: float = 0.0
+    ) -> tuple[Floats, Indices]:
         """Lines by periods: the most MW above a limit, where that is over `floor`, and the outage
         that causes it, or -1."""
         excess = np.maximum(np.abs(flows) - limit, floor)
@@ -112,7 +121,10 @@ class PowerFlow:
             for first in range(0, len(rows), step):
                 row, column = rows[first : first + step], columns[first : first + step]
                 line, outage = watched[row], lost[column]
-                after = np.abs(flows[line] + shares[row, column, np.newaxis] * flows[outage]) - emergency[line]
+                after = (
+                    np.abs(flows[line] + shares[row, column, np.newaxis] * flows[outage])
+                    - emergency[line]
+                )
                 pair, t = np.nonzero(after > excess[line])
                 np.maximum.at(excess, (line[pair], t), after[pair, t])
                 worst = after[pair, t] == excess[line[pair], t]

@@ -8,7 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from unitcommit.checking.findings import RELATIVE_TOLERANCE, ROUNDING, TOLERANCE_MW, Findings, Schedule, Violation
+from unitcommit.checking.findings import (
+    RELATIVE_TOLERANCE,
+    ROUNDING,
+    TOLERANCE_MW,
+    Findings,
+    Schedule,
+    Violation,
+)
 from unitcommit.model.budget import span_of
 from unitcommit.model.problem_data import ProblemData
 from unitcommit.model.product import Offer, offers_of
@@ -23,34 +30,56 @@ class Room(NamedTuple):
     down: Floats
 
 
-def check_stores(problem: ProblemData, schedule: Schedule, findings: Findings) -> tuple[Floats, Room]:
+def check_stores(
+    problem: ProblemData, schedule: Schedule, findings: Findings
+) -> tuple[Floats, Room]:
     """Returns each store's net output, and its room."""
     stores, hours = problem.storage, problem.step_hours
     data, names = StoreSeries(stores, problem.periods), [store.name for store in stores]
     charge, discharge, energy = (
-        findings.finite(field, getattr(schedule, field), names) for field in ("charge", "discharge", "energy")
+        findings.finite(field, getattr(schedule, field), names)
+        for field in ("charge", "discharge", "energy")
     )
     findings.within("charge", charge, 0, data.charge_max, names)
     findings.within("discharge", discharge, 0, data.discharge_max, names)
     findings.within("energy", energy, data.energy_min, data.energy_max, names, "MWh")
     slack = TOLERANCE_MW + ROUNDING * np.abs(energy).max(axis=1, keepdims=True)
     missing = np.zeros_like(energy)
-    missing[:, -1] = [-np.inf if own.final_energy_min is None else own.final_energy_min for own in stores] - energy[:, -1]
+    missing[:, -1] = [
+        -np.inf if own.final_energy_min is None else own.final_energy_min for own in stores
+    ] - energy[:, -1]
     findings.limit("final energy is missed", missing, names, slack, "MWh")
     exclusive = np.array([[store.exclusive] for store in stores])
     findings.limit("charge and discharge overlap", np.minimum(charge, discharge) * exclusive, names)
 
-    first = [last if own.initial_energy is None else own.initial_energy for own, last in zip(stores, energy[:, -1], strict=True)]
+    first = [
+        last if own.initial_energy is None else own.initial_energy
+        for own, last in zip(stores, energy[:, -1], strict=True)
+    ]
     kept = np.column_stack((first, energy[:, :-1])) * (1 - data.standing_loss)
-    unspilled = kept + hours * (data.inflow + data.charge_efficiency * charge - discharge / data.discharge_efficiency)
+    unspilled = kept + hours * (
+        data.inflow + data.charge_efficiency * charge - discharge / data.discharge_efficiency
+    )
     findings.limit("stored energy is short", energy - unspilled, names, hours * slack, "MWh")
-    findings.limit("stored energy is in excess", unspilled - hours * data.inflow - energy, names, hours * slack, "MWh")
-    findings.costs["storage"] = float((charge * data.charge_price + discharge * data.discharge_price).sum())
+    findings.limit(
+        "stored energy is in excess",
+        unspilled - hours * data.inflow - energy,
+        names,
+        hours * slack,
+        "MWh",
+    )
+    findings.costs["storage"] = float(
+        (charge * data.charge_price + discharge * data.discharge_price).sum()
+    )
 
     net = discharge - charge
     return net, Room(
-        np.minimum(data.discharge_max - net, (energy - data.energy_min) * data.discharge_efficiency / hours),
-        np.minimum(data.charge_max + net, (data.energy_max - energy) / data.charge_efficiency / hours),
+        np.minimum(
+            data.discharge_max - net, (energy - data.energy_min) * data.discharge_efficiency / hours
+        ),
+        np.minimum(
+            data.charge_max + net, (data.energy_max - energy) / data.charge_efficiency / hours
+        ),
     )
 
 
@@ -67,20 +96,35 @@ def budget_use(problem: ProblemData, power: Floats, renewable_power: Floats) -> 
     return uses
 
 
-def check_budgets(problem: ProblemData, power: Floats, renewable_power: Floats, findings: Findings) -> dict[str, float]:
+def check_budgets(
+    problem: ProblemData, power: Floats, renewable_power: Floats, findings: Findings
+) -> dict[str, float]:
     """Returns what each has used."""
-    used = {name: float(use.sum()) for name, use in budget_use(problem, power, renewable_power).items()}
+    used = {
+        name: float(use.sum()) for name, use in budget_use(problem, power, renewable_power).items()
+    }
     for budget in problem.budgets:
         amount = used[budget.name]
-        for rule, bound, sign in (("maximum is exceeded", budget.maximum, 1), ("minimum is missed", budget.minimum, -1)):
-            if bound is not None and sign * (amount - bound) > TOLERANCE_MW + RELATIVE_TOLERANCE * abs(amount):
-                findings.violations.append(Violation(f"the budget's {rule}", None, budget.name, abs(amount - bound), ""))
+        for rule, bound, sign in (
+            ("maximum is exceeded", budget.maximum, 1),
+            ("minimum is missed", budget.minimum, -1),
+        ):
+            if bound is not None and sign * (
+                amount - bound
+            ) > TOLERANCE_MW + RELATIVE_TOLERANCE * abs(amount):
+                findings.violations.append(
+                    Violation(f"the budget's {rule}", None, budget.name, abs(amount - bound), "")
+                )
     return used
 
 
 def check_products(
-    problem: ProblemData, awards: Mapping[str, Mapping[str, Floats]], on: NDArray[np.bool_], room: Room,
-    slack: Floats, findings: Findings,
+    problem: ProblemData,
+    awards: Mapping[str, Mapping[str, Floats]],
+    on: NDArray[np.bool_],
+    room: Room,
+    slack: Floats,
+    findings: Findings,
 ) -> dict[str, Floats]:
     """Takes the awards out of `room`. Returns each product's shortfall."""
     names = [giver.name for giver in (*problem.units, *problem.storage)]
@@ -92,7 +136,12 @@ def check_products(
         given = {giver: mw for giver, mw in awards.get(product.name, {}).items() if giver in number}
         givers, rows = list(given), [number[giver] for giver in given]
         offers = [offers_of(product).get(giver, Offer(0)) for giver in givers]
-        terms = np.array([[np.inf if own.maximum is None else own.maximum, own.while_off, own.price] for own in offers])
+        terms = np.array(
+            [
+                [np.inf if own.maximum is None else own.maximum, own.while_off, own.price]
+                for own in offers
+            ]
+        )
         while_on, while_off, price = terms.reshape(-1, 3).T[..., np.newaxis]
         what = f"award of {product.name}"
         mw = findings.finite(what, np.array([*given.values()]).reshape(-1, problem.periods), givers)
@@ -101,7 +150,9 @@ def check_products(
         findings.costs["reserve_awards"] += float((price * mw).sum())
         missing = shortfalls[product.name] = np.maximum(product.requirement - mw.sum(axis=0), 0)
         if product.shortfall_price is None:
-            findings.limit("the reserve product is short", missing[np.newaxis], [product.name], slack)
+            findings.limit(
+                "the reserve product is short", missing[np.newaxis], [product.name], slack
+            )
         else:
             findings.costs["product_shortfall"] += float((missing * product.shortfall_price).sum())
     own_slack = TOLERANCE_MW + ROUNDING * slack / RELATIVE_TOLERANCE

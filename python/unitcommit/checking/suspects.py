@@ -23,7 +23,8 @@ def _fleet_warnings(fleet: Fleet) -> list[str]:
         for text in _unit_warnings(unit, fleet.periods):
             names[text].append(unit.name)
     return [
-        f"unit {own[0]}{f' and {len(own) - 1} more' if own[1:] else ''}: {text}" for text, own in names.items()
+        f"unit {own[0]}{f' and {len(own) - 1} more' if own[1:] else ''}: {text}"
+        for text, own in names.items()
     ]
 
 
@@ -37,18 +38,26 @@ def _extremes(value: Any) -> tuple[float, float]:
 
 def _unit_warnings(unit: Unit, periods: int) -> Iterator[str]:
     low, high = _extremes(unit.p_min)[0], _extremes(unit.p_max)[1]
-    for kind, verb, limit in (("start-up", "start", unit.startup_limit), ("shut-down", "stop", unit.shutdown_limit)):
+    for kind, verb, limit in (
+        ("start-up", "start", unit.startup_limit),
+        ("shut-down", "stop", unit.shutdown_limit),
+    ):
         if limit is not None and limit < low - NOISE_MW:
             yield f"its {kind} limit, {limit:g} MW, is below its minimum output, {low:g} MW, so it can never {verb}"
     if 0 < low < 1 and high > 100:
         yield f"its minimum output is only {low:g} MW of {high:g}; is that a share?"
-    if any(ramp is not None and 0 < ramp <= 1 and ramp < (high - low) / 200 for ramp in (unit.ramp_up, unit.ramp_down)):
+    if any(
+        ramp is not None and 0 < ramp <= 1 and ramp < (high - low) / 200
+        for ramp in (unit.ramp_up, unit.ramp_down)
+    ):
         yield f"a ramp limit of 1 MW or less is very slow for {high:g} MW; is that a share, or per minute?"
     if high == 0:
         yield "its maximum output is 0"
     cheapest, dearest = _extremes(unit.cost_linear)
     curvature = _extremes(unit.cost_quadratic)[1]
-    if unit.cost_curve is None and not any((cheapest, dearest, curvature, *_extremes(unit.cost_constant))):
+    if unit.cost_curve is None and not any(
+        (cheapest, dearest, curvature, *_extremes(unit.cost_constant))
+    ):
         yield "it costs nothing to run"
     if cheapest < 0:
         yield f"its linear cost, {cheapest:g}, is negative"
@@ -77,14 +86,19 @@ def _system_warnings(problem: Problem) -> Iterator[str]:
     capacity = fleet_of(problem).prepared(Columns).p_max.sum(axis=0) + available.sum(axis=0)
     for store in problem.storage:
         capacity = capacity + store.p_max
-        if store.initial_energy is not None and store.initial_energy > 1.1 * _extremes(store.energy_max)[1]:
+        if (
+            store.initial_energy is not None
+            and store.initial_energy > 1.1 * _extremes(store.energy_max)[1]
+        ):
             yield f"store {store.name}: its initial energy, {store.initial_energy:g} MWh, is above its maximum"
     missing = load + problem.reserve - capacity
     if missing.max() > NOISE_MW:
         t = int(missing.argmax())
         yield f"period {t + 1}: demand and reserve exceed all capacity by {missing[t]:,.6g} MW"
     # A stand-in for unlimited supply is not capacity to compare with.
-    if load.max() < 0.01 * capacity.max() and (available.size == 0 or available.max() < 0.5 * capacity.max()):
+    if load.max() < 0.01 * capacity.max() and (
+        available.size == 0 or available.max() < 0.5 * capacity.max()
+    ):
         yield f"peak demand, {load.max():g} MW, is under 1% of capacity; are both in MW?"
     if load.min() < 0:
         yield f"period {int(load.argmin()) + 1}: demand is negative, {load.min():g} MW"

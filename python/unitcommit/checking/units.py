@@ -40,7 +40,9 @@ class UnitCheck:
             ]
 
     def _limit(self, rule: str, excess: Floats) -> None:
-        self._findings.limit(rule, excess, self._names, self._slack if excess.shape[1] > 1 else self._slack[:, :1])
+        self._findings.limit(
+            rule, excess, self._names, self._slack if excess.shape[1] > 1 else self._slack[:, :1]
+        )
 
     def _check_switches(self) -> None:
         columns, on = self._columns, self.on

@@ -5,20 +5,17 @@ from __future__ import annotations
 import argparse
 import contextlib
 import functools
-import hashlib
-import os
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from unitcommit.cli.arguments import BAD_INPUT, FEASIBLE, NOT_FEASIBLE, add_search, search_settings
+from unitcommit.cli.batch_folder import BatchFolder, Entry
 from unitcommit.errors import InputError, import_extra
-from unitcommit.io import spreadsheets
-from unitcommit.files import as_path, dump, read_bytes, write_bytes
+from unitcommit.files import as_path
 from unitcommit.io.reader import read
-from unitcommit.io.solution_json import load_document, solution_document
+from unitcommit.io.solution_json import solution_document
 from unitcommit.result import Result
 from unitcommit.solving.chunk import solve_chunk
 from unitcommit.solving.progress import progress_bar
@@ -28,15 +25,7 @@ from unitcommit.solving.results import Failure
 from unitcommit.solving.threads import choose_threads
 from unitcommit.views.text import printable
 
-SUMMARY_COLUMNS = ("status", "total_cost", "lower_bound", "gap", "seconds", "stop_reason", "error")
-CASE_ENDINGS = (".json", ".json.gz", ".xlsx")
 CONNECT_SECONDS = 10
-
-
-class Entry(NamedTuple):
-    case: str
-    output: Path
-    fingerprint: str
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -54,40 +43,30 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     request = Request(**search_settings(arguments))
-    folder = as_path(arguments.output)
-    entries = _plan(arguments.cases, folder, f"{request}{arguments.ignore_network}")
-    folder.mkdir(parents=True, exist_ok=True)
-    rows = {entry: row for entry in entries if (row := _finished_row(entry))}
-    resumed = len(rows)
-    todo = [entry for entry in entries if entry not in rows]
+    folder = BatchFolder(
+        as_path(arguments.output), arguments.cases, f"{request}{arguments.ignore_network}"
+    )
+    resumed = len(folder.rows)
+    todo = [entry for entry in folder.entries if entry not in folder.rows]
 
     with progress_bar(len(todo), sys.stderr.isatty()) as bar:
 
         def report(index: int, result: Result | Failure) -> None:
-            entry = todo[index]
             if isinstance(result, Failure):
-                document: dict[str, Any] = {"status": result.status, "error": result.error}
+                folder.record(todo[index], {"status": result.status, "error": result.error})
                 bar.write(printable(f"unitcommit: error: {result.error}"), file=sys.stderr)
             else:
-                document = solution_document(result) | {"fingerprint": entry.fingerprint}
-                write_bytes(entry.output, dump(document))
-            rows[entry] = [document.get(column) for column in SUMMARY_COLUMNS]
+                folder.record(todo[index], solution_document(result))
             bar.update()
 
         try:
             _solve_all(todo, request, arguments, report)
         finally:
-            table = [
-                [entry.case, entry.output.name, *rows[entry]] for entry in entries if entry in rows
-            ]
-            write_bytes(
-                folder / "summary.csv",
-                spreadsheets.delimited([["case", "file", *SUMMARY_COLUMNS], *table]),
-            )
+            folder.write_summary()
 
-    counts = Counter(row[0] for row in rows.values())
+    counts = Counter(row[0] for row in folder.rows.values())
     tally = ", ".join(f"{count} {status}" for status, count in sorted(counts.items()))
-    print(f"{len(entries)} cases ({resumed} done before): {tally}. See {folder / 'summary.csv'}")
+    print(f"{len(folder.entries)} cases ({resumed} done before): {tally}. See {folder.summary}")
     return (
         BAD_INPUT
         if counts["invalid"]
@@ -123,56 +102,3 @@ def _connect(address: str) -> Iterator[Any]:
         raise InputError(f"cannot connect to {address}: {error}", "--scheduler") from None
     with client:
         yield client
-
-
-def _plan(given: Sequence[str], folder: Path, settings: str) -> list[Entry]:
-    cases: dict[str, str] = {}
-    for case in given:
-        found = [case]
-        if os.path.isdir(case):
-            found = sorted(
-                str(path)
-                for path in Path(case).iterdir()
-                if path.name.lower().endswith(CASE_ENDINGS)
-            )
-            if not found:
-                raise InputError(f"holds no file ending in {', '.join(CASE_ENDINGS)}", file=case)
-        for name in found:
-            cases.setdefault(os.path.realpath(name), name)
-
-    stems = {
-        real: as_path(case).name.removesuffix(".gz").removesuffix(".json")
-        for real, case in cases.items()
-    }
-    uses = Counter(stem.casefold() for stem in stems.values())
-    entries = []
-    for real, case in cases.items():
-        if os.path.exists(real) and Path(real).parent == folder.resolve():
-            raise InputError(
-                "lies in the output folder, where results could overwrite it", file=case
-            )
-        suffix = "" if uses[stems[real].casefold()] == 1 else "-" + _digest(os.fsencode(real))[:8]
-        try:
-            contents = read_bytes(case)
-        except InputError:
-            contents = os.fsencode(case)  # a built-in name, or a fault that solving will report
-        entries.append(
-            Entry(
-                case, folder / f"{stems[real]}{suffix}.json", _digest(settings.encode() + contents)
-            )
-        )
-    return entries
-
-
-def _digest(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()[:32]
-
-
-def _finished_row(entry: Entry) -> list[Any] | None:
-    try:
-        document = load_document(entry.output)
-    except InputError:
-        return None
-    if document.get("fingerprint") != entry.fingerprint:
-        return None
-    return [document.get(column) for column in SUMMARY_COLUMNS]

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import argparse
 import math
+import os
 import shlex
 
-from unitcommit.verify import audit_solution
 from unitcommit.checking.suspects import suspect_data
-from unitcommit.cli.arguments import FEASIBLE, NOT_FEASIBLE, add_case, read_case
-from unitcommit.files import as_path
+from unitcommit.cli.arguments import FEASIBLE, NOT_FEASIBLE
+from unitcommit.cli.case_arguments import add_case, check_outputs_are_new, make_reader, read_case
+from unitcommit.errors import InputError
+from unitcommit.files import as_path, check_writable, write_bytes
+from unitcommit.io.tables.table_set import TableSet
 from unitcommit.io.template import write_template
-from unitcommit.views.text import describe, printable
+from unitcommit.verify import audit_solution
+from unitcommit.views.text import aligned, describe, printable
 
 MOST_LINES = 50
 
@@ -38,16 +42,56 @@ def _check(arguments: argparse.Namespace) -> int:
 
 def configure_inspect(parser: argparse.ArgumentParser) -> None:
     add_case(parser)
+    parser.add_argument(
+        "--write-map", metavar="FILE.toml", help="draft a map of the tables' columns, to edit"
+    )
     parser.set_defaults(run=_inspect)
 
 
 def _inspect(arguments: argparse.Namespace) -> int:
-    problem = read_case(arguments)
+    target = arguments.write_map
+    if target is not None:
+        check_writable(target)
+        check_outputs_are_new(arguments, [target])
+        if os.path.isfile(target):
+            raise InputError("already exists, and is not overwritten", file=target)
+        arguments.ignore_unknown = True
+    reader = make_reader(arguments)
+    try:
+        problem = read_case(arguments, reader)
+    finally:
+        if target is not None and reader.tables:
+            write_bytes(target, reader.tables.draft().encode(errors="replace"))
+            print(
+                printable(f"Wrote {target}. Check it, then add: --columns {shlex.quote(target)}"),
+                end="\n\n",
+            )
+    if target is not None and not reader.tables:
+        raise InputError("is for tables, and this case has none", "--write-map")
+    _print_readings(reader.tables)
     print(describe(problem), end="\n\n")
     _print_some(
         [f"Warning: {text}" for text in suspect_data(problem)] or ["Nothing looks suspect."]
     )
     return FEASIBLE
+
+
+def _print_readings(tables: TableSet) -> None:
+    for title, readings in tables.readings().items():
+        rows = [
+            (f"  {heading}", target or remark)
+            for heading, target, remark in readings
+            if target != "ignore"
+        ]
+        ignored = len(readings) - len(rows)
+        print(
+            printable(
+                f"Columns of {tables[title].place}"
+                + (f" ({ignored} more are ignored)" if ignored else "")
+            )
+        )
+        _print_some(aligned(rows).splitlines() if rows else [])
+        print()
 
 
 def configure_template(parser: argparse.ArgumentParser) -> None:

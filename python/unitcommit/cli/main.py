@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import os
+import signal
 import sys
+import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from unitcommit._version import __version__
 from unitcommit.cli import batch, commands, reproduce, solve
@@ -24,9 +27,7 @@ def build_parser() -> argparse.ArgumentParser:
             "violations, 2 bad input, 130 interrupted."
         ),
     )
-    parser.add_argument(
-        "--version", action="version", version=f"unitcommit {__version__}"
-    )
+    parser.add_argument("--version", action="version", version=f"unitcommit {__version__}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, summary, configure in (
         ("solve", "solve a case", solve.configure),
@@ -46,13 +47,38 @@ def _say(kind: str, message: object) -> None:
     print(printable(f"unitcommit: {kind}: {message}"), file=sys.stderr)
 
 
+@contextlib.contextmanager
+def _ended_as_by_ctrl_c() -> Iterator[None]:
+    """A job scheduler or a closed terminal must not cost the schedule in hand."""
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    caught = [
+        number
+        for number in numbers
+        if on_main_thread and signal.getsignal(number) == signal.SIG_DFL
+    ]
+
+    def interrupt(*_: object) -> None:
+        for number in caught:
+            signal.signal(number, signal.SIG_IGN)  # a second one would cut the writing short
+        raise KeyboardInterrupt
+
+    for number in caught:
+        signal.signal(number, interrupt)
+    try:
+        yield
+    finally:
+        for number in caught:
+            signal.signal(number, signal.SIG_DFL)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     arguments = build_parser().parse_args(argv)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _ended_as_by_ctrl_c():
             warnings.showwarning = lambda message, *_: _say("warning", message)
             status: int = arguments.run(arguments)
         sys.stdout.flush()

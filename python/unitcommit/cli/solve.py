@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import os
 import sys
 from typing import Any
 
@@ -13,11 +12,10 @@ from unitcommit.cli.arguments import (
     FEASIBLE,
     INTERRUPTED,
     NOT_FEASIBLE,
-    add_case,
     add_search,
-    read_case,
     search_settings,
 )
+from unitcommit.cli.case_arguments import add_case, check_outputs_are_new, read_case
 from unitcommit.errors import InputError
 from unitcommit.io.result_writer import check_output, write_result
 from unitcommit.io.solution_json import load_solution
@@ -54,16 +52,9 @@ def run(arguments: argparse.Namespace) -> int:
         for path, kind in ((arguments.output, None), (arguments.report, "html"))
         if path is not None
     ]
-    taken = [
-        os.path.realpath(path)
-        for path in (arguments.case, arguments.demand)
-        if path and os.path.exists(path)
-    ]
     for path, kind in outputs:
         check_output(path, kind)
-        if os.path.realpath(path) in taken:
-            raise InputError("would overwrite another file of this command", file=path)
-        taken.append(os.path.realpath(path))
+    check_outputs_are_new(arguments, (path for path, _ in outputs))
     problem = read_case(arguments)
     try:
         result = _solve(problem, arguments)

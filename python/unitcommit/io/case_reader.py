@@ -13,7 +13,14 @@ from unitcommit.model import case_format as keys
 from unitcommit.model import limits, values
 from unitcommit.model.branches import Line, Link
 from unitcommit.model.budget import Budget
-from unitcommit.model.case_format import (COEFFICIENTS, DESCRIPTION_KEYS, LIMIT_KEYS, OPTIONAL_CASE_KEYS, OPTIONAL_UNIT_KEYS, TIME_KEYS)
+from unitcommit.model.case_format import (
+    COEFFICIENTS,
+    DESCRIPTION_KEYS,
+    LIMIT_KEYS,
+    OPTIONAL_CASE_KEYS,
+    OPTIONAL_UNIT_KEYS,
+    TIME_KEYS,
+)
 from unitcommit.model.items import SomeItem
 from unitcommit.model.problem import Problem
 from unitcommit.model.product import Offer, ReserveProduct
@@ -39,7 +46,13 @@ def read_case(document: dict[str, Any], name: str = "") -> Problem:
     check_version(document)
     if "commitment" in document and "demand" not in document:
         raise InputError("is a solution file, not a case")
-    optional = ("format_version", "reserves", "renewable_generators", *OPTIONAL_CASE_KEYS, *_EXTENSIONS)
+    optional = (
+        "format_version",
+        "reserves",
+        "renewable_generators",
+        *OPTIONAL_CASE_KEYS,
+        *_EXTENSIONS,
+    )
     if document.get("buses") and "demand" in document:
         raise InputError("cannot be given together with buses, which replace it", "demand")
     load = "buses" if document.get("buses") else "demand"
@@ -76,7 +89,11 @@ def _read_buses(given: Any, periods: int) -> dict[str, Any]:
             load = entry.get("demand", 0.0)
             if values.is_sequence(load):
                 values.check_length(load, periods, "demand")
-            demand[name] = load if values.is_sequence(load) else np.full(periods, values.number(load, "demand"))
+            demand[name] = (
+                load
+                if values.is_sequence(load)
+                else np.full(periods, values.number(load, "demand"))
+            )
     return demand
 
 
@@ -88,7 +105,9 @@ def _fields(given: Any, names: Mapping[str, str], required: Collection[str]) -> 
 
 
 def _read_extensions(document: dict[str, Any], periods: int) -> dict[str, Any]:
-    def section(key: str, kind: type[SomeItem], names: Mapping[str, str], *required: str) -> list[SomeItem]:
+    def section(
+        key: str, kind: type[SomeItem], names: Mapping[str, str], *required: str
+    ) -> list[SomeItem]:
         entries = mapping(document.get(key) or {}, key)
         limits.check_count(key, len(entries), periods)
         key_of_field = {field: own for own, field in names.items()}
@@ -107,7 +126,9 @@ def _read_extensions(document: dict[str, Any], periods: int) -> dict[str, Any]:
     return {
         "storage": section("storage", Store, keys.STORE_KEYS, *sizes),
         "budgets": section("budgets", Budget, keys.BUDGET_KEYS, "weights"),
-        "reserve_products": section("reserve_products", ReserveProduct, keys.PRODUCT_KEYS, "requirement", "offers"),
+        "reserve_products": section(
+            "reserve_products", ReserveProduct, keys.PRODUCT_KEYS, "requirement", "offers"
+        ),
         "lines": section("lines", Line, keys.LINE_KEYS, "from", "to", "reactance"),
         "links": section("links", Link, keys.LINK_KEYS, "from", "to", "maximum"),
         "contingencies": values.items(document.get("contingencies") or [], "contingencies"),
@@ -128,7 +149,9 @@ def _read_unit(name: str, given: Any) -> Unit:
         costs = ("piecewise_production", "quadratic_production")
         state = ("time_up_t0", "time_down_t0")
         required = (*LIMIT_KEYS, *TIME_KEYS, "startup", "unit_on_t0")
-        check_keys(entry, required, (*OPTIONAL_UNIT_KEYS, *DESCRIPTION_KEYS, *costs, *state, "name"))
+        check_keys(
+            entry, required, (*OPTIONAL_UNIT_KEYS, *DESCRIPTION_KEYS, *costs, *state, "name")
+        )
         fields = {field: entry[key] for key, field in _PLAIN_KEYS.items() if key in entry}
         for key, field in TIME_KEYS.items():
             fields[field] = values.whole(entry[key], key)

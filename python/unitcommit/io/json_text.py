@@ -9,9 +9,35 @@ from typing import Any
 from unitcommit.errors import InputError, shown
 from unitcommit.model import values
 from unitcommit.model.case_format import FORMAT_VERSION
+from unitcommit.model.hints import suggestion
+
+# No case or solution comes near these, and parsing what does would take long.
+MOST_VALUES = 64_000_000
+LEAST_CHARACTERS_A_CONTAINER = 12
+STRETCH = 2**20  # characters, in which a list of one value a period must end
+
+
+def _check_size(text: str) -> None:
+    if len(text) < STRETCH:
+        return
+    if text.count("{") + text.count("[") > STRETCH / 8 + len(text) / LEAST_CHARACTERS_A_CONTAINER:
+        raise InputError("holds more lists and objects than any case of its size")
+    if text.count(",") > MOST_VALUES:
+        raise InputError(f"is above the size limit, {MOST_VALUES:,} values")
+    for start in range(0, len(text), STRETCH):
+        stretch = text[start : start + STRETCH]
+        if (
+            "]" not in stretch
+            and ":" not in stretch
+            and stretch.count(",") > 6 * values.MOST_PERIODS
+        ):
+            raise InputError(
+                f"holds a list that is above the limit, {values.MOST_PERIODS:,} periods"
+            )
 
 
 def parse(text: str) -> dict[str, Any]:
+    _check_size(text)
     try:
         document = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -57,7 +83,7 @@ def check_keys(
     prefix = f"{within}." if within else ""
     for key in entries:
         if key not in required and key not in optional:
-            hint = values.suggestion(key, [*required, *optional])
+            hint = suggestion(key, [*required, *optional])
             raise InputError(f"is not a supported key{hint}", prefix + str(key)[:100])
     for key in required:
         if key not in entries:

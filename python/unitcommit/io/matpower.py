@@ -19,12 +19,29 @@ from unitcommit.model.values import Floats
 # Columns, counted from 0.
 BUS_NUMBER, BUS_TYPE, PD, GS, AREA = 0, 1, 2, 4, 6
 GEN_BUS, GEN_STATUS, PMAX, PMIN = 0, 7, 8, 9
-FROM, TO, X, RATE_A, RATE_C, TAP, SHIFT, STATUS, ANGLE_MIN, ANGLE_MAX = 0, 1, 3, 5, 7, 8, 9, 10, 11, 12
+FROM, TO, X, RATE_A, RATE_C, TAP, SHIFT, STATUS, ANGLE_MIN, ANGLE_MAX = (
+    0,
+    1,
+    3,
+    5,
+    7,
+    8,
+    9,
+    10,
+    11,
+    12,
+)
 MODEL, COUNT = 0, 3
 DC_STATUS, DC_MIN, DC_MAX, DC_LOSS, DC_LOSS_SHARE = 2, 9, 10, 15, 16
 ISOLATED, PIECEWISE, POLYNOMIAL = 4, 1, 2
 UNRATED = 1e10
-_WIDTHS = {"bus": AREA + 1, "gen": PMIN + 1, "branch": STATUS + 1, "gencost": COUNT + 1, "dcline": DC_LOSS_SHARE + 1}
+_WIDTHS = {
+    "bus": AREA + 1,
+    "gen": PMIN + 1,
+    "branch": STATUS + 1,
+    "gencost": COUNT + 1,
+    "dcline": DC_LOSS_SHARE + 1,
+}
 
 # From each bus's load in the file, and its area: each bus's series, and settings of the problem.
 Profile = Callable[[dict[str, float], dict[str, str]], tuple[dict[str, Floats], dict[str, Any]]]
@@ -50,7 +67,15 @@ def read_matpower(text: str, name: str, profile: Profile | None) -> Problem:
     for number, row in enumerate(matrices["dcline"], 1):
         ends = _name(row[FROM]), _name(row[TO])
         if row[DC_STATUS] > 0 and isolated.isdisjoint(ends):
-            links.append(Link(f"dcline {number}", *ends, row[DC_MAX], minimum=row[DC_MIN], efficiency=1 - row[DC_LOSS_SHARE]))
+            links.append(
+                Link(
+                    f"dcline {number}",
+                    *ends,
+                    row[DC_MAX],
+                    minimum=row[DC_MIN],
+                    efficiency=1 - row[DC_LOSS_SHARE],
+                )
+            )
             demand[ends[1]] = demand.get(ends[1], 0) + row[DC_LOSS]
     return Problem(
         [plant for plant in plants if isinstance(plant, Unit)],
@@ -71,8 +96,12 @@ class _Matrices:
     def __init__(self, text: str) -> None:
         self._reader = import_extra("matpowercaseframes.reader", "matpower")
         code = re.sub(r"\.\.\..*\n", " ", re.sub(r"%.*", "", text.replace("\r", "\n")))
-        if change := re.search(r"^[ \t]*mpc\.(?:bus|gen|branch|gencost|dcline)[ \t]*\(.*", code, re.MULTILINE):
-            raise InputError(f"changes its matrices by code ({shown(change[0].strip())}); save it again with MATPOWER's savecase")
+        if change := re.search(
+            r"^[ \t]*mpc\.(?:bus|gen|branch|gencost|dcline)[ \t]*\(.*", code, re.MULTILINE
+        ):
+            raise InputError(
+                f"changes its matrices by code ({shown(change[0].strip())}); save it again with MATPOWER's savecase"
+            )
         for unmodelled in ("A", "N", "dclinecost"):
             if re.search(rf"^[ \t]*mpc\.{unmodelled}[ \t]*=", code, re.MULTILINE):
                 raise InputError("is not modelled", f"mpc.{unmodelled}")
@@ -90,43 +119,70 @@ class _Matrices:
             raise InputError(f"is assigned {count} times", field)
         rows = self._reader.parse_file(title, self._code)
         if not rows and (title not in ("dcline", "branch") or (count and rows is None)):
-            raise InputError("is missing or cut short; a case of version 2, with costs, is needed", field)
+            raise InputError(
+                "is missing or cut short; a case of version 2, with costs, is needed", field
+            )
         for number, row in enumerate(rows or (), 1):
             for cell in row:
                 if isinstance(cell, str) or math.isnan(cell):
                     raise InputError(f"{shown(cell)} is not a number", field, f"row {number}")
             if len(row) < width or (title != "gencost" and len(row) != len(rows[0])):
-                raise InputError(f"has {len(row)} columns, where {max(width, len(rows[0]))} are needed", field, f"row {number}")
+                raise InputError(
+                    f"has {len(row)} columns, where {max(width, len(rows[0]))} are needed",
+                    field,
+                    f"row {number}",
+                )
         return [[float(cell) for cell in row] for row in rows or ()]
 
 
-def _plants(matrices: _Matrices, isolated: set[str], notes: list[str]) -> Iterator[Unit | Renewable]:
+def _plants(
+    matrices: _Matrices, isolated: set[str], notes: list[str]
+) -> Iterator[Unit | Renewable]:
     if len(matrices["gencost"]) < len(matrices["gen"]):
-        raise InputError(f"has {len(matrices['gencost'])} rows, but there are {len(matrices['gen'])} generators", "mpc.gencost")
+        raise InputError(
+            f"has {len(matrices['gencost'])} rows, but there are {len(matrices['gen'])} generators",
+            "mpc.gencost",
+        )
     shifted = []
-    for number, (row, cost) in enumerate(zip(matrices["gen"], matrices["gencost"], strict=False), 1):
+    for number, (row, cost) in enumerate(
+        zip(matrices["gen"], matrices["gencost"], strict=False), 1
+    ):
         name, bus, low, high = f"gen {number}", _name(row[GEN_BUS]), row[PMIN], row[PMAX]
         if row[GEN_STATUS] <= 0 or bus in isolated:
             continue
         with located(item=name, names={"p_min": "Pmin", "p_max": "Pmax", "cost_curve": "gencost"}):
             fields = _cost(cost, low, high, 0)
-            if low < 0 and not any(value for field, value in fields.items() if field != "cost_linear"):
+            if low < 0 and not any(
+                value for field, value in fields.items() if field != "cost_linear"
+            ):
                 yield Renewable(name, high, low, fields["cost_linear"], bus=bus)
                 continue
             floor = min(low, 0)
             if floor:
                 shifted.append(name)
                 yield Renewable(f"{name} (Pmin)", floor, floor, bus=bus)
-            yield Unit(name, low - floor, high - floor, must_run=True, initially_on=True, bus=bus, **_cost(cost, low, high, floor))
+            yield Unit(
+                name,
+                low - floor,
+                high - floor,
+                must_run=True,
+                initially_on=True,
+                bus=bus,
+                **_cost(cost, low, high, floor),
+            )
     if shifted:
-        notes.append(f"a generator with a negative Pmin, such as {shifted[0]}, is that fixed load and a unit for the output above it")
+        notes.append(
+            f"a generator with a negative Pmin, such as {shifted[0]}, is that fixed load and a unit for the output above it"
+        )
 
 
 def _cost(row: list[float], low: float, high: float, floor: float) -> dict[str, Any]:
     """As a function of the output above `floor`."""
     if row[MODEL] not in (PIECEWISE, POLYNOMIAL):
         raise InputError(f"model {row[MODEL]:g} is not 1 or 2", "gencost")
-    count = values.whole(row[COUNT], "gencost", 1, curves.MOST_POINTS) * (2 if row[MODEL] == PIECEWISE else 1)
+    count = values.whole(row[COUNT], "gencost", 1, curves.MOST_POINTS) * (
+        2 if row[MODEL] == PIECEWISE else 1
+    )
     terms = row[COUNT + 1 : COUNT + 1 + count]
     if len(terms) < count:
         raise InputError(f"has {len(terms)} terms, where {count} are announced", "gencost")
@@ -139,7 +195,11 @@ def _cost(row: list[float], low: float, high: float, floor: float) -> dict[str, 
     if any(terms[:-3]):
         raise InputError("a cost of the third degree or more is not modelled", "gencost")
     a, b, c = [0.0, 0.0, *terms][-3:]
-    return {"cost_quadratic": a, "cost_linear": b + 2 * a * floor, "cost_constant": c + (b + a * floor) * floor}
+    return {
+        "cost_quadratic": a,
+        "cost_linear": b + 2 * a * floor,
+        "cost_constant": c + (b + a * floor) * floor,
+    }
 
 
 def _lines(matrices: _Matrices, isolated: set[str]) -> Iterator[Line]:
@@ -147,12 +207,23 @@ def _lines(matrices: _Matrices, isolated: set[str]) -> Iterator[Line]:
         name, ends = f"branch {number}", (_name(row[FROM]), _name(row[TO]))
         if row[STATUS] <= 0 or not isolated.isdisjoint(ends):
             continue
-        with located(item=name, names={"reactance": "x", "limit": "rateA", "emergency_limit": "rateC"}):
+        with located(
+            item=name, names={"reactance": "x", "limit": "rateA", "emergency_limit": "rateC"}
+        ):
             reactance = row[X] * (row[TAP] or 1)
             per_degree = math.radians(matrices.base_mva) / reactance if reactance else 0.0
-            normal, emergency = (row[rate] if 0 < row[rate] < UNRATED else math.inf for rate in (RATE_A, RATE_C))
+            normal, emergency = (
+                row[rate] if 0 < row[rate] < UNRATED else math.inf for rate in (RATE_A, RATE_C)
+            )
             limit = _within_angles(normal, row, per_degree)
-            yield Line(name, *ends, reactance, limit, emergency_limit=emergency, shift_flow=-row[SHIFT] * per_degree + 0.0)
+            yield Line(
+                name,
+                *ends,
+                reactance,
+                limit,
+                emergency_limit=emergency,
+                shift_flow=-row[SHIFT] * per_degree + 0.0,
+            )
 
 
 def _within_angles(limit: float, row: list[float], per_degree: float) -> float:
@@ -162,5 +233,8 @@ def _within_angles(limit: float, row: list[float], per_degree: float) -> float:
     forth = row[ANGLE_MAX] - row[SHIFT] if row[ANGLE_MAX] < 360 else math.inf
     back, forth = (min(limit, degrees * abs(per_degree)) for degrees in (back, forth))
     if not math.isclose(back, forth):
-        raise InputError(f"{row[ANGLE_MIN]:g} and {row[ANGLE_MAX]:g} limit its flow unequally, which is not modelled", "angmin and angmax")
+        raise InputError(
+            f"{row[ANGLE_MIN]:g} and {row[ANGLE_MAX]:g} limit its flow unequally, which is not modelled",
+            "angmin and angmax",
+        )
     return forth

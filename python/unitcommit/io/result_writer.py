@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from unitcommit.errors import import_extra, located
-from unitcommit.io import spreadsheets
 from unitcommit.files import FilePath, as_path, check_writable, dump, write_bytes
+from unitcommit.io import spreadsheets
 from unitcommit.io.solution_json import solution_document
 from unitcommit.result_data import ResultData
 from unitcommit.views import report, tables

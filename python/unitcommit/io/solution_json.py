@@ -11,15 +11,14 @@ import numpy as np
 
 from unitcommit.checking.findings import NOTHING, Schedule, Violation
 from unitcommit.errors import InputError, located, shown
-from unitcommit.io.decoding import decode
 from unitcommit.files import FilePath, read_bytes
+from unitcommit.io.decoding import decode
 from unitcommit.io.json_text import check_version, mapping, parse
 from unitcommit.model import values
 from unitcommit.model.case_format import format_version
 from unitcommit.model.problem import Problem
 from unitcommit.model.values import Floats
 from unitcommit.result_data import ResultData
-
 
 _STORE_SERIES = ("charge", "discharge", "energy")
 
@@ -85,8 +84,12 @@ def _extensions(result: ResultData) -> dict[str, Any]:
     if problem.storage:
         document |= {key: named(problem.storage, getattr(result, key)) for key in _STORE_SERIES}
     if problem.reserve_products:
-        document["reserve_awards"] = {name: listed(own) for name, own in result.reserve_awards.items()}
-        document |= {key: listed(getattr(result, key)) for key in ("product_prices", "product_shortfall")}
+        document["reserve_awards"] = {
+            name: listed(own) for name, own in result.reserve_awards.items()
+        }
+        document |= {
+            key: listed(getattr(result, key)) for key in ("product_prices", "product_shortfall")
+        }
     if problem.budgets:
         document |= {"budget_used": result.budget_used, "budget_prices": result.budget_prices}
     if problem.buses:
@@ -124,7 +127,13 @@ def load_solution(problem: Problem, source: Mapping[str, Any] | FilePath) -> Sto
             return _rows(entries, key, names, problem.periods, faults)
 
         given = document.get("shed")
-        shed = _rows({"load": [0] * problem.periods if given is None else given}, "shed", ["load"], problem.periods, faults)
+        shed = _rows(
+            {"load": [0] * problem.periods if given is None else given},
+            "shed",
+            ["load"],
+            problem.periods,
+            faults,
+        )
         schedule = Schedule(
             rows("commitment", problem.units),
             rows("power", problem.units),
@@ -135,7 +144,9 @@ def load_solution(problem: Problem, source: Mapping[str, Any] | FilePath) -> Sto
             energy=rows("energy", problem.storage),
             link_flows=rows("link_flows", problem.links),
             bus_shed=rows("bus_shed", problem.buses, optional=True),
-            reserve_awards=_awards(problem, mapping(document.get("reserve_awards") or {}, "reserve_awards"), faults),
+            reserve_awards=_awards(
+                problem, mapping(document.get("reserve_awards") or {}, "reserve_awards"), faults
+            ),
         )
         flows = rows("line_flows", problem.lines) if document.get("line_flows") else NOTHING
         cost, bound = (
@@ -145,17 +156,27 @@ def load_solution(problem: Problem, source: Mapping[str, Any] | FilePath) -> Sto
         return StoredSolution(schedule, cost, bound, faults, flows)
 
 
-def _awards(problem: Problem, given: dict[str, Any], faults: list[Violation]) -> dict[str, dict[str, Floats]]:
+def _awards(
+    problem: Problem, given: dict[str, Any], faults: list[Violation]
+) -> dict[str, dict[str, Floats]]:
     products = {product.name for product in problem.reserve_products}
     givers = {giver.name for giver in (*problem.units, *problem.storage)} if given else set()
     awards = {}
     for product, own in given.items():
         if product not in products:
-            faults.append(Violation("is in the solution's reserve_awards but not in the case", unit=str(product)))
+            faults.append(
+                Violation(
+                    "is in the solution's reserve_awards but not in the case", unit=str(product)
+                )
+            )
             continue
         entries = mapping(own, "reserve_awards")
         names = [name for name in entries if name in givers]
-        awards[product] = dict(zip(names, _rows(entries, "reserve_awards", names, problem.periods, faults), strict=True))
+        awards[product] = dict(
+            zip(
+                names, _rows(entries, "reserve_awards", names, problem.periods, faults), strict=True
+            )
+        )
     return awards
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from unitcommit.cases.kazarlis_system import LOAD
 from unitcommit.errors import InputError
-from unitcommit.io import spreadsheets
 from unitcommit.files import write_bytes
+from unitcommit.io import spreadsheets
 
 # fmt: off
 UNITS: spreadsheets.Rows = [

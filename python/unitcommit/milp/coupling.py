@@ -25,7 +25,9 @@ Terms = list[tuple[int, float]]
 class SideRows:
     """`balance` and `reserve` hold, by period, what its columns add to those two rows."""
 
-    def __init__(self, program: Program, side: CoreSide, blocks: Sequence[UnitBlock], scale: Scale) -> None:
+    def __init__(
+        self, program: Program, side: CoreSide, blocks: Sequence[UnitBlock], scale: Scale
+    ) -> None:
         periods = len(blocks[0].on)
         self.balance: list[Terms] = [[] for _ in range(periods)]
         self.reserve: list[Terms] = [[] for _ in range(periods)]
@@ -36,20 +38,31 @@ class SideRows:
             self.balance[int(t)].append((variable, balance))
             self.reserve[int(t)].append((variable, reserve))
         for one, other in side.exclusive.astype(int).tolist():
-            charge, discharge, charging = self.variables[one], self.variables[other], program.binary()
+            charge, discharge, charging = (
+                self.variables[one],
+                self.variables[other],
+                program.binary(),
+            )
             program.constrain([(charge, 1), (charging, -program.upper[charge])], upper=0)
-            program.constrain([(discharge, 1), (charging, program.upper[discharge])], upper=program.upper[discharge])
+            program.constrain(
+                [(discharge, 1), (charging, program.upper[discharge])],
+                upper=program.upper[discharge],
+            )
 
         terms: dict[int, Terms] = defaultdict(list)
         for column, row, weight in side.entries.tolist():
             terms[int(row)].append((self.variables[int(column)], weight))
         for unit, row, stride, begin, end, weight in side.terms.tolist():
             for t in range(int(begin), int(end)):
-                terms[int(row + stride * t)] += [(own, weight * mw) for own, mw in blocks[int(unit)].energy(t)]
+                terms[int(row + stride * t)] += [
+                    (own, weight * mw) for own, mw in blocks[int(unit)].energy(t)
+                ]
         offers: dict[int, list[tuple[int, bool, float, float, float]]] = defaultdict(list)
         for unit, product, most, while_off, price in side.offers.tolist():
             up = side.product_is_up[int(product)]
-            offers[int(unit)].append((int(product), up, most / scale.power, while_off / scale.power, price / scale.price))
+            offers[int(unit)].append(
+                (int(product), up, most / scale.power, while_off / scale.power, price / scale.price)
+            )
         for unit, own in offers.items():
             for t in range(periods):
                 self._add_awards(program, blocks[unit], t, own, terms, periods)
@@ -59,8 +72,13 @@ class SideRows:
             program.constrain(terms[row], low / scale.power, high / scale.power)
 
     def _add_awards(
-        self, program: Program, block: UnitBlock, t: int, offers: list[tuple[int, bool, float, float, float]],
-        terms: dict[int, Terms], periods: int,
+        self,
+        program: Program,
+        block: UnitBlock,
+        t: int,
+        offers: list[tuple[int, bool, float, float, float]],
+        terms: dict[int, Terms],
+        periods: int,
     ) -> None:
         taken: dict[bool, Terms] = {True: [], False: []}
         for product, up, most, while_off, price in offers:
@@ -85,8 +103,14 @@ class FlowLimits:
     """Limits join the program as solutions break them. Factors come from the check's power flow."""
 
     def __init__(
-        self, program: Program, side: CoreSide, data: CoreGrid, grid: Grid, blocks: Sequence[UnitBlock],
-        columns: Sequence[int], scale: Scale,
+        self,
+        program: Program,
+        side: CoreSide,
+        data: CoreGrid,
+        grid: Grid,
+        blocks: Sequence[UnitBlock],
+        columns: Sequence[int],
+        scale: Scale,
     ) -> None:
         self._program, self._data, self._scale = program, data, scale
         self._flow = grid.prepared(PowerFlow)
@@ -94,12 +118,17 @@ class FlowLimits:
         periods = len(data.demand)
         supply: list[list[tuple[int, int, float]]] = [[] for _ in range(periods)]
         for column, bus, weight in side.injections.tolist():
-            supply[int(side.columns[int(column), 3])].append((columns[int(column)], int(bus), weight))
+            supply[int(side.columns[int(column), 3])].append(
+                (columns[int(column)], int(bus), weight)
+            )
         for block, bus in zip(blocks, data.unit_bus.tolist(), strict=True):
             for t in range(periods):
                 supply[t] += [(variable, bus, weight) for variable, weight in block.energy(t)]
         tables = (np.array(own).T for own in supply)
-        self._supply = [(variables.astype(int), buses.astype(int), weights) for variables, buses, weights in tables]
+        self._supply = [
+            (variables.astype(int), buses.astype(int), weights)
+            for variables, buses, weights in tables
+        ]
         self._known: set[tuple[int, int, int]] = set()
         self._overloads: dict[tuple[int, int], int] = {}
 
@@ -112,7 +141,9 @@ class FlowLimits:
         flows = self._flow.flows(injection, data.shift_flow)
         excess, cause = self._flow.worst_excess(flows, data.limit, data.emergency_limit)
         for (line, t), variable in self._overloads.items():
-            excess[line, t] -= self._scale.power * solution[variable] if variable < len(solution) else 0
+            excess[line, t] -= (
+                self._scale.power * solution[variable] if variable < len(solution) else 0
+            )
         known = len(self._known)
         for t in range(flows.shape[1]):
             for line in np.argsort(-excess[:, t])[:BREACHES_A_PERIOD].tolist():
@@ -128,7 +159,11 @@ class FlowLimits:
         factors = self._flow.injection_factors(line, outage)
         # A phase shifter acts as its own flow, taken out at one end of its line and put in at the other.
         shifts = data.shift_flow * (np.arange(len(data.shift_flow)) != outage)
-        idle = shifts[line] - shifts @ (factors[self._ends[:, 0]] - factors[self._ends[:, 1]]) - factors @ data.demand[t]
+        idle = (
+            shifts[line]
+            - shifts @ (factors[self._ends[:, 0]] - factors[self._ends[:, 1]])
+            - factors @ data.demand[t]
+        )
         limit, price = (
             float(np.broadcast_to(own[line], len(self._supply))[t])
             for own in (data.limit if outage < 0 else data.emergency_limit, data.overload_price)

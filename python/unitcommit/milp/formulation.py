@@ -30,20 +30,35 @@ class Formulation:
     """Inside, it counts in the core's units of measure, which suit HiGHS's tolerances too. Its
     objective times `scale.money` is the cost."""
 
-    def __init__(self, packed: Packed, deadline: float = math.inf, copies: Sequence[int] | None = None) -> None:
+    def __init__(
+        self, packed: Packed, deadline: float = math.inf, copies: Sequence[int] | None = None
+    ) -> None:
         """Raises TimeoutError if `time.perf_counter()` passes the deadline first. With `copies`,
         each unit stands for that many."""
         problem, side = packed.problem, packed.side
         self._deadline = deadline
         self.program = program = Program()
         self.scale = scale = Scale(*_core.scale(packed.case))
-        offering = {giver for own in problem.reserve_products if own.direction == "up" for giver in offers_of(own)}
+        offering = {
+            giver
+            for own in problem.reserve_products
+            if own.direction == "up"
+            for giver in offers_of(own)
+        }
         needs_reserve = bool(problem.reserve.any())
-        units = zip(problem.units, fixed_status(problem).tolist(), copies or [1] * len(problem.units), strict=True)
+        units = zip(
+            problem.units,
+            fixed_status(problem).tolist(),
+            copies or [1] * len(problem.units),
+            strict=True,
+        )
         self.blocks = [
             UnitBlock(
-                program, scaled(pack_unit(unit, problem.periods), scale), status,
-                (needs_reserve and unit.gives_reserve) or unit.name in offering, count,
+                program,
+                scaled(pack_unit(unit, problem.periods), scale),
+                status,
+                (needs_reserve and unit.gives_reserve) or unit.name in offering,
+                count,
             )
             for unit, status, count in self._in_time(units)
         ]
@@ -53,18 +68,29 @@ class Formulation:
             self._add_period(packed, t, load / scale.power, rows)
         self._add_first_tangents()
         self.limits = None
-        if side is not None and rows is not None and side.grid is not None and (grid := grid_of(problem)):
-            self.limits = FlowLimits(program, side, side.grid, grid, self.blocks, rows.variables, scale)
+        if (
+            side is not None
+            and rows is not None
+            and side.grid is not None
+            and (grid := grid_of(problem))
+        ):
+            self.limits = FlowLimits(
+                program, side, side.grid, grid, self.blocks, rows.variables, scale
+            )
 
     def _add_period(self, packed: Packed, t: int, load: float, rows: SideRows | None) -> None:
         problem, program, scale = packed.problem, self.program, self.scale
         low, high, price = (series[:, t] for series in packed.sources)
         free = [
             (program.variable(*bounds), 1.0)
-            for bounds in zip(price / scale.price, low / scale.power, high / scale.power, strict=True)
+            for bounds in zip(
+                price / scale.price, low / scale.power, high / scale.power, strict=True
+            )
         ]
         free += rows.balance[t] if rows else []
-        program.constrain([*free, *(term for block in self.blocks for term in block.energy(t))], load, load)
+        program.constrain(
+            [*free, *(term for block in self.blocks for term in block.energy(t))], load, load
+        )
         if problem.reserve[t] > 0:
             terms = dict([*free, *(term for block in self.blocks for term in block.capacity(t))])
             for variable, weight in rows.reserve[t] if rows else []:
@@ -113,7 +139,9 @@ class Formulation:
             for t in self.blocks[group[0]].excess:
                 p_min = self.blocks[group[0]].curves[t].p_min
                 for above in {
-                    round(float(power[i, t]) / self.scale.power - p_min, 5) for i in group if commitment[i, t]
+                    round(float(power[i, t]) / self.scale.power - p_min, 5)
+                    for i in group
+                    if commitment[i, t]
                 }:
                     if above > 0 and (group[0], t, above) not in self._tangents:
                         self._tangents.add((group[0], t, above))
@@ -126,7 +154,9 @@ class Formulation:
 
     def power(self, solution: Sequence[float]) -> Floats:
         above: Floats = np.asarray(solution)[[block.output for block in self.blocks]]
-        return (above + [[curve.p_min for curve in block.curves] for block in self.blocks]) * self.scale.power
+        return (
+            above + [[curve.p_min for curve in block.curves] for block in self.blocks]
+        ) * self.scale.power
 
     def start_from(self, highs: Any, commitment: NDArray[Any]) -> None:
         """Give HiGHS the binaries of a schedule, for it to complete."""

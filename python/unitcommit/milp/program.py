@@ -51,7 +51,9 @@ class Program:
             self._highs.setOptionValue("output_flag", False)
         first, self._sent = self._sent, len(self.cost)
         new = np.arange(first, self._sent, dtype=np.int32)
-        lower, upper, cost = (np.array(own[first:], dtype=float) for own in (self.lower, self.upper, self.cost))
+        lower, upper, cost = (
+            np.array(own[first:], dtype=float) for own in (self.lower, self.upper, self.cost)
+        )
         self._highs.addVars(len(new), lower, upper)
         self._highs.changeColsCost(len(new), new, cost)
         if not first:
@@ -70,7 +72,9 @@ class Program:
 
     def set_integrality(self, whole: bool) -> None:
         integers = np.array(self.integers, dtype=np.int32)
-        self._highs.changeColsIntegrality(len(integers), integers, np.full(len(integers), whole, dtype=np.uint8))
+        self._highs.changeColsIntegrality(
+            len(integers), integers, np.full(len(integers), whole, dtype=np.uint8)
+        )
 
 
 class _Rows:

@@ -21,7 +21,12 @@ class UnitBlock:
     """
 
     def __init__(
-        self, program: Program, data: CoreUnit, status: Sequence[int], needs_reserve: bool, copies: int = 1
+        self,
+        program: Program,
+        data: CoreUnit,
+        status: Sequence[int],
+        needs_reserve: bool,
+        copies: int = 1,
     ) -> None:
         self.program = program
         self.unit, self.copies = data, copies
@@ -121,7 +126,9 @@ class UnitBlock:
             starts = self.start[max(0, t - self.min_up + 1) : t + 1]
             self.program.constrain([*((start, 1) for start in starts), (self.on[t], -1)], upper=0)
             stops = self.stop[max(0, t - self.min_down + 1) : t + 1]
-            self.program.constrain([*((stop, 1) for stop in stops), (self.on[t], 1)], upper=self.copies)
+            self.program.constrain(
+                [*((stop, 1) for stop in stops), (self.on[t], 1)], upper=self.copies
+            )
 
     def _add_startup_tiers(self) -> None:
         """Each start is matched to the stop before it (Knueven, Ostrowski and Watson, 2020)."""

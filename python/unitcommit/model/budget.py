@@ -39,9 +39,13 @@ class Budget(Item):
         for field in ("minimum", "maximum"):
             if own[field] is not None:
                 own[field] = values.number(own[field], field, -LARGEST_AMOUNT, LARGEST_AMOUNT)
-        own["first_period"] = values.whole(self.first_period, "first_period", 1, values.MOST_PERIODS)
+        own["first_period"] = values.whole(
+            self.first_period, "first_period", 1, values.MOST_PERIODS
+        )
         if self.last_period is not None:
-            own["last_period"] = values.whole(self.last_period, "last_period", self.first_period, values.MOST_PERIODS)
+            own["last_period"] = values.whole(
+                self.last_period, "last_period", self.first_period, values.MOST_PERIODS
+            )
 
     def _check(self) -> None:
         if self.minimum is None and self.maximum is None:

@@ -102,14 +102,23 @@ def case_document(problem: ProblemData) -> dict[str, Any]:
 
 def _entry(item: Any, keys: Mapping[str, str]) -> dict[str, Any]:
     defaults = {field.name: field.default for field in dataclasses.fields(item)}
-    given = {key: getattr(item, field) for key, field in keys.items() if getattr(item, field) != defaults[field]}
+    given = {
+        key: getattr(item, field)
+        for key, field in keys.items()
+        if getattr(item, field) != defaults[field]
+    }
     return {key: list(value) if isinstance(value, tuple) else value for key, value in given.items()}
 
 
 def _store_entry(store: Store) -> dict[str, Any]:
-    efficiencies = {field: one_way_efficiency(store, field) for field in ("charge_efficiency", "discharge_efficiency")}
+    efficiencies = {
+        field: one_way_efficiency(store, field)
+        for field in ("charge_efficiency", "discharge_efficiency")
+    }
     cyclic = store.initial_energy is None or None
-    return _entry(amended(store, charge_max=charge_limit(store), cyclic=cyclic, **efficiencies), STORE_KEYS)
+    return _entry(
+        amended(store, charge_max=charge_limit(store), cyclic=cyclic, **efficiencies), STORE_KEYS
+    )
 
 
 def _extensions(problem: ProblemData) -> dict[str, Any]:
@@ -119,7 +128,11 @@ def _extensions(problem: ProblemData) -> dict[str, Any]:
         "budgets": {budget.name: _entry(budget, BUDGET_KEYS) for budget in problem.budgets},
         "reserve_products": {
             product.name: _entry(product, PRODUCT_KEYS)
-            | {"offers": {giver: _entry(offer, OFFER_KEYS) for giver, offer in offers_of(product).items()}}
+            | {
+                "offers": {
+                    giver: _entry(offer, OFFER_KEYS) for giver, offer in offers_of(product).items()
+                }
+            }
             for product in problem.reserve_products
         },
         "buses": {

@@ -29,7 +29,9 @@ class Item:
             self._clean(vars(self))
             for (first, expected), (field, given) in pairwise(series_fields(self)):
                 if len(given) != len(expected):
-                    raise InputError(f"has {len(given)} values, but {first} has {len(expected)}", field)
+                    raise InputError(
+                        f"has {len(given)} values, but {first} has {len(expected)}", field
+                    )
             self._check()
 
     @property
@@ -115,7 +117,9 @@ def check_order(item: Item, low: str, high: str) -> None:
             raise InputError(f"{when}{shown(one)} is above the maximum, {shown(other)}", low)
 
 
-def clean_series(own: dict[str, Any], fields: Iterable[str], low: float, high: float, optional: bool = False) -> None:
+def clean_series(
+    own: dict[str, Any], fields: Iterable[str], low: float, high: float, optional: bool = False
+) -> None:
     for field in fields:
         if own[field] is not None or not optional:
             own[field] = values.series(own[field], field, low, high)

@@ -26,4 +26,6 @@ def check_count(field: str, count: int, periods: int) -> None:
         raise InputError(f"{count:,} are above the limit, {most:,}", field)
     if count * periods > most_in_all:
         unit = "unit-periods" if field == "units" else "for both multiplied"
-        raise InputError(f"{count:,} {field} over {periods:,} periods are above the limit, {most_in_all:,} {unit}")
+        raise InputError(
+            f"{count:,} {field} over {periods:,} periods are above the limit, {most_in_all:,} {unit}"
+        )

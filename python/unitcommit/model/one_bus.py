@@ -13,7 +13,12 @@ def on_one_bus(problem: Problem) -> Problem:
     if not problem.buses:
         return problem
     settings = {key: getattr(problem, key) for key in SETTINGS}
-    settings |= {"lines": (), "links": (), "contingencies": (), "notes": (*problem.notes, NETWORK_IGNORED)}
+    settings |= {
+        "lines": (),
+        "links": (),
+        "contingencies": (),
+        "notes": (*problem.notes, NETWORK_IGNORED),
+    }
     for field in ("units", "renewables", "storage"):
         settings[field] = [amended(item, bus=None) for item in getattr(problem, field)]
     return Problem(demand=problem.demand, reserve=problem.reserve, hourly=False, **settings)

@@ -14,6 +14,7 @@ from unitcommit.files import dump, write_bytes
 from unitcommit.model import labels, limits, values, windows
 from unitcommit.model.case_format import case_document
 from unitcommit.model.fleet import Fleet
+from unitcommit.model.hints import suggestion
 from unitcommit.model.items import sliced
 from unitcommit.model.problem_data import SETTINGS, ProblemData, SharedUnits
 from unitcommit.model.unit import Unit
@@ -40,21 +41,31 @@ class Problem(ProblemData):
         own = {field: columns.pop(field) for field in fields[1:] if field in columns}
         names = columns.pop("names", None)
         for key in columns.keys() - {*SETTINGS, "hourly"}:
-            raise InputError("is not a field" + values.suggestion(key, [*fields, *SETTINGS]), key)
+            raise InputError("is not a field" + suggestion(key, [*fields, *SETTINGS]), key)
         if "p_max" not in own:
             raise InputError("is needed", "p_max")
         count = len(values.items(own["p_max"], "p_max"))
         limits.check_count("units", count, 1)
-        own = {"p_min": 0.0, **own, "name": [f"G{i + 1}" for i in range(count)] if names is None else names}
+        own = {
+            "p_min": 0.0,
+            **own,
+            "name": [f"G{i + 1}" for i in range(count)] if names is None else names,
+        }
         indexes = [index for column in own.values() if (index := labels.labels_of(column))]
         if indexes and values.is_sequence(names) and set(names) == set(indexes[0]):
             indexes.insert(0, list(names))
         for field, column in own.items():
-            if field != "name" or indexes[:1] != [list(column) if values.is_sequence(column) else []]:
+            if field != "name" or indexes[:1] != [
+                list(column) if values.is_sequence(column) else []
+            ]:
                 column = labels.aligned(column, indexes[0] if indexes else None, field)
-            own[field] = values.items(column, field) if values.is_sequence(column) else [column] * count
+            own[field] = (
+                values.items(column, field) if values.is_sequence(column) else [column] * count
+            )
             if len(own[field]) != count:
-                raise InputError(f"has {len(own[field])} values, but there are {count} units", field)
+                raise InputError(
+                    f"has {len(own[field])} values, but there are {count} units", field
+                )
         units = [Unit(**{field: column[i] for field, column in own.items()}) for i in range(count)]
         return cls(units, demand, reserve, **columns)
 
@@ -64,7 +75,7 @@ class Problem(ProblemData):
         On a network, one `demand` for the whole system is spread over the buses as the old one is.
         """
         for key in changes.keys() - set(_ARGUMENTS):
-            raise InputError("cannot be replaced" + values.suggestion(key, SETTINGS), key)
+            raise InputError("cannot be replaced" + suggestion(key, SETTINGS), key)
         arguments: dict[str, Any] = {
             "units": SharedUnits(self._fleet, self._grid),
             "demand": self.demand if self.bus_demand is None else self.bus_demand,
@@ -82,10 +93,14 @@ class Problem(ProblemData):
             total = values.vector(demand, "demand", -LARGEST_MW, LARGEST_MW)
             values.check_length(total, self.periods, "demand")
             if not self.demand.all():
-                raise InputError("must be given by bus, as the old one is 0 in some period", "demand")
+                raise InputError(
+                    "must be given by bus, as the old one is 0 in some period", "demand"
+                )
             demand = old * (total / self.demand)
         if len(demand) != len(self.buses):
-            raise InputError(f"has {len(demand)} rows, but there are {len(self.buses)} buses", "demand")
+            raise InputError(
+                f"has {len(demand)} rows, but there are {len(self.buses)} buses", "demand"
+            )
         return dict(zip(self.buses, demand, strict=True))
 
     def window(self, start: int, stop: int, state: windows.State | None = None) -> Problem:
@@ -95,12 +110,16 @@ class Problem(ProblemData):
         span = slice(start, values.whole(stop, "stop", start + 1))
         demand = self.demand[span] if self.bus_demand is None else self.bus_demand[:, span]
         units = [windows.unit_in(unit, span, state) for unit in self.units]
-        shares = (windows.budget_in(own, span, windows.expected_use(self, own)) for own in self.budgets)
+        shares = (
+            windows.budget_in(own, span, windows.expected_use(self, own)) for own in self.budgets
+        )
         return self.replace(
             units=SharedUnits(Fleet(units, np.shape(demand)[-1]), self._grid),
             demand=demand,
             reserve=self.reserve[span],
-            storage=[windows.store_in(own, span, state, stop >= self.periods) for own in self.storage],
+            storage=[
+                windows.store_in(own, span, state, stop >= self.periods) for own in self.storage
+            ],
             budgets=[share for share in shares if share is not None],
             outages=None if self.outages is None else self.outages[:, span],
             timestamps=self.timestamps and self.timestamps[span],
@@ -119,7 +138,9 @@ class Problem(ProblemData):
         if "notes" not in vars(self) or field not in (*_ARGUMENTS, "buses", "bus_demand"):
             vars(self)[field] = value
         elif field in ("step_hours", "buses", "bus_demand"):
-            raise AttributeError(f"{field} cannot be assigned, as other data depend on it; build a new Problem")
+            raise AttributeError(
+                f"{field} cannot be assigned, as other data depend on it; build a new Problem"
+            )
         else:
             vars(self).update(vars(self.replace(**{field: value})))
 

@@ -14,6 +14,7 @@ from unitcommit.model.branches import Line, Link
 from unitcommit.model.budget import Budget
 from unitcommit.model.fleet import Fleet
 from unitcommit.model.grid import Grid, signature
+from unitcommit.model.hints import suggestion
 from unitcommit.model.items import SomeItem, check_items, collect, in_order_of, stacked
 from unitcommit.model.product import ReserveProduct
 from unitcommit.model.reserve import reserve_in_mw
@@ -72,7 +73,9 @@ class ProblemData:
         self.step_hours = values.number(step_hours, "step_hours", 1e-4, values.MOST_PERIODS)
         step = self.step_hours if hourly else 1.0
 
-        def read(given: Iterable[SomeItem], kind: type[SomeItem], field: str) -> tuple[SomeItem, ...]:
+        def read(
+            given: Iterable[SomeItem], kind: type[SomeItem], field: str
+        ) -> tuple[SomeItem, ...]:
             items = collect(given, kind, field)
             if not items:
                 return ()
@@ -112,9 +115,12 @@ class ProblemData:
         if self._grid is not None and self.bus_demand is not None:
             if self.allow_surplus:
                 raise InputError(
-                    "does not say at which bus; add a renewable with a negative p_min there", "allow_surplus"
+                    "does not say at which bus; add a renewable with a negative p_min there",
+                    "allow_surplus",
                 )
-            unserved = self.bus_demand if self.shed_price is None else np.zeros_like(self.bus_demand)
+            unserved = (
+                self.bus_demand if self.shed_price is None else np.zeros_like(self.bus_demand)
+            )
             references.check_islands(self._grid, (*plants, *self.storage), self.links, unserved)
 
     @property
@@ -142,7 +148,9 @@ class ProblemData:
             with located(item=f"bus {shown(bus)}"):
                 if values.is_sequence(own):
                     values.check_length(own, periods, "demand")
-                    row[:] = values.vector(labels.aligned(own, index, "demand"), "demand", -LARGEST_MW, LARGEST_MW)
+                    row[:] = values.vector(
+                        labels.aligned(own, index, "demand"), "demand", -LARGEST_MW, LARGEST_MW
+                    )
                 else:
                     row[:] = values.number(own, "demand", -LARGEST_MW, LARGEST_MW)
         self.buses = tuple(bus for bus, _ in given)
@@ -162,7 +170,9 @@ class ProblemData:
             for field in ("lines", "links", "contingencies"):
                 if getattr(self, field):
                     raise InputError("need buses: give the demand of each", field)
-        elif known is not None and known.signature == signature(self.buses, self.lines, self.contingencies):
+        elif known is not None and known.signature == signature(
+            self.buses, self.lines, self.contingencies
+        ):
             self._grid = known
         else:
             self._grid = Grid(self.buses, self.lines, self.contingencies)
@@ -173,14 +183,16 @@ class ProblemData:
                 outages = outages.T
             outages = labels.aligned(outages, self._fleet.names, "outages")
             outages = labels.aligned(outages.T, index, "outages").T
-        return values.frozen(binary_matrix(outages, self._fleet.status.shape, "outages").astype(bool))
+        return values.frozen(
+            binary_matrix(outages, self._fleet.status.shape, "outages").astype(bool)
+        )
 
     def _read_crews(self, given: Mapping[str, int]) -> dict[str, int]:
         if not isinstance(given, Mapping):
             raise InputError(f"{shown(given)} does not map plants to limits", "crew_limits")
         plants = {unit.plant for unit in self.units if unit.plant} if given else set()
         for plant in given.keys() - plants:
-            hint = values.suggestion(plant, plants)
+            hint = suggestion(plant, plants)
             raise InputError(f"no unit belongs to plant {shown(plant)}{hint}", "crew_limits")
         return {plant: values.whole(given[plant], "crew_limits") for plant in sorted(given)}
 
@@ -250,4 +262,8 @@ def load_by_bus(problem: ProblemData) -> Floats:
 
 def extensions(problem: ProblemData) -> list[str]:
     """The parts in use that a case of version 1 cannot have."""
-    return [field for field in ("storage", "budgets", "reserve_products", "buses") if getattr(problem, field)]
+    return [
+        field
+        for field in ("storage", "budgets", "reserve_products", "buses")
+        if getattr(problem, field)
+    ]

@@ -25,7 +25,9 @@ class Offer:
         own = vars(self)
         if self.maximum is not None:
             unlimited = isinstance(self.maximum, float) and self.maximum == math.inf
-            own["maximum"] = None if unlimited else values.number(self.maximum, "maximum", 0, LARGEST_MW)
+            own["maximum"] = (
+                None if unlimited else values.number(self.maximum, "maximum", 0, LARGEST_MW)
+            )
         own["price"] = values.number(self.price, "price", -LARGEST_PENALTY, LARGEST_PENALTY)
         own["while_off"] = values.number(self.while_off, "while_off", 0, LARGEST_MW)
 
@@ -56,7 +58,9 @@ class ReserveProduct(Item):
             raise InputError(f"{shown(self.direction)} is not 'up' or 'down'", "direction")
         given = self.offers
         if not hasattr(given, "items"):
-            given = dict.fromkeys(values.identifier(name, "offers") for name in values.items(given, "offers"))
+            given = dict.fromkeys(
+                values.identifier(name, "offers") for name in values.items(given, "offers")
+            )
         offers = {}
         for giver, offer in values.pairs(given, "offers"):
             with located(item=f"{self.label}, offer of {shown(giver)}"):

@@ -7,10 +7,11 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from unitcommit.errors import InputError, shown
-from unitcommit.model import limits, values
+from unitcommit.model import limits
 from unitcommit.model.branches import Link
 from unitcommit.model.budget import Budget, span_of
 from unitcommit.model.grid import Grid
+from unitcommit.model.hints import suggestion
 from unitcommit.model.items import Item
 from unitcommit.model.product import ReserveProduct, offers_of
 from unitcommit.model.store import Store
@@ -18,10 +19,14 @@ from unitcommit.model.unit import Unit
 from unitcommit.model.values import Floats
 
 
-def _check_known(names: Collection[str], known: Collection[str], what: str, field: str, item: Item) -> None:
+def _check_known(
+    names: Collection[str], known: Collection[str], what: str, field: str, item: Item
+) -> None:
     for name in names:
         if name not in known:
-            raise InputError(f"{shown(name)} is not {what}{values.suggestion(name, known)}", field, item.label)
+            raise InputError(
+                f"{shown(name)} is not {what}{suggestion(name, known)}", field, item.label
+            )
 
 
 def check_budgets(budgets: Sequence[Budget], plants: Sequence[Item], periods: int) -> None:
@@ -31,7 +36,11 @@ def check_budgets(budgets: Sequence[Budget], plants: Sequence[Item], periods: in
         _check_known(budget.weights, names, "a unit or a renewable", "weights", budget)
         for field in ("first_period", "last_period"):
             if (getattr(budget, field) or 0) > periods:
-                raise InputError(f"{getattr(budget, field)} is past the last period, {periods}", field, budget.label)
+                raise InputError(
+                    f"{getattr(budget, field)} is past the last period, {periods}",
+                    field,
+                    budget.label,
+                )
         terms += len(budget.weights) * len(range(periods)[span_of(budget, periods)])
     limits.check_count("weights", terms // periods, periods)
 
@@ -51,15 +60,23 @@ def check_givers(
     limits.check_count("offers", sum(len(offers_of(product)) for product in products), periods)
 
 
-def check_islands(grid: Grid, suppliers: Sequence[Item], links: Sequence[Link], load: Floats) -> None:
+def check_islands(
+    grid: Grid, suppliers: Sequence[Item], links: Sequence[Link], load: Floats
+) -> None:
     """Every bus that is named exists, and no island has load with nothing to serve it."""
-    fed = np.concatenate([grid.buses_of(suppliers), grid.buses_of(links, "from_bus"), grid.buses_of(links, "to_bus")])
+    fed = np.concatenate(
+        [grid.buses_of(suppliers), grid.buses_of(links, "from_bus"), grid.buses_of(links, "to_bus")]
+    )
     for island in np.setdiff1d(grid.island, grid.island[fed]):
         members = np.flatnonzero(grid.island == island)
         total = load[members].sum(axis=0)
         if total.max() > 0:
             bus = grid.buses[members[load[members].max(axis=1).argmax()]]
-            size = "is joined to no other" if len(members) == 1 else f"is in an island of {len(members)} buses"
+            size = (
+                "is joined to no other"
+                if len(members) == 1
+                else f"is in an island of {len(members)} buses"
+            )
             raise InputError(
                 f"{size}, with {total.max():,.6g} MW of load in period {total.argmax() + 1} and no "
                 "plant, store or link to supply it",

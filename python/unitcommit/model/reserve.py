@@ -16,7 +16,9 @@ from unitcommit.model.values import LARGEST_MW, Floats, Series
 _SHARE = re.compile(r"(\d+(?:\.\d*)?|\.\d+)\s*%(?: of (?:the )?(load|demand|peak))?")
 
 
-def reserve_in_mw(reserve: Series | str, demand: Floats, units: Sequence[Unit], status: NDArray[np.int8]) -> Floats:
+def reserve_in_mw(
+    reserve: Series | str, demand: Floats, units: Sequence[Unit], status: NDArray[np.int8]
+) -> Floats:
     if values.is_sequence(reserve):
         series = values.vector(reserve, "reserve", 0, LARGEST_MW)
         values.check_length(series, len(demand), "reserve")

@@ -23,7 +23,10 @@ def periods_spent(hours: float, step_hours: float) -> int:
 
 
 def _rates(item: Item, step_hours: float) -> dict[str, Any]:
-    return {field: values.mapped(getattr(item, field), lambda rate: rate * step_hours) for field in item.RATES}
+    return {
+        field: values.mapped(getattr(item, field), lambda rate: rate * step_hours)
+        for field in item.RATES
+    }
 
 
 def unit_in_periods(unit: Unit, step_hours: float, *, rates_too: bool = True) -> Unit:
@@ -58,7 +61,9 @@ def in_periods(item: SomeItem, step_hours: float) -> SomeItem:
         return item
     changes = _rates(item, step_hours)
     if isinstance(item, Store):
-        changes["standing_loss"] = values.mapped(item.standing_loss, lambda loss: 1 - (1 - loss) ** step_hours)
+        changes["standing_loss"] = values.mapped(
+            item.standing_loss, lambda loss: 1 - (1 - loss) ** step_hours
+        )
     if isinstance(item, ReserveProduct):
         changes["offers"] = {
             giver: Offer(offer.maximum, offer.price * step_hours, offer.while_off)

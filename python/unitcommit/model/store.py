@@ -72,7 +72,9 @@ class Store(Item):
     def _check(self) -> None:
         check_order(self, "energy_min", "energy_max")
         if self.efficiency is not None and (self.charge_efficiency or self.discharge_efficiency):
-            raise InputError("cannot be given together with a charge or discharge efficiency", "efficiency")
+            raise InputError(
+                "cannot be given together with a charge or discharge efficiency", "efficiency"
+            )
         if self.cyclic and self.initial_energy is not None:
             raise InputError(
                 f"{shown(self.initial_energy)} cannot be given for a cyclic store, which begins where it ends",

@@ -70,8 +70,14 @@ class Unit(Item):
     def _check(self) -> None:
         check_order(self, "p_min", "p_max")
         curve = self.cost_curve
-        for t in range(values.length(self.p_min, self.p_max, curve if curves.varies(curve) else None) if curve else 0):
-            curves.check_covers(curves.points_at(curve, t), values.at(self.p_min, t), values.at(self.p_max, t))
+        for t in range(
+            values.length(self.p_min, self.p_max, curve if curves.varies(curve) else None)
+            if curve
+            else 0
+        ):
+            curves.check_covers(
+                curves.points_at(curve, t), values.at(self.p_min, t), values.at(self.p_max, t)
+            )
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import difflib
 import math
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -152,9 +151,3 @@ def check_length(values: Collection[Any], periods: int, field: str) -> None:
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
     array.flags.writeable = False
     return array
-
-
-def suggestion(word: object, known: Iterable[str]) -> str:
-    """A hint to append to a message about an unknown name."""
-    close = difflib.get_close_matches(str(word)[:100], list(known)[:5000], n=1)
-    return f"; did you mean {close[0]!r}?" if close else ""

@@ -66,7 +66,9 @@ def expected_use(problem: ProblemData, budget: Budget) -> Floats:
     return weights
 
 
-def budget_in(budget: Budget, span: slice, use: Floats, spent: float | None = None) -> Budget | None:
+def budget_in(
+    budget: Budget, span: slice, use: Floats, spent: float | None = None
+) -> Budget | None:
     """The window's share of the budget or, given what is `spent` before it, of the rest."""
     inside = np.flatnonzero(use[span])
     if not inside.size:
@@ -77,4 +79,6 @@ def budget_in(budget: Budget, span: slice, use: Floats, spent: float | None = No
         for field in ("minimum", "maximum")
         if (amount := getattr(budget, field)) is not None
     }
-    return amended(budget, first_period=int(inside[0]) + 1, last_period=int(inside[-1]) + 1, **bounds)
+    return amended(
+        budget, first_period=int(inside[0]) + 1, last_period=int(inside[-1]) + 1, **bounds
+    )

@@ -12,7 +12,16 @@ from unitcommit import _core
 from unitcommit.checking.findings import Schedule
 from unitcommit.model.budget import Budget, span_of
 from unitcommit.model.items import stacked
-from unitcommit.model.problem_data import (ProblemData, extensions, fixed_status, fleet_of, grid_of, load_by_bus, renewable_series, total_load)
+from unitcommit.model.problem_data import (
+    ProblemData,
+    extensions,
+    fixed_status,
+    fleet_of,
+    grid_of,
+    load_by_bus,
+    renewable_series,
+    total_load,
+)
 from unitcommit.model.product import offers_of
 from unitcommit.model.values import Floats
 from unitcommit.packing.network import Buses, CoreGrid
@@ -73,11 +82,19 @@ class Packed:
             buses.inject(self._stores.charge, grid.buses_of(problem.storage), -1)
             buses.inject(self._stores.discharge, grid.buses_of(problem.storage), 1)
             self._links = buses.add_links()
-        self.budget_rows = {budget.name: self._add_budget(side, budget) for budget in problem.budgets}
+        self.budget_rows = {
+            budget.name: self._add_budget(side, budget) for budget in problem.budgets
+        }
         return CoreSide(
             [product.direction == "up" for product in problem.reserve_products],
-            side.rows.array(), side.columns.array(), side.entries.summed(), side.injections.summed(),
-            side.terms.by_first(), side.offers.array(), side.exclusive.array(), self.buses and self.buses.core,
+            side.rows.array(),
+            side.columns.array(),
+            side.entries.summed(),
+            side.injections.summed(),
+            side.terms.by_first(),
+            side.offers.array(),
+            side.exclusive.array(),
+            self.buses and self.buses.core,
         )
 
     def _shedding_buses(self) -> Indices:
@@ -85,7 +102,10 @@ class Packed:
 
     def _add_products(self, side: SideBuilder) -> None:
         problem, products = self.problem, self.problem.reserve_products
-        needed, price = (stacked(products, field, problem.periods) for field in ("requirement", "shortfall_price"))
+        needed, price = (
+            stacked(products, field, problem.periods)
+            for field in ("requirement", "shortfall_price")
+        )
         self.product_rows = side.add_rows(needed, price=price)
         self._offers, rows = [], []
         for index, unit in enumerate(problem.units if products else ()):
@@ -99,14 +119,28 @@ class Packed:
     def _add_source_columns(self, side: SideBuilder) -> None:
         problem = self.problem
         self._unit_number = {unit.name: index for index, unit in enumerate(problem.units)}
-        weighed = {plant for budget in problem.budgets for plant in budget.weights} - self._unit_number.keys()
+        weighed = {
+            plant for budget in problem.budgets for plant in budget.weights
+        } - self._unit_number.keys()
         in_budget = np.zeros_like(self._is_column)
-        in_budget[: len(problem.renewables)] = [plant.name in weighed for plant in problem.renewables]
+        in_budget[: len(problem.renewables)] = [
+            plant.name in weighed for plant in problem.renewables
+        ]
         self._is_column = chosen = in_budget | bool(problem.buses)
         low, high, price = (series[chosen] for series in self.sources)
-        self._source_columns = side.add_columns(low, high, price, balance=1, spans=in_budget[chosen, np.newaxis])
-        self.sources = (self.sources[0][~chosen], self.sources[1][~chosen], self.sources[2][~chosen])
-        names = (plant.name for plant, is_column in zip(problem.renewables, chosen, strict=False) if is_column)
+        self._source_columns = side.add_columns(
+            low, high, price, balance=1, spans=in_budget[chosen, np.newaxis]
+        )
+        self.sources = (
+            self.sources[0][~chosen],
+            self.sources[1][~chosen],
+            self.sources[2][~chosen],
+        )
+        names = (
+            plant.name
+            for plant, is_column in zip(problem.renewables, chosen, strict=False)
+            if is_column
+        )
         self._columns_of = dict(zip(names, self._source_columns, strict=False))
 
     def _add_budget(self, side: SideBuilder, budget: Budget) -> tuple[int, float]:
@@ -118,17 +152,25 @@ class Packed:
         if low is None:
             factor, low, high = -factor, high, -math.inf
         row = int(side.add_rows(factor * low, factor * high, SPANNING))
-        weights = {plant: factor * hours * weight for plant, weight in budget.weights.items() if weight}
+        weights = {
+            plant: factor * hours * weight for plant, weight in budget.weights.items() if weight
+        }
         units = [plant for plant in weights if plant in self._unit_number]
         numbers = [self._unit_number[unit] for unit in units]
-        side.terms.add(numbers, row, 0, span.start, span.stop, [weights.pop(unit) for unit in units])
+        side.terms.add(
+            numbers, row, 0, span.start, span.stop, [weights.pop(unit) for unit in units]
+        )
         for plant, weight in weights.items():
             side.enter(self._columns_of[plant][span], row, weight)
         return row, factor
 
     def schedule(
-        self, commitment: NDArray[np.generic], power: Floats, source_power: Floats,
-        columns: Floats | None = None, awards: Floats | None = None,
+        self,
+        commitment: NDArray[np.generic],
+        power: Floats,
+        source_power: Floats,
+        columns: Floats | None = None,
+        awards: Floats | None = None,
     ) -> Schedule:
         """From the core's arrays, which may have one more axis in front, for a batch."""
         problem, batch = self.problem, power.shape[:-2]
@@ -144,7 +186,9 @@ class Packed:
         if self.side is None or columns is None or awards is None:
             return schedule
 
-        given: dict[str, dict[str, Floats]] = {product.name: {} for product in problem.reserve_products}
+        given: dict[str, dict[str, Floats]] = {
+            product.name: {} for product in problem.reserve_products
+        }
         for number, (product, unit) in enumerate(self._offers):
             given[product][unit] = awards[..., number, :]
         for (product, store), own in self._stores.awards.items():
@@ -171,7 +215,9 @@ def _sources(problem: ProblemData) -> tuple[Floats, Floats, Floats]:
         extra.append((0.0, np.maximum(load[load.max(axis=1) > 0], 0), problem.shed_price))
     if problem.allow_surplus:
         capacity = sum(float(np.max(own.p_max)) for own in (*problem.units, *problem.storage))
-        extra.append((np.minimum(total_load(problem) - capacity - series[1].sum(axis=0), 0), 0.0, 0.0))
+        extra.append(
+            (np.minimum(total_load(problem) - capacity - series[1].sum(axis=0), 0), 0.0, 0.0)
+        )
     for source in extra:
         added = np.broadcast_arrays(*source, np.empty((1, problem.periods)))
         series = [np.vstack(both) for both in zip(series, added, strict=False)]

@@ -31,7 +31,9 @@ class CoreGrid(NamedTuple):
 def _factorise(grid: Grid) -> _core.Network:
     watched = np.flatnonzero(grid.watched).astype(np.int32)
     try:
-        return _core.Network(len(grid.buses), grid.ends[:, 0], grid.ends[:, 1], grid.reactance, grid.outages, watched)
+        return _core.Network(
+            len(grid.buses), grid.ends[:, 0], grid.ends[:, 1], grid.reactance, grid.outages, watched
+        )
     except ValueError:
         raise InputError("their reactances cancel, so flows are not defined", "lines") from None
 
@@ -47,7 +49,9 @@ class Buses:
         np.add.at(by_island, grid.island, load)
         own = np.arange(len(by_island)) != np.bincount(grid.island).argmax()
         self.island_rows = np.full(by_island.shape, -1)
-        self.island_rows[own] = side.add_rows(by_island[own], by_island[own], severity=BALANCE_SEVERITY, is_balance=True)
+        self.island_rows[own] = side.add_rows(
+            by_island[own], by_island[own], severity=BALANCE_SEVERITY, is_balance=True
+        )
         unit_bus = grid.buses_of(problem.units)
         first_row = self.island_rows[grid.island[unit_bus], 0]
         apart = np.flatnonzero(first_row >= 0)
@@ -70,7 +74,8 @@ class Buses:
     def add_links(self) -> Indices:
         links = self._problem.links
         low, high, price, efficiency = (
-            stacked(links, field, self._problem.periods) for field in ("minimum", "maximum", "price", "efficiency")
+            stacked(links, field, self._problem.periods)
+            for field in ("minimum", "maximum", "price", "efficiency")
         )
         columns = self._side.add_columns(low, high, price, balance=efficiency - 1)
         self.inject(columns, self._grid.buses_of(links, "from_bus"), -1)

@@ -52,16 +52,29 @@ class SideBuilder:
         self.terms, self.offers, self.exclusive = _Table(6), _Table(5), _Table(2)
 
     def add_rows(
-        self, low: ArrayLike, high: ArrayLike = math.inf, period: Any = None, *, price: ArrayLike = math.inf,
-        severity: ArrayLike = 1.0, is_balance: bool = False, is_level: bool = False,
+        self,
+        low: ArrayLike,
+        high: ArrayLike = math.inf,
+        period: Any = None,
+        *,
+        price: ArrayLike = math.inf,
+        severity: ArrayLike = 1.0,
+        is_balance: bool = False,
+        is_level: bool = False,
     ) -> Indices:
         """By default, one a period. `low` must be finite."""
         period = self.periods if period is None else period
         return self.rows.add(low, high, period, price, severity, is_balance, is_level)
 
     def add_columns(
-        self, low: ArrayLike, high: ArrayLike, price: ArrayLike = 0.0, *, balance: ArrayLike = 0.0,
-        reserve: ArrayLike = 0.0, spans: ArrayLike = False,
+        self,
+        low: ArrayLike,
+        high: ArrayLike,
+        price: ArrayLike = 0.0,
+        *,
+        balance: ArrayLike = 0.0,
+        reserve: ArrayLike = 0.0,
+        spans: ArrayLike = False,
     ) -> Indices:
         """One a period. Both bounds must be finite."""
         return self.columns.add(low, high, price, self.periods, balance, reserve, spans)

@@ -35,7 +35,9 @@ def add_stores(side: SideBuilder, problem: ProblemData, product_rows: Indices) -
     kept = 1 - data.standing_loss
     carried = np.zeros_like(kept)
     carried[:, 0] = kept[:, 0] * [(store.initial_energy or 0) / hours for store in stores]
-    level = side.add_rows(carried, carried + data.inflow, SPANNING, severity=LEVEL_SEVERITY, is_level=True)
+    level = side.add_rows(
+        carried, carried + data.inflow, SPANNING, severity=LEVEL_SEVERITY, is_level=True
+    )
     kept[:, 0] *= [store.initial_energy is None for store in stores]
     side.enter(energy, level, 1)
     side.enter(np.roll(energy, 1, axis=1), level, -kept)
@@ -45,7 +47,12 @@ def add_stores(side: SideBuilder, problem: ProblemData, product_rows: Indices) -
     columns = StoreColumns(charge, discharge, energy, {})
     for number, store in enumerate(stores):
         if store.final_energy_min is not None:
-            final = side.add_rows(store.final_energy_min / hours, period=SPANNING, severity=FINAL_SEVERITY, is_level=True)
+            final = side.add_rows(
+                store.final_energy_min / hours,
+                period=SPANNING,
+                severity=FINAL_SEVERITY,
+                is_level=True,
+            )
             side.enter(energy[number, -1], final, 1)
         if store.exclusive:
             _add_exclusion(side, data, columns, number)
@@ -54,7 +61,9 @@ def add_stores(side: SideBuilder, problem: ProblemData, product_rows: Indices) -
     return columns
 
 
-def _add_exclusion(side: SideBuilder, data: StoreSeries, columns: StoreColumns, number: int) -> None:
+def _add_exclusion(
+    side: SideBuilder, data: StoreSeries, columns: StoreColumns, number: int
+) -> None:
     """With the convex hull of its two modes, which leaves less to branch on."""
     most_in, most_out = data.charge_max[number], data.discharge_max[number]
     larger = np.maximum(np.maximum(most_in, most_out), 1e-300)
@@ -65,7 +74,12 @@ def _add_exclusion(side: SideBuilder, data: StoreSeries, columns: StoreColumns, 
 
 
 def _add_reserve(
-    side: SideBuilder, problem: ProblemData, data: StoreSeries, columns: StoreColumns, number: int, direction: str,
+    side: SideBuilder,
+    problem: ProblemData,
+    data: StoreSeries,
+    columns: StoreColumns,
+    number: int,
+    direction: str,
     product_rows: Indices,
 ) -> None:
     """Its awards in one direction share its power, and what its level can sustain for a period."""
@@ -84,7 +98,9 @@ def _add_reserve(
     if not held:
         return
     sign = 1 if up else -1
-    power = side.add_rows(-(data.discharge_max if up else data.charge_max)[number], severity=LEVEL_SEVERITY)
+    power = side.add_rows(
+        -(data.discharge_max if up else data.charge_max)[number], severity=LEVEL_SEVERITY
+    )
     side.enter(columns.discharge[number], power, -sign)
     side.enter(columns.charge[number], power, sign)
     worth = sign * (data.discharge_efficiency[number] if up else 1 / data.charge_efficiency[number])

@@ -96,13 +96,24 @@ def scaled(unit: CoreUnit, scale: Scale) -> CoreUnit:
     if scale == Scale():
         return unit
     power, price = scale.power, scale.price
-    in_mw = ("initial_power", "ramp_up", "ramp_down", "startup_floor", "startup_limit", "shutdown_floor", "shutdown_limit")
+    in_mw = (
+        "initial_power",
+        "ramp_up",
+        "ramp_down",
+        "startup_floor",
+        "startup_limit",
+        "shutdown_floor",
+        "shutdown_limit",
+    )
     return unit._replace(
         curves=tuple(
             CoreCurve(
                 curve.p_min / power,
                 curve.base_cost / scale.money,
-                tuple((width / power, slope / price, bend * power / price) for width, slope, bend in curve.segments),
+                tuple(
+                    (width / power, slope / price, bend * power / price)
+                    for width, slope, bend in curve.segments
+                ),
             )
             for curve in unit.curves
         ),

@@ -20,7 +20,9 @@ def warn_of_suspects(problem: Problem) -> None:
     suspects = suspect_data(problem)
     if len(suspects) > MOST_WARNINGS:
         rest = len(suspects) - MOST_WARNINGS
-        suspects[MOST_WARNINGS:] = [f"{rest} more things look suspect; `unitcommit inspect` lists them"]
+        suspects[MOST_WARNINGS:] = [
+            f"{rest} more things look suspect; `unitcommit inspect` lists them"
+        ]
     for suspect in suspects:
         warnings.warn(suspect, DataWarning, stacklevel=4)
 

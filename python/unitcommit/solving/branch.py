@@ -14,9 +14,9 @@ from unitcommit import _core
 from unitcommit.errors import import_extra
 from unitcommit.milp.formulation import Formulation
 from unitcommit.packing.case import Packed
+from unitcommit.solving.dispatch import dispatch
 from unitcommit.solving.options import BbOptions
 from unitcommit.solving.request import Request
-from unitcommit.solving.dispatch import dispatch
 
 if TYPE_CHECKING:
     from unitcommit._core import Outcome
@@ -45,13 +45,21 @@ def branch_and_bound(packed: Packed, request: Request, began: float) -> Outcome:
             search.rounds += 1
             if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):
                 # Beside a checked schedule, that verdict can only be an error of HiGHS's.
-                search.reason = search.reason or ("failed" if search.best["feasible"] else "infeasible")
+                search.reason = search.reason or (
+                    "failed" if search.best["feasible"] else "infeasible"
+                )
             elif status not in (statuses.kOptimal, statuses.kTimeLimit, statuses.kInterrupt, None):
                 search.reason = search.reason or "failed"
             search.reason = search.reason or search.limit_reached()
             if not search.reason and not (refined and status == statuses.kOptimal):
                 solved = status == statuses.kOptimal and search.best["feasible"]
-                search.reason = "complete" if solved else "time_limit" if status == statuses.kTimeLimit else "failed"
+                search.reason = (
+                    "complete"
+                    if solved
+                    else "time_limit"
+                    if status == statuses.kTimeLimit
+                    else "failed"
+                )
     except TimeoutError:
         search.reason = "time_limit"
     except KeyboardInterrupt:
@@ -101,7 +109,10 @@ class _Search:
 
     def limit_reached(self) -> str:
         request = self.request
-        if self.best["feasible"] and self.cost - self.bound <= request.gap * abs(self.cost) + 1e-9 * self.best["money"]:
+        if (
+            self.best["feasible"]
+            and self.cost - self.bound <= request.gap * abs(self.cost) + 1e-9 * self.best["money"]
+        ):
             return "gap"
         if request.time_limit is not None and self.seconds >= request.time_limit:
             return "time_limit"
@@ -147,7 +158,9 @@ class _Search:
         status = highs.getModelStatus()
         sound = status in (type(status).kOptimal, type(status).kTimeLimit, type(status).kInterrupt)
         if sound and info.valid and math.isfinite(info.mip_dual_bound):
-            self._highs_bound = max(self._highs_bound, info.mip_dual_bound * formulation.scale.money)
+            self._highs_bound = max(
+                self._highs_bound, info.mip_dual_bound * formulation.scale.money
+            )
         if info.primal_solution_status == 2:  # feasible
             when = self._latest[0] if self._latest else self.seconds
             self._latest = when, np.array(highs.getSolution().col_value)

@@ -8,10 +8,10 @@ from collections.abc import Callable, Sequence
 from unitcommit import _core
 from unitcommit.errors import InputError
 from unitcommit.model.problem import Problem
-from unitcommit.result import Result
-from unitcommit.solving.outcome import finish
 from unitcommit.packing.case import Packed
+from unitcommit.result import Result
 from unitcommit.solving.admission import admit
+from unitcommit.solving.outcome import finish
 from unitcommit.solving.request import Request
 from unitcommit.solving.results import Failure
 from unitcommit.solving.scenarios import Job

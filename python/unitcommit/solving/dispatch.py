@@ -17,7 +17,9 @@ if TYPE_CHECKING:
 
 def dispatch(packed: Packed, commitment: ArrayLike, request: Request, began: float) -> Outcome:
     """Its optimal dispatch and prices, however long they take."""
-    plain = dataclasses.replace(request, method="ide", options=None, callback=None, time_limit=None, start=commitment)
+    plain = dataclasses.replace(
+        request, method="ide", options=None, callback=None, time_limit=None, start=commitment
+    )
     settings = plain.core_settings(packed.problem, began)
     settings.method = DISPATCH_ONLY
     return _core.solve(packed.case, settings)

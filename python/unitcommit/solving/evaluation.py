@@ -51,7 +51,9 @@ class Evaluation:
 
     def violations(self, index: int) -> list[Violation]:
         """What the independent check finds in one commitment of the batch."""
-        whole = self._schedules or Schedule(self.commitment, self.power, self.renewable_power, self.shed)
+        whole = self._schedules or Schedule(
+            self.commitment, self.power, self.renewable_power, self.shed
+        )
         schedule = Schedule(*(_one_of(part, index) for part in whole))
         audit = Audit(self._problem, schedule)
         if not np.isnan(self.power[index, 0, 0]):
@@ -112,9 +114,21 @@ def evaluate(
     )
     packed = Packed(problem)
     try:
-        cost, imbalance, power, sources, columns, awards, illegal, repaired = _core.evaluate(packed.case, batch, *arguments)
+        cost, imbalance, power, sources, columns, awards, illegal, repaired = _core.evaluate(
+            packed.case, batch, *arguments
+        )
     except ValueError as error:
         raise InputError(str(error)) from None
     commitment = repaired.view(np.int8) if repair else batch
     found = packed.schedule(commitment, power, sources, columns, awards)
-    return Evaluation(commitment, cost, power, found.renewable_power, found.shed, imbalance, illegal.view(bool), problem, found)
+    return Evaluation(
+        commitment,
+        cost,
+        power,
+        found.renewable_power,
+        found.shed,
+        imbalance,
+        illegal.view(bool),
+        problem,
+        found,
+    )

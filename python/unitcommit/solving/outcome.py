@@ -26,10 +26,15 @@ PROVED_GAP = 1e-6  # at or under this, a schedule is called optimal
 AGREEMENT = 1e-6  # relative: between the core's costs and bounds, and the check's cost
 
 
-def finish(problem: Problem, packed: Packed, outcome: Outcome, request: Request, began: float) -> Result:
+def finish(
+    problem: Problem, packed: Packed, outcome: Outcome, request: Request, began: float
+) -> Result:
     schedule = packed.schedule(
-        outcome["commitment"].view(np.int8), outcome["power"], outcome["source_power"],
-        outcome.get("columns"), outcome.get("awards"),
+        outcome["commitment"].view(np.int8),
+        outcome["power"],
+        outcome["source_power"],
+        outcome.get("columns"),
+        outcome.get("awards"),
     )
     audit = Audit(problem, schedule)
     # In gigawatts the check's tolerance is wide, so the core's own measure must agree.
@@ -64,7 +69,16 @@ def finish(problem: Problem, packed: Packed, outcome: Outcome, request: Request,
     grid = grid_of(problem)
     notes = (*problem.notes, *(grid.notes if grid else ()), *_method_notes(request.method, outcome))
     decisions = schedule._asdict() | {"reserve_awards": _awarded(schedule)}
-    findings = ("costs", "surplus", "reserve", "reserve_shortfall", "budget_used", "product_shortfall", "line_flows", "line_overload")
+    findings = (
+        "costs",
+        "surplus",
+        "reserve",
+        "reserve_shortfall",
+        "budget_used",
+        "product_shortfall",
+        "line_flows",
+        "line_overload",
+    )
     return Result(
         problem=problem,
         status=status,
@@ -105,28 +119,44 @@ def _prices(packed: Packed, outcome: Outcome, audit: Audit, feasible: bool) -> d
         return prices
     side = outcome.get("side_prices", np.empty(0))
     names = (product.name for product in problem.reserve_products)
-    prices["product_prices"] = dict(zip(names, np.maximum(side[packed.product_rows], 0), strict=True))
+    prices["product_prices"] = dict(
+        zip(names, np.maximum(side[packed.product_rows], 0), strict=True)
+    )
     if bounded and problem.reserve_products:
         hull = outcome["hull_side_prices"][packed.product_rows]
         prices["hull_product_prices"] = dict(zip(prices["product_prices"], hull, strict=True))
-    prices["budget_prices"] = {name: 0.0 - float(side[row] * factor) for name, (row, factor) in packed.budget_rows.items()}
+    prices["budget_prices"] = {
+        name: 0.0 - float(side[row] * factor) for name, (row, factor) in packed.budget_rows.items()
+    }
     if packed.buses is None:
         return prices
 
     load = np.maximum(load_by_bus(problem), 0)
     load[:, ~load.any(axis=0)] = 1
     nothing = np.empty(0)
-    prices["bus_prices"] = packed.buses.prices(outcome["prices"], side, outcome.get("congestion", nothing))
+    prices["bus_prices"] = packed.buses.prices(
+        outcome["prices"], side, outcome.get("congestion", nothing)
+    )
     prices["prices"] = np.average(prices["bus_prices"], axis=0, weights=load)
     if bounded:
         prices["hull_bus_prices"] = packed.buses.prices(
-            outcome["hull_prices"], outcome.get("hull_side_prices", nothing), outcome.get("hull_congestion", nothing)
+            outcome["hull_prices"],
+            outcome.get("hull_side_prices", nothing),
+            outcome.get("hull_congestion", nothing),
         )
         prices["hull_prices"] = np.average(prices["hull_bus_prices"], axis=0, weights=load)
     lines = problem.lines
     prices["binding_limits"] = tuple(
-        BindingLimit(lines[line].name, None if outage < 0 else lines[outage].name, t + 1, int(direction), price)
-        for t, line, outage, direction, price in sorted(outcome.get("limits", []) if feasible else [])
+        BindingLimit(
+            lines[line].name,
+            None if outage < 0 else lines[outage].name,
+            t + 1,
+            int(direction),
+            price,
+        )
+        for t, line, outage, direction, price in sorted(
+            outcome.get("limits", []) if feasible else []
+        )
     )
     return prices
 

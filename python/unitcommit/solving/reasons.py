@@ -10,10 +10,10 @@ import numpy as np
 
 from unitcommit import _core
 from unitcommit.checking.findings import Violation
-from unitcommit.model.problem import Problem
-from unitcommit.model.problem_data import extensions, fixed_status, renewable_series, total_load
 from unitcommit.model import values
 from unitcommit.model.items import amended
+from unitcommit.model.problem import Problem
+from unitcommit.model.problem_data import extensions, fixed_status, renewable_series, total_load
 from unitcommit.model.store import StoreSeries
 from unitcommit.model.unit import Unit, output_before_horizon, time_in_initial_state
 from unitcommit.packing.case import Packed
@@ -55,7 +55,9 @@ def explain(problem: Problem, packed: Packed, violations: Sequence[Violation]) -
             )
         elif system:
             others = ", or the case's other rules," if extensions(problem) else ""
-            parts.append(f"limits on output, minimum times, ramps or crews{others} keep the units from fitting it")
+            parts.append(
+                f"limits on output, minimum times, ramps or crews{others} keep the units from fitting it"
+            )
         locked = np.nonzero(status[:, t] == int(too_much))[0]
         if locked.size and system:
             told = (f"{problem.units[i].name} ({_lock(problem, int(i), t)})" for i in locked)
@@ -84,17 +86,33 @@ def _first_dead_end(problem: Problem, index: int) -> str:
     """Finds the first period that the unit cannot get through, and what it is asked for there."""
     unit, fixed = problem.units[index], fixed_status(problem)[index]
     statuses = tuple(None if status < 0 else int(status) for status in fixed)
-    alone = Problem([amended(unit, fixed_status=statuses, must_run=False)], np.zeros(problem.periods), hourly=False)
+    alone = Problem(
+        [amended(unit, fixed_status=statuses, must_run=False)],
+        np.zeros(problem.periods),
+        hourly=False,
+    )
 
     def is_stuck(stop: int) -> bool:
         return _core.is_stuck(Packed(alone.window(0, stop)).case)
 
-    t = min(problem.periods - 1, bisect.bisect_left(range(1, problem.periods + 1), True, key=is_stuck))
-    asked = f"in period {t + 1}, {_lock(problem, index, t)}" if fixed[t] >= 0 else f"in period {t + 1}, it can be neither on nor off"
+    t = min(
+        problem.periods - 1, bisect.bisect_left(range(1, problem.periods + 1), True, key=is_stuck)
+    )
+    asked = (
+        f"in period {t + 1}, {_lock(problem, index, t)}"
+        if fixed[t] >= 0
+        else f"in period {t + 1}, it can be neither on nor off"
+    )
     power, low = output_before_horizon(unit), float(values.at(unit.p_min, max(0, t - 1)))
     facts = []
-    if fixed[t] != 1 and power is not None and (unit.ramp_down is not None or unit.shutdown_limit is not None):
-        least = max(low, power - t * (np.inf if unit.ramp_down is None else unit.ramp_down) if t else power)
+    if (
+        fixed[t] != 1
+        and power is not None
+        and (unit.ramp_down is not None or unit.shutdown_limit is not None)
+    ):
+        least = max(
+            low, power - t * (np.inf if unit.ramp_down is None else unit.ramp_down) if t else power
+        )
         ramp = unit.ramp_down if unit.ramp_down is not None and unit.ramps_at_switches else np.inf
         highest = min(low + ramp, np.inf if unit.shutdown_limit is None else unit.shutdown_limit)
         if least > highest:
@@ -103,14 +121,24 @@ def _first_dead_end(problem: Problem, index: int) -> str:
                 f"{least - highest:,.6g} MW above the {highest:,.6g} MW from which it may stop"
             )
     start = float(values.at(unit.p_min, t))
-    if fixed[t] != 0 and unit.startup_limit is not None and unit.startup_limit < max(start, unit.startup_floor):
-        facts.append(f"it cannot start: its start-up limit is {unit.startup_limit:,.6g} MW, and it needs {max(start, unit.startup_floor):,.6g} MW")
+    if (
+        fixed[t] != 0
+        and unit.startup_limit is not None
+        and unit.startup_limit < max(start, unit.startup_floor)
+    ):
+        facts.append(
+            f"it cannot start: its start-up limit is {unit.startup_limit:,.6g} MW, and it needs {max(start, unit.startup_floor):,.6g} MW"
+        )
     others = np.flatnonzero(fixed[:t] == 1 - fixed[t]) if fixed[t] >= 0 else np.empty(0, dtype=int)
     if not facts and others.size:
         side, time = ("down", unit.min_down) if fixed[t] else ("up", unit.min_up)
-        facts.append(f"it is {'off' if fixed[t] else 'on'} in period {others[-1] + 1}, and its minimum {side} time is {time}")
+        facts.append(
+            f"it is {'off' if fixed[t] else 'on'} in period {others[-1] + 1}, and its minimum {side} time is {time}"
+        )
     if not facts:
-        begins = "off" if not unit.initially_on else "on" if power is None else f"at {power:,.6g} MW"
+        begins = (
+            "off" if not unit.initially_on else "on" if power is None else f"at {power:,.6g} MW"
+        )
         facts.append(
             f"it begins {begins}, and its ramp, start-up and shut-down limits do not let it reach "
             f"{start:,.6g} to {values.at(unit.p_max, t):,.6g} MW or stop"

@@ -1,11 +1,14 @@
-"""Solving on a concurrent.futures executor."""
+"""Solving on a concurrent.futures executor or a Dask client, either of which may fail."""
 
 from __future__ import annotations
 
 import functools
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import closing
+from dataclasses import dataclass
 from typing import Any
 
 from unitcommit.errors import InputError
@@ -17,25 +20,26 @@ from unitcommit.solving.results import Failure
 from unitcommit.solving.scenarios import Job
 
 TASKS_IN_FLIGHT = 256
+POLL_SECONDS = 0.5
 
-Task = tuple[list[Job], Future[list[Result | Failure]]]
+
+@dataclass(eq=False)
+class Task:
+    jobs: list[Job]
+    future: Future[list[Result | Failure]]
+    pool: Any
 
 
 def solve_in_order(
     executor: Any, chunks: Iterable[list[Job]], request: Request, threads: int
 ) -> Iterator[Result | Failure]:
-    pool = _as_executor(executor)
-    pending: deque[Task] = deque()
-    try:
+    with closing(_Workers(executor, request, threads)) as workers:
         for chunk in chunks:
-            pending.append(_submit(pool, chunk, request, threads))
-            if len(pending) >= TASKS_IN_FLIGHT:
-                yield from _collect(pool, pending.popleft(), request)
-        while pending:
-            yield from _collect(pool, pending.popleft(), request)
-    finally:
-        for _, future in pending:
-            future.cancel()
+            workers.submit(chunk)
+            if len(workers.pending) >= TASKS_IN_FLIGHT:
+                yield from workers.collect(workers.pending[0])
+        while workers.pending:
+            yield from workers.collect(workers.pending[0])
 
 
 def solve_as_completed(
@@ -45,33 +49,97 @@ def solve_as_completed(
     report: Callable[[int, Result | Failure], None],
 ) -> None:
     """One task a job, each reported as soon as it ends."""
-    pool = _as_executor(executor)
-    pending: dict[Future[list[Result | Failure]], tuple[int, Task]] = {}
+    indexes: dict[Task, int] = {}
+    with closing(_Workers(executor, request, 1)) as workers:
 
-    def drain(room: int, timeout: float | None) -> None:
-        while len(pending) > room:
-            done = wait(pending, timeout, FIRST_COMPLETED).done
-            for future in done:
-                index, task = pending.pop(future)
-                report(index, _collect(pool, task, request)[0])
-            if not done:
-                return
+        def drain(room: int) -> None:
+            while True:
+                for task in [own for own in workers.pending if own.future.done() or workers.lost]:
+                    report(indexes.pop(task), workers.collect(task)[0])
+                if len(workers.pending) <= room:
+                    return
+                wait([task.future for task in workers.pending], POLL_SECONDS, FIRST_COMPLETED)
 
-    for index, job in enumerate(jobs):
-        task = _submit(pool, [job], request, 1)
-        pending[task[1]] = index, task
-        drain(0, timeout=0)
-        drain(TASKS_IN_FLIGHT, timeout=None)
-    drain(0, timeout=None)
+        for index, job in enumerate(jobs):
+            indexes[workers.submit([job])] = index
+            drain(TASKS_IN_FLIGHT)
+        drain(0)
 
 
-def _as_executor(executor: Any) -> Executor:
-    found: Executor = (
-        executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
-    )
-    if not hasattr(found, "submit"):
-        raise InputError("is not a concurrent.futures executor or a Dask client", "executor")
-    return found
+class _Workers:
+    def __init__(self, executor: Any, request: Request, threads: int) -> None:
+        self._given, self._request, self._threads = executor, request, threads
+        self._pool = (
+            executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
+        )
+        if not hasattr(self._pool, "submit"):
+            raise InputError("is not a concurrent.futures executor or a Dask client", "executor")
+        self._spare: ProcessPoolExecutor | None = None
+        self.pending: deque[Task] = deque()
+
+    @property
+    def lost(self) -> bool:
+        """The futures of a closed Dask client never end."""
+        return getattr(self._given, "status", None) in ("closing", "closed")
+
+    def close(self) -> None:
+        for task in self.pending:
+            task.future.cancel()
+        if self._spare is not None:
+            self._spare.shutdown(wait=False, cancel_futures=True)
+
+    def submit(self, chunk: list[Job]) -> Task:
+        self.pending.append(self._send([_built_here(job) for job in chunk]))
+        return self.pending[-1]
+
+    def _send(self, jobs: list[Job]) -> Task:
+        try:
+            future = self._pool.submit(solve_chunk, jobs, self._request, self._threads)
+        except Exception as error:  # it is broken or closed; what it has finished is still wanted
+            future = Future()
+            future.set_exception(error)
+        return Task(jobs, future, self._pool)
+
+    def collect(self, task: Task) -> list[Result | Failure]:
+        self.pending.remove(task)
+        if not isinstance(outcome := self._await(task), BaseException):
+            return outcome
+        # The task may have died of one job, so each gets a second try alone.
+        results: list[Result | Failure] = []
+        for job in task.jobs:
+            again = outcome if self.lost else self._await(self._send([job]))
+            results += (
+                [Failure(f"the executor failed: {type(again).__name__}: {again}")]
+                if isinstance(again, BaseException)
+                else again
+            )
+        for other in self.pending:
+            if other.pool is not self._pool and isinstance(self._await(other), BaseException):
+                vars(other).update(vars(self._send(other.jobs)))
+        return results
+
+    def _await(self, task: Task) -> list[Result | Failure] | BaseException:
+        while not task.future.done():
+            if self.lost:
+                return ConnectionError("the client was closed")
+            wait([task.future], POLL_SECONDS)
+        if task.future.cancelled():
+            return RuntimeError("the task was cancelled")
+        if (
+            isinstance(error := task.future.exception(), BrokenProcessPool)
+            and task.pool is self._pool
+        ):
+            self._replace_pool()
+        return error or task.future.result()
+
+    def _replace_pool(self) -> None:
+        """One dead worker breaks a whole process pool for good, so a like one takes over."""
+        if self._spare is not None:
+            self._spare.shutdown(wait=False)
+        workers, context = (
+            getattr(self._given, name, None) for name in ("_max_workers", "_mp_context")
+        )
+        self._pool = self._spare = ProcessPoolExecutor(workers, context)
 
 
 def _release(built: Problem | InputError) -> Problem:
@@ -86,28 +154,3 @@ def _built_here(job: Job) -> Job:
         return functools.partial(_release, job())
     except InputError as error:
         return functools.partial(_release, error)
-
-
-def _submit(pool: Executor, chunk: list[Job], request: Request, threads: int) -> Task:
-    jobs = [_built_here(job) for job in chunk]
-    try:
-        return jobs, pool.submit(solve_chunk, jobs, request, threads)
-    except RuntimeError as error:  # the executor is broken; what it has finished is still wanted
-        refused: Future[list[Result | Failure]] = Future()
-        refused.set_exception(error)
-        return jobs, refused
-
-
-def _collect(
-    pool: Executor, task: Task, request: Request, retry: bool = True
-) -> list[Result | Failure]:
-    jobs, future = task
-    try:
-        return future.result()
-    except Exception as error:
-        if not retry:
-            return [Failure(f"the executor failed: {type(error).__name__}: {error}")]
-    # The task may have died of one job, so each gets a second try alone.
-    return [
-        _collect(pool, _submit(pool, [job], request, 1), request, retry=False)[0] for job in jobs
-    ]

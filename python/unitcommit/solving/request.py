@@ -13,6 +13,7 @@ import numpy as np
 
 from unitcommit.errors import InputError, shown
 from unitcommit.model import values
+from unitcommit.model.hints import suggestion
 from unitcommit.model.problem_data import ProblemData, binary_matrix
 from unitcommit.result import Result
 from unitcommit.result_data import relative_gap
@@ -150,7 +151,11 @@ class Request:
         if isinstance(start, Result):
             if [unit.name for unit in start.problem.units] != [unit.name for unit in problem.units]:
                 raise InputError("is the result of a problem with other units", "start")
-            if start.feasible and start.hull_prices is not None and start.problem.periods == problem.periods:
+            if (
+                start.feasible
+                and start.hull_prices is not None
+                and start.problem.periods == problem.periods
+            ):
                 prices = (start.hull_prices, start.hull_reserve_prices)
             start = start.commitment
         shape = (len(problem.units), problem.periods)
@@ -159,7 +164,9 @@ class Request:
 
 def make_request(arguments: Mapping[str, Any], **own: Any) -> Request:
     for key in arguments.keys() - SearchArguments.__annotations__:
-        raise TypeError(f"unexpected argument {key!r}" + values.suggestion(key, SearchArguments.__annotations__))
+        raise TypeError(
+            f"unexpected argument {key!r}" + suggestion(key, SearchArguments.__annotations__)
+        )
     return Request(**{**arguments, "threads": choose_threads(arguments.get("threads"))}, **own)
 
 

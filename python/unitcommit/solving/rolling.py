@@ -24,7 +24,11 @@ from unitcommit.solving.single import run
 
 
 def solve_rolling(
-    problem: Problem, step: int = 24, look_ahead: int = 24, *, progress: bool = False,
+    problem: Problem,
+    step: int = 24,
+    look_ahead: int = 24,
+    *,
+    progress: bool = False,
     **arguments: Unpack[SearchArguments],
 ) -> Result:
     """Solve `step + look_ahead` periods, keep the first `step`, and move on from their end state.
@@ -72,7 +76,9 @@ def solve_rolling(
         result = dataclasses.replace(result, reasons=(*stitched, failures[0]))
     if done < problem.periods:
         reason = f"interrupted after {done} of {problem.periods} periods; only those are scheduled"
-        result = dataclasses.replace(result, status="unknown", total_cost=math.inf, reasons=(reason,))
+        result = dataclasses.replace(
+            result, status="unknown", total_cost=math.inf, reasons=(reason,)
+        )
     if interrupted or result.stop_reason == "interrupted":
         raise Interrupted(dataclasses.replace(result, stop_reason="interrupted"))
     return result
@@ -93,7 +99,9 @@ def _failure(window: Result, start: int, look_ahead: int) -> str:
     )
 
 
-def _stitch(problem: Problem, commitment: NDArray[np.int8], request: Request, began: float) -> Result:
+def _stitch(
+    problem: Problem, commitment: NDArray[np.int8], request: Request, began: float
+) -> Result:
     done = commitment.shape[1]
     covered = problem if done == problem.periods else problem.window(0, done).replace(budgets=())
     packed = Packed(covered)

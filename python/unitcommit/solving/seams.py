@@ -31,7 +31,9 @@ class Seams:
         self._first_levels = {store.name: store.initial_energy for store in problem.storage}
         self._stores = StoreSeries(problem.storage, problem.periods)
         self._spent = dict.fromkeys((budget.name for budget in problem.budgets), 0.0)
-        self._use = {budget.name: windows.expected_use(problem, budget) for budget in problem.budgets}
+        self._use = {
+            budget.name: windows.expected_use(problem, budget) for budget in problem.budgets
+        }
 
     def advance(self, result: Result, kept: int) -> None:
         for name, use in budget_use(result.problem, result.power, result.renewable_power).items():
@@ -49,7 +51,11 @@ class Seams:
         stop = min(problem.periods, start + length)
         window = problem.window(start, stop, self._state())
         units = self._units(window, stop)
-        shared = SharedUnits(Fleet(units, window.periods), grid_of(window)) if units != list(window.units) else None
+        shared = (
+            SharedUnits(Fleet(units, window.periods), grid_of(window))
+            if units != list(window.units)
+            else None
+        )
         if shared is not None:
             window = window.replace(units=shared)
         if not problem.storage and not problem.budgets:
@@ -57,8 +63,13 @@ class Seams:
             return
         for aims in (True, False) if stop < problem.periods else (True,):
             yield window.replace(
-                storage=[self._store(number, own, stop, aims) for number, own in enumerate(window.storage)],
-                budgets=[own for budget in problem.budgets if (own := self._budget(budget, stop, aims))],
+                storage=[
+                    self._store(number, own, stop, aims)
+                    for number, own in enumerate(window.storage)
+                ],
+                budgets=[
+                    own for budget in problem.budgets if (own := self._budget(budget, stop, aims))
+                ],
             )
 
     def _state(self) -> dict[str, Any] | None:
@@ -82,9 +93,17 @@ class Seams:
             if whole.initial_energy is not None:
                 return own
             ends = {"energy_min": low, "energy_max": high}
-            return amended(own, **{field: (*series[self._start : -1].tolist(), first) for field, series in ends.items()})
+            return amended(
+                own,
+                **{
+                    field: (*series[self._start : -1].tolist(), first)
+                    for field, series in ends.items()
+                },
+            )
         last = first if whole.final_energy_min is None else whole.final_energy_min
-        aim = np.clip(first + (last - first) * stop / self._problem.periods, low[stop - 1], high[stop - 1])
+        aim = np.clip(
+            first + (last - first) * stop / self._problem.periods, low[stop - 1], high[stop - 1]
+        )
         return amended(own, final_energy_min=float(aim) if aims else None)
 
     def _budget(self, budget: Budget, stop: int, aims: bool) -> Budget | None:
@@ -92,14 +111,20 @@ class Seams:
         share = windows.budget_in(budget, slice(self._start, stop), use, spent)
         if share is None or aims or not use[stop:].any():
             return share
-        return None if budget.maximum is None else amended(share, minimum=None, maximum=budget.maximum - spent)
+        return (
+            None
+            if budget.maximum is None
+            else amended(share, minimum=None, maximum=budget.maximum - spent)
+        )
 
     def _units(self, window: Problem, stop: int) -> list[Unit]:
         status = fixed_status(window).copy()
         self._keep_counted_reserve(window, status)
         self._see_fixed_periods_coming(status, stop)
         return [
-            unit if (own == before).all() else amended(unit, fixed_status=tuple(None if s == FREE else int(s) for s in own))
+            unit
+            if (own == before).all()
+            else amended(unit, fixed_status=tuple(None if s == FREE else int(s) for s in own))
             for unit, own, before in zip(window.units, status, fixed_status(window), strict=True)
         ]
 
@@ -143,7 +168,9 @@ class Seams:
     def _present(self, index: int) -> tuple[bool, int]:
         unit = self._problem.units[index]
         if self._previous is None:
-            return unit.initially_on, int(values.LONGEST_TIME if unit.initial_periods is None else unit.initial_periods)
+            return unit.initially_on, int(
+                values.LONGEST_TIME if unit.initial_periods is None else unit.initial_periods
+            )
         state = self._previous.end_state(self._kept)[unit.name]
         return state.on, state.periods
 

@@ -38,7 +38,13 @@ def solve(
     `Interrupted`, which carries the best schedule.
     """
     began = time.perf_counter()
-    first = {"method": method, "seed": seed, "threads": threads, "time_limit": time_limit, "generations": generations}
+    first = {
+        "method": method,
+        "seed": seed,
+        "threads": threads,
+        "time_limit": time_limit,
+        "generations": generations,
+    }
     request = make_request(first | further, start=start, callback=callback)
     admit(problem, request)
     result = run(problem, request, began)

@@ -25,7 +25,9 @@ _ATTRIBUTE_OF_FIELD = {
 }
 
 
-def read_generators(components: Components, bus_of: Mapping[str, str | None]) -> tuple[list[Unit], list[Renewable]]:
+def read_generators(
+    components: Components, bus_of: Mapping[str, str | None]
+) -> tuple[list[Unit], list[Renewable]]:
     units: list[Unit] = []
     renewables = []
     generators = components("Generator")
@@ -37,7 +39,8 @@ def read_generators(components: Components, bus_of: Mapping[str, str | None]) ->
             description = {
                 "bus": bus_of[generator["bus"]],
                 "fuel": generator["carrier"] or None,
-                "emission_rate": efficiency and emissions.get(generator["carrier"], 0.0) / efficiency,
+                "emission_rate": efficiency
+                and emissions.get(generator["carrier"], 0.0) / efficiency,
             }
             plant = _convert(generator, components, needs_a_unit and not units, description)
             if isinstance(plant, Unit):
@@ -47,10 +50,15 @@ def read_generators(components: Components, bus_of: Mapping[str, str | None]) ->
     return units, renewables
 
 
-def _convert(generator: Component, components: Components, as_unit: bool, description: dict[str, Any]) -> Unit | Renewable:
+def _convert(
+    generator: Component, components: Components, as_unit: bool, description: dict[str, Any]
+) -> Unit | Renewable:
     generator.refuse(p_nom_extendable=False, p_nom_mod=0, maintainable=False)
     sign = generator["sign"]  # the MW that reach the bus for each unit of its output
-    low, high = (components.times_size(generator[key] * np.sign(sign), generator["p_nom"] * abs(sign)) for key in ("p_min_pu", "p_max_pu"))
+    low, high = (
+        components.times_size(generator[key] * np.sign(sign), generator["p_nom"] * abs(sign))
+        for key in ("p_min_pu", "p_max_pu")
+    )
     ramps = _ramps(generator)
     quadratic = generator["marginal_cost_quadratic"]
     is_unit = generator["committable"] or ramps or np.any(quadratic)
@@ -69,7 +77,9 @@ def _convert(generator: Component, components: Components, as_unit: bool, descri
         return Renewable(generator.name, high, low, linear, **description)
 
     if ramps and np.ptp(low) > 0:
-        raise InputError("a minimum that varies is not modelled together with ramp limits", "p_min_pu")
+        raise InputError(
+            "a minimum that varies is not modelled together with ramp limits", "p_min_pu"
+        )
     if generator["committable"]:
         fields = _commitment(generator, components, np.broadcast_to(low > high, components.periods))
         high = np.maximum(low, high)
@@ -78,7 +88,16 @@ def _convert(generator: Component, components: Components, as_unit: bool, descri
     if ramps and not fields["initially_on"]:
         ramps["initial_power"] = None
     quadratic = components.per_period(quadratic / sign**2)
-    return Unit(generator.name, low, high, cost_linear=linear, cost_quadratic=quadratic, **fields, **ramps, **description)
+    return Unit(
+        generator.name,
+        low,
+        high,
+        cost_linear=linear,
+        cost_quadratic=quadratic,
+        **fields,
+        **ramps,
+        **description,
+    )
 
 
 def _commitment(generator: Component, components: Components, out: Any) -> dict[str, Any]:
@@ -110,8 +129,15 @@ def _ramps(generator: Component) -> dict[str, Any]:
         fields |= {"ramp_up": up, "startup_limit": start, "shutdown_floor": max(0.0, start - up)}
     if not (math.isnan(down) and math.isnan(stop)):
         down, stop = np.nan_to_num([down, stop], nan=1.0) * size
-        fields |= {"ramp_down": down, "shutdown_limit": stop, "startup_floor": max(0.0, stop - down)}
+        fields |= {
+            "ramp_down": down,
+            "shutdown_limit": stop,
+            "startup_floor": max(0.0, stop - down),
+        }
     if fields:
         power = generator.constant("p_init") * generator["sign"]
-        fields |= {"ramps_at_switches": False, "initial_power": None if math.isnan(power) else power}
+        fields |= {
+            "ramps_at_switches": False,
+            "initial_power": None if math.isnan(power) else power,
+        }
     return fields

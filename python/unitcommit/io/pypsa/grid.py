@@ -49,17 +49,25 @@ def place_buses(components: Components, ignore_network: bool) -> dict[str, str |
     if not ignore_network:
         return {bus: bus for bus in buses}
     merged = _merge(components)
-    return dict.fromkeys(buses) if len({merged[bus] for bus in used}) <= 1 and not conversions(components) else {**merged}
+    return (
+        dict.fromkeys(buses)
+        if len({merged[bus] for bus in used}) <= 1 and not conversions(components)
+        else {**merged}
+    )
 
 
 def _forms_of_energy(components: Components) -> dict[str, str]:
-    return {bus.name: "" if bus["carrier"] in _ELECTRIC else bus["carrier"] for bus in components("Bus")}
+    return {
+        bus.name: "" if bus["carrier"] in _ELECTRIC else bus["carrier"] for bus in components("Bus")
+    }
 
 
 def conversions(components: Components) -> list[Component]:
     """The links that are plants or chargers. Ignoring the network must not turn fuel into power."""
     form = _forms_of_energy(components)
-    stored = {store["bus"] for store in components("Store")} - {load["bus"] for load in components("Load")}
+    stored = {store["bus"] for store in components("Store")} - {
+        load["bus"] for load in components("Load")
+    }
     return [
         link
         for link in components("Link")
@@ -72,7 +80,11 @@ def conversions(components: Components) -> list[Component]:
 
 def _merge(components: Components) -> dict[str, str]:
     """Joins what transmission joins, and then what holds the load's form of energy unconverted."""
-    loads, form, kept = loads_by_bus(components), _forms_of_energy(components), conversions(components)
+    loads, form, kept = (
+        loads_by_bus(components),
+        _forms_of_energy(components),
+        conversions(components),
+    )
     leader = {bus: bus for bus in loads}
 
     def find(bus: str) -> str:
@@ -85,7 +97,10 @@ def _merge(components: Components) -> dict[str, str]:
             leader[find(branch["bus1"])] = find(branch["bus0"])
     main = find(max(loads, key=lambda bus: (not form[bus], loads[bus].max())))
     converted = {find(link[end]) for link in kept for end in ("bus0", "bus1")}
-    return {bus: main if form[bus] == form[main] and find(bus) not in converted else find(bus) for bus in loads}
+    return {
+        bus: main if form[bus] == form[main] and find(bus) not in converted else find(bus)
+        for bus in loads
+    }
 
 
 def line_names(components: Components) -> list[str]:
@@ -100,32 +115,55 @@ def read_lines(components: Components) -> list[Line]:
         with line.located(_ATTRIBUTE_OF_FIELD | {"reactance": impedance}):
             line.refuse(s_nom_extendable=False, s_nom_mod=0)
             if line.get("phase_shift_min", 0) < line.get("phase_shift_max", 0):
-                raise InputError("a phase shift that is a decision is not modelled", "phase_shift_max")
+                raise InputError(
+                    "a phase shift that is a decision is not modelled", "phase_shift_max"
+                )
             reactance = line[f"{impedance}_pu_eff"]
             limit = math.inf if math.isinf(line["s_nom"]) else line["s_max_pu"] * line["s_nom"]
             shift = math.radians(line.constant("phase_shift")) if line.kind == "Transformer" else 0
             if reactance and math.isfinite(line["v_ang_max"]):
                 limit = np.minimum(limit, math.radians(line["v_ang_max"]) / abs(reactance))
             shift_flow = -shift / reactance if shift and reactance else 0.0
-            lines.append(Line(name, line["bus0"], line["bus1"], reactance, limit, shift_flow=shift_flow))
+            lines.append(
+                Line(name, line["bus0"], line["bus1"], reactance, limit, shift_flow=shift_flow)
+            )
     return lines
 
 
 def _further_ports(link: Component) -> dict[str, str]:
-    return {key: "" for key in link.attributes() if re.fullmatch(r"bus([2-9]|\d\d+)", key) and link[key] and link[key] == link[key]}
+    return {
+        key: ""
+        for key in link.attributes()
+        if re.fullmatch(r"bus([2-9]|\d\d+)", key) and link[key] and link[key] == link[key]
+    }
 
 
-def read_links(links: list[Component], components: Components, bus_of: Mapping[str, str | None]) -> list[Link]:
+def read_links(
+    links: list[Component], components: Components, bus_of: Mapping[str, str | None]
+) -> list[Link]:
     read = []
     for link in links:
         with link.located(_ATTRIBUTE_OF_FIELD):
-            link.refuse(p_nom_extendable=False, p_nom_mod=0, committable=False, maintainable=False, delay=0)
-            link.refuse(marginal_cost_quadratic=0, ramp_limit_up=math.nan, ramp_limit_down=math.nan, **_further_ports(link))
-            low, high = (components.times_size(link[key], link["p_nom"]) for key in ("p_min_pu", "p_max_pu"))
+            link.refuse(
+                p_nom_extendable=False, p_nom_mod=0, committable=False, maintainable=False, delay=0
+            )
+            link.refuse(
+                marginal_cost_quadratic=0,
+                ramp_limit_up=math.nan,
+                ramp_limit_down=math.nan,
+                **_further_ports(link),
+            )
+            low, high = (
+                components.times_size(link[key], link["p_nom"]) for key in ("p_min_pu", "p_max_pu")
+            )
             read.append(
                 Link(
-                    link.name, str(bus_of[link["bus0"]]), str(bus_of[link["bus1"]]), np.fmin(high, link["p_set"]),
-                    minimum=np.fmax(low, link["p_set"]), efficiency=link.constant("efficiency"),
+                    link.name,
+                    str(bus_of[link["bus0"]]),
+                    str(bus_of[link["bus1"]]),
+                    np.fmin(high, link["p_set"]),
+                    minimum=np.fmax(low, link["p_set"]),
+                    efficiency=link.constant("efficiency"),
                     price=components.per_period(link["marginal_cost"]),
                 )
             )

@@ -20,7 +20,13 @@ from unitcommit.model.problem import Problem
 ENDINGS = (".nc", ".h5", ".hdf5")
 
 
-def from_pypsa(network: Any, reserve: Any = 0.0, *, ignore_network: bool = False, contingencies: Iterable[Any] | str = ()) -> Problem:
+def from_pypsa(
+    network: Any,
+    reserve: Any = 0.0,
+    *,
+    ignore_network: bool = False,
+    contingencies: Iterable[Any] | str = (),
+) -> Problem:
     """The problem that `network.optimize()` would solve, with a reserve requirement if given.
 
     Whatever is not modelled is refused by name. `ignore_network` takes the buses that transmission
@@ -45,9 +51,13 @@ def from_pypsa(network: Any, reserve: Any = 0.0, *, ignore_network: bool = False
     links = grid.conversions(components) if ignore_network else components("Link")
     notes = [NETWORK_IGNORED] if ignore_network and len(loads) > 1 else []
     if ignore_network and links:
-        notes.append(f"links that convert energy, such as {links[0].name}, are kept with their buses")
+        notes.append(
+            f"links that convert energy, such as {links[0].name}, are kept with their buses"
+        )
     units, renewables = read_generators(components, bus_of)
-    hours = steady(components.store_hours if components(*resources.STORES) else components.cost_weights)
+    hours = steady(
+        components.store_hours if components(*resources.STORES) else components.cost_weights
+    )
     step_hours = 1.0 if np.ndim(hours) or hours <= 0 else hours
     return Problem(
         units,
@@ -70,7 +80,10 @@ def from_pypsa(network: Any, reserve: Any = 0.0, *, ignore_network: bool = False
 def _outages(given: Iterable[Any] | str, components: Components) -> Any:
     if isinstance(given, str) or not isinstance(given, Iterable):
         return given
-    names = {(line.kind, line.name): name for line, name in zip(components(*grid.LINES), grid.line_names(components), strict=True)}
+    names = {
+        (line.kind, line.name): name
+        for line, name in zip(components(*grid.LINES), grid.line_names(components), strict=True)
+    }
     return [names.get(outage, outage) if isinstance(outage, tuple) else outage for outage in given]
 
 
@@ -89,7 +102,9 @@ def read_saved_network(path: Path, ignore_network: bool) -> Problem:
             warnings.simplefilter("ignore")
             network = pypsa.Network(path.absolute())
     except Exception as error:  # PyPSA lets through whatever its libraries raise
-        raise InputError(f"is not a readable PyPSA network ({type(error).__name__}: {str(error)[:200]})") from None
+        raise InputError(
+            f"is not a readable PyPSA network ({type(error).__name__}: {str(error)[:200]})"
+        ) from None
     finally:
         logger.setLevel(level)
     return from_pypsa(network, ignore_network=ignore_network)

@@ -21,11 +21,17 @@ _ATTRIBUTE_OF_FIELD = {
     "discharge_efficiency": "efficiency_dispatch",
     "discharge_price": "marginal_cost",
 }
-_ON_INVESTMENT = ("transmission_volume_expansion_limit", "transmission_expansion_cost_limit", "tech_capacity_expansion_limit")
+_ON_INVESTMENT = (
+    "transmission_volume_expansion_limit",
+    "transmission_expansion_cost_limit",
+    "tech_capacity_expansion_limit",
+)
 
 
 def store_names(components: Components) -> list[str]:
-    return distinct_names(components(*STORES), (generator.name for generator in components("Generator")))
+    return distinct_names(
+        components(*STORES), (generator.name for generator in components("Generator"))
+    )
 
 
 def read_stores(components: Components, bus_of: Mapping[str, str | None]) -> list[Store]:
@@ -34,7 +40,9 @@ def read_stores(components: Components, bus_of: Mapping[str, str | None]) -> lis
         with store.located(_ATTRIBUTE_OF_FIELD):
             hours = steady(components.store_hours)
             if np.ndim(hours):
-                raise InputError("uneven weightings are not modelled for storage", "snapshot_weightings.stores")
+                raise InputError(
+                    "uneven weightings are not modelled for storage", "snapshot_weightings.stores"
+                )
             store.refuse(sign=1, p_set=math.nan, marginal_cost_quadratic=0, marginal_cost_storage=0)
             own = _storage_unit if store.kind == "StorageUnit" else _store
             fields = own(store, components)
@@ -45,7 +53,15 @@ def read_stores(components: Components, bus_of: Mapping[str, str | None]) -> lis
                     raise InputError("1 is not modelled with an initial level", "standing_loss")
                 fields["initial_energy"] /= kept
             price = components.per_period(store["marginal_cost"])
-            stores.append(Store(name, standing_loss=loss, discharge_price=price, bus=bus_of[store["bus"]], **fields))
+            stores.append(
+                Store(
+                    name,
+                    standing_loss=loss,
+                    discharge_price=price,
+                    bus=bus_of[store["bus"]],
+                    **fields,
+                )
+            )
     return stores
 
 
@@ -65,7 +81,9 @@ def _storage_unit(store: Component, components: Components) -> dict[str, Any]:
         "charge_efficiency": store["efficiency_store"] if np.any(charge) else 1.0,
         "discharge_efficiency": store["efficiency_dispatch"],
         "inflow": store["inflow"],
-        "initial_energy": None if store["cyclic_state_of_charge"] else store["state_of_charge_initial"],
+        "initial_energy": None
+        if store["cyclic_state_of_charge"]
+        else store["state_of_charge_initial"],
         **_levels(0.0, store["max_hours"] * size, store["state_of_charge_set"]),
     }
 
@@ -74,7 +92,9 @@ def _store(store: Component, components: Components) -> dict[str, Any]:
     """Its power has no limit, and its cost is on the signed power, so charging earns it."""
     store.refuse(e_nom_extendable=False, e_nom_mod=0)
     hours = float(components.store_hours.sum())
-    low, high = (components.times_size(store[key], store["e_nom"], hours) for key in ("e_min_pu", "e_max_pu"))
+    low, high = (
+        components.times_size(store[key], store["e_nom"], hours) for key in ("e_min_pu", "e_max_pu")
+    )
     initial = None if store["e_cyclic"] else store["e_initial"]
     if math.isinf(store["e_nom"]):
         high = high + abs(initial or 0)
@@ -91,28 +111,48 @@ def read_budgets(components: Components, step_hours: float, notes: list[str]) ->
     def per_mwh(generator: Component) -> float:
         weight = steady(components.energy_weights)
         if np.ndim(weight):
-            raise InputError("uneven weightings are not modelled in sums of energy", "snapshot_weightings.generators")
+            raise InputError(
+                "uneven weightings are not modelled in sums of energy",
+                "snapshot_weightings.generators",
+            )
         return float(weight / step_hours / generator["sign"])
 
     for constraint in components("GlobalConstraint"):
         with constraint.located():
             if constraint["type"] in _ON_INVESTMENT:
-                notes.append(f"global constraint {constraint.name} is left out: it limits investment, and all capacities are fixed")
+                notes.append(
+                    f"global constraint {constraint.name} is left out: it limits investment, and all capacities are fixed"
+                )
                 continue
-            weights = {generator.name: rate * per_mwh(generator) for generator, rate in _rates(constraint, components)}
+            weights = {
+                generator.name: rate * per_mwh(generator)
+                for generator, rate in _rates(constraint, components)
+            }
             sense, constant = constraint["sense"], constraint["constant"]
             if sense not in ("<=", ">=", "=="):
                 raise InputError(f"{shown(sense)} is not <=, >= or ==", "sense")
             if not weights or math.isinf(constant):
-                notes.append(f"global constraint {constraint.name} is left out: it limits no generator")
+                notes.append(
+                    f"global constraint {constraint.name} is left out: it limits no generator"
+                )
                 continue
-            yield Budget(constraint.name, weights, None if sense == ">=" else constant, minimum=None if sense == "<=" else constant)
+            yield Budget(
+                constraint.name,
+                weights,
+                None if sense == ">=" else constant,
+                minimum=None if sense == "<=" else constant,
+            )
     for generator in components("Generator"):
         least, most = generator["e_sum_min"], generator["e_sum_max"]
         if math.isfinite(least) or math.isfinite(most):
             with generator.located({"minimum": "e_sum_min", "maximum": "e_sum_max"}):
                 least, most = (limit if math.isfinite(limit) else None for limit in (least, most))
-                yield Budget(f"energy of {generator.name}", {generator.name: per_mwh(generator)}, most, minimum=least)
+                yield Budget(
+                    f"energy of {generator.name}",
+                    {generator.name: per_mwh(generator)},
+                    most,
+                    minimum=least,
+                )
 
 
 def _rates(constraint: Component, components: Components) -> list[tuple[Component, float]]:
@@ -121,11 +161,17 @@ def _rates(constraint: Component, components: Components) -> list[tuple[Componen
     primary = constraint["type"] == "primary_energy"
     if not primary and constraint["type"] != "operational_limit":
         raise InputError(f"{shown(constraint['type'])} is not modelled", "type")
-    factors = {carrier.name: carrier.get(attribute, 0) for carrier in components("Carrier")} if primary else {attribute: 1.0}
+    factors = (
+        {carrier.name: carrier.get(attribute, 0) for carrier in components("Carrier")}
+        if primary
+        else {attribute: 1.0}
+    )
     for store in components(*STORES):
         cyclic = store["cyclic_state_of_charge" if store.kind == "StorageUnit" else "e_cyclic"]
         if factors.get(store["carrier"]) and not cyclic:
-            raise InputError(f"counts the change in level of {store.kind} {shown(store.name)}, which is not modelled")
+            raise InputError(
+                f"counts the change in level of {store.kind} {shown(store.name)}, which is not modelled"
+            )
     rates = []
     for generator in components("Generator"):
         if factor := factors.get(generator["carrier"]):

@@ -14,7 +14,14 @@ from unitcommit.model.one_bus import NETWORK_IGNORED
 from unitcommit.model.store import StoreSeries
 from unitcommit.result_data import ResultData
 
-_CAPACITIES = {"Generator": "p", "Link": "p", "StorageUnit": "p", "Store": "e", "Line": "s", "Transformer": "s"}
+_CAPACITIES = {
+    "Generator": "p",
+    "Link": "p",
+    "StorageUnit": "p",
+    "Store": "e",
+    "Line": "s",
+    "Transformer": "s",
+}
 
 
 def to_pypsa(result: ResultData, network: Any) -> None:
@@ -43,7 +50,9 @@ class _Writer:
         self._result, self._problem, self._network = result, result.problem, network
         self._components = components = Components(network)
         problem = result.problem
-        self._output = _by_name(problem.units, result.power) | _by_name(problem.renewables, result.renewable_power)
+        self._output = _by_name(problem.units, result.power) | _by_name(
+            problem.renewables, result.renewable_power
+        )
         if (
             components.periods != problem.periods
             or self._output.keys() != {generator.name for generator in components("Generator")}
@@ -56,39 +65,74 @@ class _Writer:
         pandas = import_extra("pandas", "pypsa")
         source = self._network.components[kind]
         table = np.array(list(rows.values()), dtype=float).reshape(len(rows), self._problem.periods)
-        frame = pandas.DataFrame(table.T, self._network.snapshots, pandas.Index(list(rows), name="name", dtype=object))
-        source.dynamic[attribute] = frame.reindex(columns=source.static.index, fill_value=0.0) if every else frame
+        frame = pandas.DataFrame(
+            table.T, self._network.snapshots, pandas.Index(list(rows), name="name", dtype=object)
+        )
+        source.dynamic[attribute] = (
+            frame.reindex(columns=source.static.index, fill_value=0.0) if every else frame
+        )
 
     def generators(self) -> None:
         generators = self._components("Generator")
-        self._write("Generator", "p", {own.name: self._output[own.name] / own["sign"] for own in generators})
+        self._write(
+            "Generator", "p", {own.name: self._output[own.name] / own["sign"] for own in generators}
+        )
         for generator in generators:
             self._injections[generator["bus"]] += self._output[generator.name]
         units, status = self._problem.units, self._result.commitment
         change = np.diff(status, prepend=[[unit.initially_on] for unit in units])
-        for attribute, table in (("status", status), ("start_up", change > 0), ("shut_down", change < 0)):
+        for attribute, table in (
+            ("status", status),
+            ("start_up", change > 0),
+            ("shut_down", change < 0),
+        ):
             rows = _by_name(units, table)
-            self._write("Generator", attribute, {own.name: rows[own.name] for own in generators if own["committable"]}, every=False)
+            self._write(
+                "Generator",
+                attribute,
+                {own.name: rows[own.name] for own in generators if own["committable"]},
+                every=False,
+            )
 
     def stores(self) -> None:
         result, stores = self._result, self._components(*resources.STORES)
         if not stores:
             return
         series = StoreSeries(self._problem.storage, self._problem.periods)
-        first = [energy[-1] if own.initial_energy is None else own.initial_energy for own, energy in zip(self._problem.storage, result.energy, strict=True)]
+        first = [
+            energy[-1] if own.initial_energy is None else own.initial_energy
+            for own, energy in zip(self._problem.storage, result.energy, strict=True)
+        ]
         before = np.column_stack((first, result.energy[:, :-1]))
-        net = series.charge_efficiency * result.charge - result.discharge / series.discharge_efficiency
+        net = (
+            series.charge_efficiency * result.charge
+            - result.discharge / series.discharge_efficiency
+        )
         gain = (result.energy - (1 - series.standing_loss) * before) / self._problem.step_hours
         power = result.discharge - result.charge
         for kind, tables in (
             ("Store", {"p": power, "e": result.energy}),
-            ("StorageUnit", {
-                "p": power, "p_dispatch": result.discharge, "p_store": result.charge,
-                "state_of_charge": result.energy, "spill": np.clip(series.inflow + net - gain, 0, series.inflow),
-            }),
+            (
+                "StorageUnit",
+                {
+                    "p": power,
+                    "p_dispatch": result.discharge,
+                    "p_store": result.charge,
+                    "state_of_charge": result.energy,
+                    "spill": np.clip(series.inflow + net - gain, 0, series.inflow),
+                },
+            ),
         ):
             for attribute, table in tables.items():
-                self._write(kind, attribute, {own.name: row for own, row in zip(stores, table, strict=True) if own.kind == kind})
+                self._write(
+                    kind,
+                    attribute,
+                    {
+                        own.name: row
+                        for own, row in zip(stores, table, strict=True)
+                        if own.kind == kind
+                    },
+                )
         for store, row in zip(stores, power, strict=True):
             self._injections[store["bus"]] += row
 
@@ -98,7 +142,12 @@ class _Writer:
         solved = [(line, flows[name]) for line, name in lines if name in flows]
         for kind in grid.LINES:
             for attribute, sign in (("p0", 1), ("p1", -1)):
-                self._write(kind, attribute, {line.name: sign * flow for line, flow in solved if line.kind == kind}, every=bool(solved))
+                self._write(
+                    kind,
+                    attribute,
+                    {line.name: sign * flow for line, flow in solved if line.kind == kind},
+                    every=bool(solved),
+                )
         sent = _by_name(self._problem.links, self._result.link_flows)
         received = {link.name: -link.efficiency * sent[link.name] for link in self._problem.links}
         for attribute, rows in (("p", sent), ("p0", sent), ("p1", received)):
@@ -112,7 +161,16 @@ class _Writer:
         prices = dict(zip(self._problem.buses, self._result.bus_prices, strict=True))
         weights = self._components.cost_weights
         per_mwh = np.divide(1, weights, out=np.zeros_like(weights), where=weights != 0)
-        self._write("Bus", "marginal_price", {bus: prices.get(own or "", self._result.prices) * per_mwh for bus, own in bus_of.items()})
+        self._write(
+            "Bus",
+            "marginal_price",
+            {
+                bus: prices.get(own or "", self._result.prices) * per_mwh
+                for bus, own in bus_of.items()
+            },
+        )
         loads = grid.loads_by_bus(self._components)
-        self._write("Bus", "p", {bus: injection - loads[bus] for bus, injection in self._injections.items()})
+        self._write(
+            "Bus", "p", {bus: injection - loads[bus] for bus, injection in self._injections.items()}
+        )
         self._network.loads_t["p"] = self._network.get_switchable_as_dense("Load", "p_set")

@@ -18,7 +18,9 @@ def entries(given: Any, field: str = "") -> dict[str, Any]:
     return {key: value for key, value in mapping(given, field).items() if value is not None}
 
 
-def section(document: dict[str, Any], title: str, kind: str) -> Iterator[tuple[str, str, dict[str, Any]]]:
+def section(
+    document: dict[str, Any], title: str, kind: str
+) -> Iterator[tuple[str, str, dict[str, Any]]]:
     """Each item's name, its label for messages, and its entries."""
     for name, given in mapping(document.get(title) or {}, title).items():
         label = f"{kind} {shown(name)}"

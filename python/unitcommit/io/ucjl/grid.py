@@ -38,7 +38,10 @@ _STORE_KEYS = {
     "discharge_efficiency": "Discharge efficiency",
     "final_energy_min": "Last period minimum level (MWh)",
 }
-_LAST_MAXIMUM, _AT_ONCE = "Last period maximum level (MWh)", "Allow simultaneous charging and discharging"
+_LAST_MAXIMUM, _AT_ONCE = (
+    "Last period maximum level (MWh)",
+    "Allow simultaneous charging and discharging",
+)
 _MINIMUM_RATES = ("Minimum charge rate (MW)", "Minimum discharge rate (MW)")
 
 
@@ -51,7 +54,10 @@ def read_lines(document: dict[str, Any]) -> Iterator[Line]:
             if not (susceptance := values.number(fields["reactance"], "reactance")):
                 raise InputError("0 carries no flow; remove the line", "reactance")
             if fields.keys() & {"limit", "emergency_limit"}:
-                fields = {"emergency_limit": math.inf, "overload_price": DEFAULT_OVERLOAD_PRICE} | fields
+                fields = {
+                    "emergency_limit": math.inf,
+                    "overload_price": DEFAULT_OVERLOAD_PRICE,
+                } | fields
             yield Line(name, **fields | {"reactance": 1 / susceptance})
 
 
@@ -62,27 +68,37 @@ def read_contingencies(document: dict[str, Any], notes: list[str]) -> Iterator[s
             check_keys(entry, (), ("Affected lines", "Affected generators", "Affected units"))
             for key in ("Affected generators", "Affected units"):
                 if entry.get(key):
-                    raise InputError(f"{shown(entry[key])}: outages of generators are not modelled", key)
+                    raise InputError(
+                        f"{shown(entry[key])}: outages of generators are not modelled", key
+                    )
             if not (lines := values.items(entry.get("Affected lines", []), "Affected lines")):
                 raise InputError("is empty", "Affected lines")
             several += [name] if len(lines) > 1 else []
             yield lines[0]
     if several:
-        notes.append(f"contingency {several[0]}: only the first of several lines fails, as in that tool")
+        notes.append(
+            f"contingency {several[0]}: only the first of several lines fails, as in that tool"
+        )
 
 
 def read_stores(document: dict[str, Any], periods: int, with_buses: bool) -> Iterator[Store]:
     keys = list(_STORE_KEYS.values())
     for name, label, entry in section(document, STORAGE, "storage unit"):
         with located(item=label, names=_STORE_KEYS):
-            check_keys(entry, keys[:5], (*keys[5:], "Bus", _LAST_MAXIMUM, _AT_ONCE, *_MINIMUM_RATES))
+            check_keys(
+                entry, keys[:5], (*keys[5:], "Bus", _LAST_MAXIMUM, _AT_ONCE, *_MINIMUM_RATES)
+            )
             for key in _MINIMUM_RATES:
                 if (least := series(entry.get(key, 0), key, periods).max()) > 0:
                     raise InputError(f"{shown(float(least))} is not modelled; only 0 is", key)
-            fields = {"initial_energy": 0.0} | {field: entry[key] for field, key in _STORE_KEYS.items() if key in entry}
+            fields = {"initial_energy": 0.0} | {
+                field: entry[key] for field, key in _STORE_KEYS.items() if key in entry
+            }
             if _LAST_MAXIMUM in entry:
                 top = np.array(series(fields["energy_max"], "energy_max", periods))
                 top[-1] = min(top[-1], values.number(entry[_LAST_MAXIMUM], _LAST_MAXIMUM))
                 fields["energy_max"] = top
             exclusive = not values.flag(constant(entry.get(_AT_ONCE, True), _AT_ONCE), _AT_ONCE)
-            yield Store(name, exclusive=exclusive, bus=entry.get("Bus") if with_buses else None, **fields)
+            yield Store(
+                name, exclusive=exclusive, bus=entry.get("Bus") if with_buses else None, **fields
+            )

@@ -19,12 +19,25 @@ from unitcommit.model.values import Floats
 
 DEFAULT_SHED_PRICE = 1000.0
 _FLEXIBLE, _BALANCE = "Price-sensitive loads", "Power balance penalty ($/MW)"
-_SECTIONS = ("Reserves", "LICENSE", "SOURCE", grid.LINES, grid.CONTINGENCIES, grid.STORAGE, _FLEXIBLE)
+_SECTIONS = (
+    "Reserves",
+    "LICENSE",
+    "SOURCE",
+    grid.LINES,
+    grid.CONTINGENCIES,
+    grid.STORAGE,
+    _FLEXIBLE,
+)
 _PARAMETERS = (
     *("Version", "Time (h)", "Time horizon (h)", "Time horizon (min)", "Time step (min)"),
     *(_BALANCE, "Reserve shortfall penalty ($/MW)", "Scenario name", "Scenario weight"),
 )
-_KEY_OF_FIELD = thermal.KEY_OF_FIELD | {"price": "Cost ($/MW)", "shed_price": _BALANCE, "units": "Generators", "bus": "Bus"}
+_KEY_OF_FIELD = thermal.KEY_OF_FIELD | {
+    "price": "Cost ($/MW)",
+    "shed_price": _BALANCE,
+    "units": "Generators",
+    "bus": "Bus",
+}
 
 
 class _Reserve(NamedTuple):
@@ -49,7 +62,9 @@ def read_ucjl(document: dict[str, Any], name: str, ignore_network: bool) -> Prob
     notes = [NETWORK_IGNORED] if ignored else []
     loads = _loads(document, periods)
     with located(names=_KEY_OF_FIELD):
-        plants = _Plants(periods, step_hours, with_buses, reserves, _version(parameters).startswith("0.2"))
+        plants = _Plants(
+            periods, step_hours, with_buses, reserves, _version(parameters).startswith("0.2")
+        )
         plants.read(document)
         return Problem(
             plants.units,
@@ -93,19 +108,30 @@ def _loads(document: dict[str, Any], periods: int) -> dict[str, Floats]:
     return loads
 
 
-def _reserves(document: dict[str, Any], parameters: dict[str, Any], periods: int) -> dict[str, _Reserve]:
+def _reserves(
+    document: dict[str, Any], parameters: dict[str, Any], periods: int
+) -> dict[str, _Reserve]:
     key = "Shortfall penalty ($/MW)"
     reserves = {}
     for name, given in entries(document.get("Reserves") or {}, "Reserves").items():
         with located(item=f"reserve {shown(name)}"):
-            unnamed = {"Amount (MW)": given, key: parameters.get("Reserve shortfall penalty ($/MW)")}
+            unnamed = {
+                "Amount (MW)": given,
+                key: parameters.get("Reserve shortfall penalty ($/MW)"),
+            }
             entry = entries(unnamed if name == "Spinning (MW)" else given)
             check_keys(entry, ("Amount (MW)",), ("Type", key))
             if str(entry.get("Type", "spinning")).lower() != "spinning":
-                raise InputError(f"{shown(entry['Type'])} is not modelled; only spinning is", "Type")
+                raise InputError(
+                    f"{shown(entry['Type'])} is not modelled; only spinning is", "Type"
+                )
             # A negative penalty makes the reserve a hard requirement.
             penalty = values.number(constant(entry.get(key, -1), key), key)
-            reserves[name] = _Reserve(series(entry["Amount (MW)"], "Amount (MW)", periods), penalty if penalty >= 0 else None, [])
+            reserves[name] = _Reserve(
+                series(entry["Amount (MW)"], "Amount (MW)", periods),
+                penalty if penalty >= 0 else None,
+                [],
+            )
     return reserves
 
 
@@ -115,13 +141,21 @@ def _requirements(reserves: dict[str, _Reserve]) -> dict[str, Any]:
         return {"reserve": only.amount, "shortfall_price": only.shortfall_price}
     return {
         "reserve_products": [
-            ReserveProduct(name, own.amount, own.givers, shortfall_price=own.shortfall_price) for name, own in reserves.items()
+            ReserveProduct(name, own.amount, own.givers, shortfall_price=own.shortfall_price)
+            for name, own in reserves.items()
         ]
     }
 
 
 class _Plants:
-    def __init__(self, periods: int, step_hours: float, with_buses: bool, reserves: dict[str, _Reserve], all_eligible: bool) -> None:
+    def __init__(
+        self,
+        periods: int,
+        step_hours: float,
+        with_buses: bool,
+        reserves: dict[str, _Reserve],
+        all_eligible: bool,
+    ) -> None:
         self._periods, self._step_hours, self._with_buses = periods, step_hours, with_buses
         self._reserves, self._all_eligible = reserves, all_eligible
         self._remarks: dict[str, list[str]] = defaultdict(list)
@@ -141,7 +175,8 @@ class _Plants:
 
     def notes(self) -> list[str]:
         return [
-            f"generator {names[0]}{f' and {len(names) - 1} more' if names[1:] else ''}: {text}" for text, names in self._remarks.items()
+            f"generator {names[0]}{f' and {len(names) - 1} more' if names[1:] else ''}: {text}"
+            for text, names in self._remarks.items()
         ]
 
     def _bus(self, entry: dict[str, Any]) -> Any:
@@ -154,15 +189,31 @@ class _Plants:
 
         if self._all_eligible:
             key = "Provides spinning reserves?"
-            eligible = list(self._reserves) if values.flag(constant(entry.get(key, True), key), key) else []
+            eligible = (
+                list(self._reserves)
+                if values.flag(constant(entry.get(key, True), key), key)
+                else []
+            )
         else:
             listed = values.items(entry.get("Reserve eligibility", []), "Reserve eligibility")
             eligible = [reserve for reserve in self._reserves if reserve in listed]
         for reserve in eligible:
             self._reserves[reserve].givers.append(name)
-        gives = bool(eligible) or (not self._reserves and entry.get("Provides spinning reserves?", True) is not False)
-        unit = thermal.read_thermal(name, entry, self._periods, self._step_hours, remark, gives_reserve=gives, bus=self._bus(entry))
-        for text in thermal.differing_rules(unit, any(self._reserves[reserve].amount.any() for reserve in eligible)):
+        gives = bool(eligible) or (
+            not self._reserves and entry.get("Provides spinning reserves?", True) is not False
+        )
+        unit = thermal.read_thermal(
+            name,
+            entry,
+            self._periods,
+            self._step_hours,
+            remark,
+            gives_reserve=gives,
+            bus=self._bus(entry),
+        )
+        for text in thermal.differing_rules(
+            unit, any(self._reserves[reserve].amount.any() for reserve in eligible)
+        ):
             remark(text)
         self.units.append(unit)
 
@@ -170,7 +221,15 @@ class _Plants:
         low, high = "Minimum power (MW)", "Maximum power (MW)"
         check_keys(entry, (high, "Cost ($/MW)"), (low, "Bus", "Type"))
         with located(names={"p_min": low, "p_max": high}):
-            self.renewables.append(Renewable(name, entry[high], entry.get(low, 0.0), entry["Cost ($/MW)"], bus=self._bus(entry)))
+            self.renewables.append(
+                Renewable(
+                    name,
+                    entry[high],
+                    entry.get(low, 0.0),
+                    entry["Cost ($/MW)"],
+                    bus=self._bus(entry),
+                )
+            )
 
     def _flexible_load(self, name: str, entry: dict[str, Any]) -> None:
         """A plant whose output is negative, so that its price is earned rather than paid."""

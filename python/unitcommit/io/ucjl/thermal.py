@@ -40,7 +40,9 @@ KEY_OF_FIELD = {
 Remark = Callable[[str], None]
 
 
-def read_thermal(name: str, entry: dict[str, Any], periods: int, step_hours: float, remark: Remark, **fields: Any) -> Unit:
+def read_thermal(
+    name: str, entry: dict[str, Any], periods: int, step_hours: float, remark: Remark, **fields: Any
+) -> Unit:
     check_keys(entry, (_MW, _COST, "Initial status (h)"), _OPTIONAL)
     status = values.number(entry["Initial status (h)"], "Initial status (h)")
     if status == 0:
@@ -51,7 +53,12 @@ def read_thermal(name: str, entry: dict[str, Any], periods: int, step_hours: flo
     if values.number(fields.get("startup_limit", least), "startup_limit") < least:
         remark("a start-up limit below the minimum output is raised to it, as that tool does")
         fields["startup_limit"] = least
-    unit = Unit(name, initially_on=status > 0, initial_periods=min(abs(status), values.LONGEST_TIME), **fields)
+    unit = Unit(
+        name,
+        initially_on=status > 0,
+        initial_periods=min(abs(status), values.LONGEST_TIME),
+        **fields,
+    )
     unit = steps.unit_in_periods(unit, step_hours, rates_too=False)
     return amended(unit, startup_cost=tuple(_tiers(entry, step_hours, remark)))
 
@@ -60,7 +67,9 @@ def _tiers(entry: dict[str, Any], step_hours: float, remark: Remark) -> Iterator
     delays = values.items(entry.get("Startup delays (h)", [1]), "Startup delays (h)")
     costs = values.items(entry.get("Startup costs ($)", [0.0]), "Startup costs ($)")
     if not costs or len(delays) != len(costs):
-        raise InputError(f"has {len(costs)} values, but there are {len(delays)} delays", "startup_cost")
+        raise InputError(
+            f"has {len(costs)} values, but there are {len(delays)} delays", "startup_cost"
+        )
     last_lag, last_cost = -1, 0.0
     for delay, given in zip(delays, costs, strict=True):
         lag = steps.periods_needed(values.number(delay, "Startup delays (h)", 0), step_hours)
@@ -79,7 +88,11 @@ def _status(entry: dict[str, Any], periods: int) -> dict[str, Any]:
     own = [None] * periods if fixed is None else values.items(fixed, "Commitment status")
     values.check_length(own, periods, "Commitment status")
     pairs = zip(must_run, own, strict=True)
-    return {"fixed_status": [1 if values.flag(must, "Must run?") and set_ is None else set_ for must, set_ in pairs]}
+    return {
+        "fixed_status": [
+            1 if values.flag(must, "Must run?") and set_ is None else set_ for must, set_ in pairs
+        ]
+    }
 
 
 def _curve(entry: dict[str, Any], periods: int, remark: Remark) -> dict[str, Any]:
@@ -93,19 +106,27 @@ def _curve(entry: dict[str, Any], periods: int, remark: Remark) -> dict[str, Any
         for key, points in zip((_MW, _COST), given, strict=True)
     )
     width = np.diff(mw, axis=0)
-    slope = np.divide(np.diff(cost, axis=0), width, out=np.full_like(width, -math.inf), where=width > 0)
+    slope = np.divide(
+        np.diff(cost, axis=0), width, out=np.full_like(width, -math.inf), where=width > 0
+    )
     steepest = np.maximum.accumulate(slope)
     if (slope < steepest - SLOPE_NOISE)[width > 0].any():
         remark("a cost slope that falls is raised to the one before, as that tool does")
         cost[1:] = cost[0] + np.cumsum(np.where(width > 0, steepest, 0) * width, axis=0)
-    fields = {"p_min": mw[0].tolist(), "p_max": mw[-1].tolist(), "cost_curve": np.stack((mw.T, cost.T), axis=-1).tolist()}
+    fields = {
+        "p_min": mw[0].tolist(),
+        "p_max": mw[-1].tolist(),
+        "cost_curve": np.stack((mw.T, cost.T), axis=-1).tolist(),
+    }
     return fields if varies else {field: value[0] for field, value in fields.items()}
 
 
 def differing_rules(unit: Unit, holds_reserve: bool) -> Iterator[str]:
     """Where that tool's rules and ours could give this unit different schedules."""
     low, high = np.asarray(unit.p_min), np.asarray(unit.p_max)
-    ramps = [ramp for ramp in (unit.ramp_up, unit.ramp_down) if ramp is not None and ramp < high.max()]
+    ramps = [
+        ramp for ramp in (unit.ramp_up, unit.ramp_down) if ramp is not None and ramp < high.max()
+    ]
     if ramps and np.ptp(low) > 0:
         yield "ramps limit the output above a minimum that varies; that tool's limit the total output"
     first_top = min(high.flat[0], math.inf if unit.startup_limit is None else unit.startup_limit)

@@ -1,0 +1,1 @@
+"""A problem from tables of units, demand and the rest, as their owners keep them."""

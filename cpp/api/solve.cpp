@@ -102,7 +102,7 @@ private:
         }
     }
 
-    void search(const Relaxation& relaxation) {
+    void search(Relaxation& relaxation) {
         using Acceleration = Steps::Acceleration;
         using Migration = Steps::Migration;
         Steps steps{settings_.acceleration ? Acceleration::kWithoutProgress : Acceleration::kNever,
@@ -134,7 +134,7 @@ private:
         evolve(operators, steps, monitor_, threads_);
     }
 
-    void search_tuned(const Relaxation& relaxation, const Steps& steps) {
+    void search_tuned(Relaxation& relaxation, const Steps& steps) {
         if (!monitor_.refuted()) {
             const double bound =
                 search_exhaustively(model_, relaxation.solution().prices, monitor_);

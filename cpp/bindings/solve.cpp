@@ -29,6 +29,7 @@ Settings read_settings(const py::handle& source, const Case& data, SignalWatch& 
     read("migration", settings.migration);
     read("population", settings.tuned.population);
     read("seeding", settings.tuned.seeding);
+    read("proof", settings.tuned.proof);
     read("evolution", settings.tuned.evolution);
     if (settings.method != Method::kIde) {
         read("population", settings.paper.population);

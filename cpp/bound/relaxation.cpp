@@ -17,13 +17,18 @@ constexpr int kMostPasses = 8;
 constexpr int kColumnSweeps = 2;  // a pass
 constexpr int kRoundsPerScreening = 8;
 constexpr double kBreachTolerance = 1e-3;  // of a typical unit
-constexpr double kSettled = 5e-5;          // the estimated share of the bound still to be gained
+constexpr int kMostStages = 50;            // of hull cuts
+constexpr int kRoundsPerStage = 4;
+constexpr int kStagesCompared = 4;
+constexpr double kLeastProgress = 0.08;  // over those, as a share of the gap
+constexpr double kCutStiffness = 3;      // new cuts have far to go, so the prices are loosened
+constexpr double kSettled = 5e-5;        // the estimated share of the bound still to be gained
 
 }  // namespace
 
 Relaxation::Relaxation(const Model& model, int threads, Checkpoint checkpoint)
     : model_(model), threads_(threads), periods_(model.period_count()),
-      checkpoint_(std::move(checkpoint)), rows_(model), columns_(model, rows_),
+      checkpoint_(std::move(checkpoint)), rows_(model), columns_(model, rows_), cuts_(model),
       values_(model.groups.size()), mixtures_(model.groups.size()) {
     // Below this, waking the other threads takes longer than the work.
     if (count(model.groups) * periods_ < 1000) threads_ = 1;
@@ -47,21 +52,25 @@ void Relaxation::start_from(const SideValues& start) {
 double Relaxation::evaluate() {
     const LocalPrices prices(model_, rows_.feasible_prices());
     const int groups = count(model_.groups);
+    cuts_.store(running_);
     constexpr int kBatch = 8;
     parallel_for((groups + kBatch - 1) / kBatch, threads_, [&](int batch, int thread) {
         checkpoint_();
         for (int group = batch * kBatch; group < std::min(groups, (batch + 1) * kBatch); ++group) {
             const Unit& unit = model_.units[model_.groups[group].front()];
-            values_[group] = responses_[thread].respond(unit, prices, answers_[group]);
+            values_[group] =
+                responses_[thread].respond(unit, prices, answers_[group], running_.of(group));
         }
     });
     double value = needs_at(model_, prices.system) + least_column_cost(model_, prices.system);
+    value = std::accumulate(running_.need.begin(), running_.need.end(), value);
     for (int group = 0; group < groups; ++group) {
         value += values_[group] * count(model_.groups[group]);
     }
     if (value > bound_) {
         bound_ = value;
         best_.prices = prices.system;
+        best_running_ = running_;
     }
     best_.columns = columns_.values();
     return value;
@@ -150,6 +159,9 @@ void Relaxation::admit(int group) {
         host->weight += stalest->weight;
         const double part = stalest->weight / host->weight;
         host->plan.cost += part * (stalest->plan.cost - host->plan.cost);
+        for (int t = 0; t < periods_; ++t) {
+            host->plan.running[t] += part * (stalest->plan.running[t] - host->plan.running[t]);
+        }
         for (int k = 0; k < length; ++k) {
             host->plan.supply[k] += part * (stalest->plan.supply[k] - host->plan.supply[k]);
         }
@@ -170,8 +182,14 @@ double Relaxation::rebalance(int group) {
     double least = kInfinity;
     double most = -kInfinity;
     double mean = 0;
+    const bool cut = cuts_.size() > 0;
+    if (cut) {
+        own_pay_.assign(periods_, 0);
+        cuts_.add_pay(group, own_pay_.data());
+    }
     for (Share& share : mixture) {
-        const double net = share.plan.cost - dot(share.plan.supply.data(), prices, length);
+        double net = share.plan.cost - dot(share.plan.supply.data(), prices, length);
+        if (cut) net -= dot(share.plan.running.data(), own_pay_.data(), periods_);
         mean += share.weight * net;
         if (net < least) {
             least = net;
@@ -188,18 +206,27 @@ double Relaxation::rebalance(int group) {
     direction_ = cheapest->plan.supply;
     add_scaled(direction_.data(), dearest->plan.supply.data(), -1, length);
     double moved = dearest->weight;
+    double cut_curvature = 0;
+    if (cut) {
+        running_change_ = cheapest->plan.running;
+        add_scaled(running_change_.data(), dearest->plan.running.data(), -1, periods_);
+        cut_curvature = rows_.stiffness() * copies * cuts_.curvature(group, running_change_.data());
+    }
     if (model_.has_side) {
         spread_over_rows(unit, direction_, copies);
         moved = rows_.step_along(activity_, copies * (most - least), moved);
+        if (cut_curvature > 0) moved /= 1 + moved * cut_curvature / (most - least);
         rows_.supply(activity_, moved);
     } else {
         // Balance and reserve alone are dense, and worth a path of their own.
         const double curvature =
+            cut_curvature +
             rows_.stiffness() * copies * dot(direction_.data(), direction_.data(), length);
         if (most - least < curvature * moved) moved = (most - least) / curvature;
         rows_.supply(direction_.data(), moved * copies);
         rows_.reprice();
     }
+    if (cut) cuts_.supply(group, running_change_.data(), moved * copies);
     cheapest->weight += moved;
     dearest->weight -= moved;
     return copies * (mean - least);
@@ -223,7 +250,7 @@ void Relaxation::improve_mixtures() {
         for (int sweep = 0; model_.has_side && sweep < kColumnSweeps; ++sweep)
             gap += columns_.descend(pass % 4 == 0 && sweep == 0);
         if (pass == 0) first = gap;
-        if (gap <= 0.1 * first) break;
+        if (gap <= (cuts_.size() > 0 ? 0.3 : 0.1) * first) break;
     }
 }
 
@@ -232,7 +259,7 @@ double Relaxation::mixture_cost() {
     const Prices prices = rows_.feasible_prices();
     std::vector<double> by_row = rows_.prices();
     std::copy(prices.side.begin(), prices.side.end(), by_row.begin() + rows_.side_row(0));
-    double cost = needs_at(model_, prices) + columns_.net_cost(by_row);
+    double cost = needs_at(model_, prices) + columns_.net_cost(by_row) + cuts_.imbalance_cost();
     for (int group = 0; group < count(mixtures_); ++group) {
         const double* own = prices_for(model_.units[model_.groups[group].front()], by_row);
         for (const Share& share : mixtures_[group]) {
@@ -254,8 +281,23 @@ Matrix<double> Relaxation::unit_supply() const {
     return supply;
 }
 
+bool Relaxation::has_settled(double share) const {
+    return estimate_ + 10 * (rows_.drift() + cuts_.drift()) - bound_ <= share * std::abs(bound_);
+}
+
+// Balances the two errors: prices that still drift, and mixtures that lag behind them.
+void Relaxation::move_prices(double value, bool adapt) {
+    const double factor =
+        rows_.drift() + cuts_.drift() > (cuts_.size() > 0 ? 0.07 : 0.15) * (estimate_ - value)
+            ? 1.3
+            : 0.8;
+    rows_.recentre(adapt ? factor : 1);
+    cuts_.recentre(rows_.stiffness());
+    improve_mixtures();
+    estimate_ = mixture_cost();
+}
+
 void Relaxation::maximise(const std::function<bool()>& enough) {
-    double estimate = kInfinity;
     // A small fleet's gap is wide anyway, so the last digits of its bound are not worth their time.
     const double settled =
         kSettled * clamp(30.0 / model_.unit_count(), 1, 3) * (model_.has_side ? 2 : 1);
@@ -263,19 +305,66 @@ void Relaxation::maximise(const std::function<bool()>& enough) {
         const double value = evaluate();
         for (int group = 0; group < count(mixtures_); ++group) admit(group);
         if (proves_infeasible() || enough()) return;
-        const double drift = rows_.drift();
-        bool done = estimate + 10 * drift - bound_ <= settled * std::abs(bound_);
+        bool done = has_settled(settled);
         if (model_.data.side.grid.network && (done || round % kRoundsPerScreening == 0)) {
             const int known = rows_.size();
             columns_.add_broken_limits(unit_supply(), kBreachTolerance * model_.typical_size);
             done = done && rows_.size() == known;
         }
         if (done) return;
-        // Balance the two errors: prices that still drift, and mixtures that lag behind them.
-        const double factor = drift > 0.15 * (estimate - value) ? 1.3 : 0.8;
-        rows_.recentre(round > 3 ? factor : 1);
-        improve_mixtures();
-        estimate = mixture_cost();
+        move_prices(value, round > 3);
+    }
+}
+
+// A unit is the less reluctant, the nearer it comes to breaking even or the more its plans differ.
+int Relaxation::add_hull_cuts() {
+    const LocalPrices prices(model_, rows_.feasible_prices());
+    Matrix<double> running(count(mixtures_), periods_);
+    Matrix<double> reluctance = running;
+    for (int group = 0; group < count(mixtures_); ++group) {
+        const Unit& unit = model_.units[model_.groups[group].front()];
+        const std::vector<Share>& mixture = mixtures_[group];
+        for (const Share& share : mixture) {
+            add_scaled(running[group], share.plan.running.data(),
+                       share.weight * count(model_.groups[group]), periods_);
+        }
+        for (int t = 0; t < periods_; ++t) {
+            const auto differs = [&](const Share& share) {
+                return share.plan.pattern[t] != mixture.front().plan.pattern[t];
+            };
+            const double net = prices.net_cost(unit, t, unit.limits[t]) -
+                               (running_.of(group) != nullptr ? running_.pay[group][t] : 0);
+            reluctance[group][t] =
+                std::abs(net) * (std::any_of(mixture.begin(), mixture.end(), differs) ? 0.05 : 1);
+        }
+    }
+    return cuts_.separate(running, reluctance);
+}
+
+void Relaxation::tighten(double cost, double near, const std::function<bool()>& enough) {
+    std::vector<double> bounds;
+    double value = bound_;
+    for (int stage = 0; stage < kMostStages; ++stage) {
+        if (cost - bound_ < near) return;
+        const int added = add_hull_cuts();
+        if (cuts_.size() == 0) return;
+        if (stage == 0)
+            rows_.recentre(std::max(1.0, kCutStiffness * model_.typical_price /
+                                             (model_.typical_size * std::sqrt(model_.unit_count()) *
+                                              rows_.stiffness())));
+        bounds.push_back(bound_);
+        const double gap = std::min(cost - bound_, 0.01 * std::abs(bound_));
+        if (stage >= 3 && added == 0 && has_settled(0.2 * gap / std::abs(bound_))) return;
+        if (stage >= kStagesCompared && std::max(bound_, bound_ + 0.7 * (estimate_ - bound_)) -
+                                                bounds[stage - kStagesCompared] <
+                                            kLeastProgress * gap)
+            return;
+        for (int round = 0; round < kRoundsPerStage; ++round) {
+            move_prices(value, round > 0);
+            value = evaluate();
+            for (int group = 0; group < count(mixtures_); ++group) admit(group);
+            if (proves_infeasible() || enough()) return;
+        }
     }
 }
 

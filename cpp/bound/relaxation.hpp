@@ -1,5 +1,6 @@
 #pragma once
 
+#include "bound/hull_cuts.hpp"
 #include "bound/relaxed_columns.hpp"
 #include "support/checkpoint.hpp"
 #include "unit/price_response.hpp"
@@ -29,15 +30,22 @@ public:
     void start_from(const SideValues& start);
     // Runs until the bound settles or `enough` says so; at least one round.
     void maximise(const std::function<bool()>& enough);
+    // Goes on from there with hull cuts, for as long as they close much of the gap to `cost`.
+    // A gap of `near` or less is left to a complete search.
+    void tighten(double cost, double near, const std::function<bool()>& enough);
 
     double bound() const { return bound_; }
     bool proves_infeasible() const;
     // The prices of the bound, and the columns of the fractional schedule.
     const SideValues& solution() const { return best_; }
+    const RunningPay& running_pay() const { return best_running_; }
     const std::vector<Share>& mixture(int group) const { return mixtures_[group]; }
 
 private:
     double evaluate();
+    bool has_settled(double share) const;
+    void move_prices(double value, bool adapt);
+    int add_hull_cuts();
     void admit(int group);
     void improve_mixtures();
     double rebalance(int group);
@@ -52,8 +60,12 @@ private:
     Checkpoint checkpoint_;
     ProximalRows rows_;
     RelaxedColumns columns_;
-    std::vector<PriceResponse> responses_;  // one a thread
-    std::vector<Plan> answers_;             // one a group
+    HullCuts cuts_;
+    RunningPay running_, best_running_;
+    std::vector<double> own_pay_, running_change_;  // by period
+    double estimate_ = kInfinity;                   // of the best bound, from the mixtures
+    std::vector<PriceResponse> responses_;          // one a thread
+    std::vector<Plan> answers_;                     // one a group
     std::vector<double> values_;
     std::vector<std::vector<Share>> mixtures_;
     std::vector<double> direction_, own_prices_;  // laid out like a plan's supply

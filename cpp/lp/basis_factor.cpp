@@ -9,7 +9,8 @@ namespace {
 constexpr double kRoundingResidue = 1e-13;
 constexpr double kSingularPivot = 1e-11;
 constexpr double kPivotThreshold = 0.1;  // of the column's largest entry
-constexpr double kFactorWork = 25;       // for each entry, in steps of applying an update
+constexpr int kDenseShare = 10;
+constexpr double kFactorWork = 18;  // for each entry, in steps of applying an update
 
 }  // namespace
 
@@ -156,11 +157,26 @@ void BasisFactor::solve(const SparseVector& by_row, SparseVector& result) {
     }
     touched_.rising([&](int at) { subtract(lower_[at], work_[at]); });
     touched_.falling([&](int at) { subtract(upper_[at], work_[at] *= inverse_diagonal_[at]); });
+    // Once it is dense, keeping track of its entries costs more than looking at all of them.
+    bool dense = false;
     for (int update = 0; update < updates(); ++update) {
         const auto [at, inverse] = update_pivots_[update];
-        if (work_[at] != 0) subtract(update_columns_[update], work_[at] *= inverse);
+        if (work_[at] == 0) continue;
+        const double factor = work_[at] *= inverse;
+        dense = dense || kDenseShare * update_columns_[update].size() > count(work_);
+        if (!dense) {
+            subtract(update_columns_[update], factor);
+        } else if (std::abs(factor) > kRoundingResidue) {
+            for (const auto& [index, weight] : update_columns_[update])
+                work_[index] -= factor * weight;
+        }
     }
     result.clear();
+    for (int at = 0; dense && at < count(work_); ++at) {
+        if (std::abs(work_[at]) > kRoundingResidue) result.add(at, work_[at]);
+        work_[at] = 0;
+    }
+    if (dense) touched_.clear();
     touched_.rising([&](int at) {
         if (std::abs(work_[at]) > kRoundingResidue) result.add(at, work_[at]);
         work_[at] = 0;
@@ -176,7 +192,15 @@ void BasisFactor::solve_transposed(const SparseVector& by_position, SparseVector
     for (int update = updates() - 1; update >= 0; --update) {
         const auto [at, inverse] = update_pivots_[update];
         double value = work_[at];
-        for (const auto& [index, weight] : update_columns_[update]) value -= weight * work_[index];
+        // Two sums, so that one need not wait for the other.
+        double second = 0;
+        const Entry* entry = update_columns_[update].begin();
+        const Entry* end = update_columns_[update].end();
+        for (; entry + 1 < end; entry += 2) {
+            value -= entry[0].weight * work_[entry[0].index];
+            second += entry[1].weight * work_[entry[1].index];
+        }
+        value -= entry < end ? second + entry->weight * work_[entry->index] : second;
         work_[at] = value * inverse;
         if (value != 0) touched_.insert(at);
     }

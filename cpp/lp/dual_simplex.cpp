@@ -19,14 +19,14 @@ constexpr int kWorkPerCheckpoint = 50'000;
 
 double DualSimplex::paid(int column) const {
     double total = 0;
-    constraints_.for_column(column,
-                            [&](int row, double weight) { total += weight * multipliers_[row]; });
+    constraints_->for_column(column,
+                             [&](int row, double weight) { total += weight * multipliers_[row]; });
     return total;
 }
 
 void DualSimplex::grow() {
-    const int rows = constraints_.rows();
-    const int columns = constraints_.columns();
+    const int rows = constraints_->rows();
+    const int columns = constraints_->columns();
     assert(count(variables) == columns && count(basis_) == rows);
     for (SparseVector* vector : {&moves_, &direction_, &rates_, &given_, &solved_}) {
         vector->clear();
@@ -39,13 +39,15 @@ void DualSimplex::grow() {
     reference_weights_.resize(rows, 1);
 }
 
-void DualSimplex::start(std::vector<double> multipliers, std::vector<int> basis) {
+void DualSimplex::start(std::vector<double> multipliers, std::vector<int> basis,
+                        const std::vector<double>& values) {
     multipliers_ = std::move(multipliers);
     basis_ = std::move(basis);
     states_.clear();
     position_of_.clear();
     reference_weights_.clear();
     grow();
+    for (int column = 0; column < count(values); ++column) states_[column].value = values[column];
     for (int position = 0; position < count(basis_); ++position) {
         position_of_[basis_[position]] = position;
     }
@@ -56,8 +58,8 @@ void DualSimplex::extend() {
     apply_moves();
     const int known_rows = count(basis_);
     const int known_columns = count(states_);
-    for (int row = known_rows; row < constraints_.rows(); ++row) {
-        basis_.push_back(constraints_.logical(row));
+    for (int row = known_rows; row < constraints_->rows(); ++row) {
+        basis_.push_back(constraints_->logical(row));
     }
     grow();
     for (int row = known_rows; row < count(basis_); ++row) position_of_[basis_[row]] = row;
@@ -66,7 +68,7 @@ void DualSimplex::extend() {
     for (int row = known_rows; row < count(basis_); ++row) {
         double activity = 0;
         states_[basis_[row]].value = 0;
-        constraints_.for_row(row, [&](int at, double weight) { activity += weight * value(at); });
+        constraints_->for_row(row, [&](int at, double weight) { activity += weight * value(at); });
         states_[basis_[row]].value = activity;
     }
     factorise();
@@ -75,6 +77,7 @@ void DualSimplex::extend() {
 // Positions follow the pivots, so they change here.
 void DualSimplex::factorise() {
     checkpoint_();
+    work_ += 15 * count(basis_);
     std::vector<int> columns;
     std::vector<double> weights;
     columns.reserve(basis_.size());
@@ -84,7 +87,7 @@ void DualSimplex::factorise() {
         if (position_of_[column] < 0) continue;
         columns.push_back(column);
         weights.push_back(reference_weights_[std::exchange(position_of_[column], -1)]);
-        constraints_.for_column(
+        constraints_->for_column(
             column, [&](int row, double weight) { basis_columns_.push({row, weight}); });
         basis_columns_.close();
     }
@@ -94,7 +97,7 @@ void DualSimplex::factorise() {
     for (int position = 0; position < count(basis_); ++position) {
         const auto [given, row] = factor_.pivots()[position];
         needs_refresh_ = needs_refresh_ || given < 0;
-        basis_[position] = given < 0 ? constraints_.logical(row) : columns[given];
+        basis_[position] = given < 0 ? constraints_->logical(row) : columns[given];
         reference_weights_[position] = given < 0 ? 1 : weights[given];
         position_of_[basis_[position]] = position;
         nominate(position);
@@ -193,8 +196,8 @@ void DualSimplex::change(int column, const Variable& variable) {
 }
 
 void DualSimplex::push_move(int column, double amount) {
-    constraints_.for_column(column,
-                            [&](int row, double weight) { moves_.add(row, weight * amount); });
+    constraints_->for_column(column,
+                             [&](int row, double weight) { moves_.add(row, weight * amount); });
 }
 
 void DualSimplex::apply_moves() {
@@ -298,7 +301,7 @@ void DualSimplex::take_step(double excess, double sign) {
 // Makes `entering` basic in place of the variable at `position`, which has left for its rest.
 void DualSimplex::exchange(int position, int entering) {
     given_.clear();
-    constraints_.for_column(entering, [&](int row, double weight) { given_.add(row, weight); });
+    constraints_->for_column(entering, [&](int row, double weight) { given_.add(row, weight); });
     factor_.solve(given_, solved_);
     const double pivot = solved_[position];
     const bool sound = std::abs(pivot - rates_[entering]) <= kPivotMismatch * std::abs(pivot);
@@ -322,14 +325,14 @@ bool DualSimplex::pivot(int position) {
     const int leaving = basis_[position];
     const State before = states_[leaving];
     const double excess = excess_of(leaving);
-    const double sign = excess > 0 ? 1 : -1;
+    const double sign = last_sign_ = excess > 0 ? 1 : -1;
     given_.clear();
     given_.add(position, 1);
     factor_.solve_transposed(given_, direction_);
     rates_.clear();
     for (const int row : direction_.indices()) {
         const double factor = direction_[row];
-        constraints_.for_row(row, [&](int column, double weight) {
+        constraints_->for_row(row, [&](int column, double weight) {
             if (movable_[column] != 0) rates_.add(column, factor * weight);
         });
     }
@@ -365,10 +368,17 @@ bool DualSimplex::pivot(int position) {
     return true;
 }
 
-DualSimplex::Status DualSimplex::solve(double cutoff) {
+void DualSimplex::last_direction(std::vector<double>& by_row) const {
+    by_row.assign(basis_.size(), 0);
+    for (const int row : direction_.indices()) by_row[row] = last_sign_ * direction_[row];
+}
+
+DualSimplex::Status DualSimplex::solve(double cutoff, int pivots) {
     apply_moves();
     int work = 0;
-    for (std::int64_t left = 1000 + std::int64_t{kPivotsPerRow} * count(basis_); left > 0; --left) {
+    for (std::int64_t left =
+             std::min<std::int64_t>(pivots, 1000 + std::int64_t{kPivotsPerRow} * count(basis_));
+         left > 0; --left) {
         if (factor_.is_stale()) factorise();
         while (needs_refresh_) refresh();
         if (objective_ > cutoff) return Status::kCutOff;
@@ -378,6 +388,8 @@ DualSimplex::Status DualSimplex::solve(double cutoff) {
             if (factor_.updates() == 0) return Status::kNoStep;
             factorise();
         }
+        work_ += 100 + 3 * (count(rates_.indices()) + count(direction_.indices()) +
+                            count(solved_.indices()));
         work += 100 + count(rates_.indices());
         if (work > kWorkPerCheckpoint) {
             work = 0;

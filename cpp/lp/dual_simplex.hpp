@@ -27,14 +27,15 @@ public:
     };
 
     DualSimplex(const Constraints& constraints, Checkpoint checkpoint)
-        : constraints_(constraints), checkpoint_(std::move(checkpoint)) {}
+        : constraints_(&constraints), checkpoint_(std::move(checkpoint)) {}
 
     // By column. Edit them directly only before `start` or `refresh`; else use `change`.
     std::vector<Variable> variables;
     int chords = 1;
 
-    // `basis` holds one column a row.
-    void start(std::vector<double> multipliers, std::vector<int> basis);
+    // `basis` holds one column a row. A tied variable rests at the end nearest to its `values`.
+    void start(std::vector<double> multipliers, std::vector<int> basis,
+               const std::vector<double>& values = {});
     // Recomputes everything from the multipliers and the basis, which clears rounding errors.
     void refresh();
     void change(int column, const Variable& variable);
@@ -42,12 +43,18 @@ public:
     void extend();
 
     // Stops early once the optimum is known to be above `cutoff`.
-    Status solve(double cutoff = kInfinity);
+    Status solve(double cutoff = kInfinity, int pivots = kNoPivotLimit);
+    static constexpr int kNoPivotLimit = std::numeric_limits<int>::max();
+    // After kNoStep: the multipliers' direction along which the dual function rises for ever.
+    void last_direction(std::vector<double>& by_row) const;
+    // A measure of time that is the same on every machine.
+    std::int64_t work() const { return work_; }
 
     // The dual function, which after kOptimal is the cost.
     double objective() const { return objective_; }
     double value(int column) const { return states_[column].value; }
     double paid(int column) const;
+    bool is_basic(int column) const { return position_of_[column] >= 0; }
     const std::vector<double>& multipliers() const { return multipliers_; }
     const std::vector<int>& basis() const { return basis_; }
 
@@ -85,7 +92,7 @@ private:
     void exchange(int position, int entering);
     double excess_of(int column) const;
 
-    const Constraints& constraints_;
+    const Constraints* constraints_;
     Checkpoint checkpoint_;
     std::vector<State> states_;
     std::vector<std::uint8_t> movable_;  // nonbasic, and not fixed
@@ -97,6 +104,8 @@ private:
     std::vector<std::pair<double, int>> candidates_;  // a heap of merits; stale ones are skipped
     BasisFactor factor_;
     double objective_ = 0;
+    std::int64_t work_ = 0;
+    double last_sign_ = 1;
     bool needs_refresh_ = false;
 
     Lists<Entry> basis_columns_;

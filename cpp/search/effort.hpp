@@ -6,16 +6,17 @@
 
 namespace uc {
 
-// How hard the tuned search works by default. It follows the model's size and the gap alone.
+// How hard the tuned search works by default. All of it varies smoothly with the model's size;
+// how long it goes on follows the gap.
 struct Effort {
     explicit Effort(const Model& model) {
-        const int units = model.unit_count();
+        const double units = model.unit_count();
         if (model.coupled) {
             // Each schedule needs an exact dispatch, whose cost grows with the fleet. That cost
             // also makes bolder moves cheap by comparison.
-            population = 2 * std::clamp(600 / units, 2, 4);
+            population = 2 * static_cast<int>(clamp(600 / units, 2, 4));
             moves = 32;
-            stall = clamp(2100.0 / units, 8, 14);
+            stall = clamp(1500 / units, 6, 10);
             // A generation costs more with side rows, and most of its gains come from the cuts,
             // which the first few learn.
             if (model.has_side) stall *= 0.5;
@@ -24,32 +25,18 @@ struct Effort {
             boldness = 0.2;
             // A large fleet's fresh seed costs far less than its generation, and gains as much.
             // Drawn for variety, it would be too dear to mend.
-            if (units > 300) {
-                spent_after = 0;
-                migration = 1;
-                varied_seeds = false;
-                refutations = 2;
-            }
+            const double large = clamp((units - 100) / 400, 0, 1);
+            spent_after = static_cast<int>(std::lround(3 * (1 - large)));
+            migration = 0.25 + 0.75 * large;
+            refutations = static_cast<int>(std::lround(6 - 4 * large));
+            varied_seeds = 1 - large;
         } else {
-            population = 2 * std::clamp(units / 4, 2, 6);
-            moves = std::clamp(3 * units / 2, 16, 30);
-            stall = clamp(units * units / 25.0 - 1, 3, 28);
-            // A small fleet's search is so short that bold moves would double its time.
-            if (units < 15) {
-                boldness = 0.04;
-                bold_exchanges = false;
-            }
-        }
-        // A very small model is quick to search, and its few lumpy units need bold moves.
-        if (units * model.period_count() <= 160) {
-            population = 8;
-            stall = 20;
-            wide_gap = 1e-6;
-            boldness = 0.6;
-            bold_exchanges = true;
+            population = 2 * static_cast<int>(clamp(units / 4, 2, 6));
+            moves = static_cast<int>(clamp(1.5 * units, 16, 30));
+            stall = clamp(units * units / 40, 3, 18);
         }
         // Over many days, some day improves in most generations, so there are more of them.
-        if (model.days() > 3) moves = 2 * moves / 3;
+        moves = static_cast<int>(moves * clamp(4 / (model.days() + 2), 0.67, 1));
     }
 
     // The less there can be left to gain, the sooner it stops.
@@ -66,8 +53,7 @@ struct Effort {
     int spent_after = 3;        // generations without a gain, after which a member may be replaced
     double migration = 0.25;    // the most of the population that is replaced at once
     int refutations = 6;        // by the exact dispatch, after which a frame is best left
-    bool varied_seeds = true;
-    bool bold_exchanges = true;
+    double varied_seeds = 1;    // the share drawn for variety rather than for cost
 };
 
 }  // namespace uc

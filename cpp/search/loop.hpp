@@ -20,6 +20,9 @@ public:
     virtual int population() const = 0;
     virtual int default_stall() const = 0;
     virtual void initialise(int member, int thread) = 0;
+    // Work on the bound: once the first two members are made, and after each generation.
+    virtual void after_scouts() {}
+    virtual void after_generation() {}
     virtual void begin_generation() = 0;
     // Mutates, crosses and scores a trial, leaving the population as it is. Each member has a turn.
     virtual void breed(int turn, int thread) = 0;

@@ -90,14 +90,23 @@ double Monitor::share_of_budget_used() const {
     return std::max(generations, share_of_time_used());
 }
 
-bool Monitor::next_generation(int default_stall) {
+bool Monitor::has_progressed() const {
     const Score& score = best_.score;
-    ++stalled_;
     const double days = clamp(best_.on.columns() / 24.0, 1, 7);
     const double least_saving = std::max(tunables::kShareOfCost * std::abs(score.cost),
                                          tunables::kShareOfGap * days * (score.cost - bound_));
-    if (score.cost < kInfinity && score.beats(last_progress_, least_saving)) {
-        last_progress_ = score;
+    return score.cost < kInfinity && score.beats(last_progress_, least_saving);
+}
+
+bool Monitor::is_about_to_stall(int default_stall) const {
+    const int stall = stall_limit(default_stall);
+    return stall >= 0 && (has_progressed() ? 0 : stalled_ + 1) >= stall;
+}
+
+bool Monitor::next_generation(int default_stall) {
+    ++stalled_;
+    if (has_progressed()) {
+        last_progress_ = best_.score;
         stalled_ = 0;
     }
     if (limits_.watch && reason_ != Stop::kInterrupt &&
@@ -105,11 +114,10 @@ bool Monitor::next_generation(int default_stall) {
             {generation_, seconds(), best_cost() * scale_.money, bound_ * scale_.money})) {
         stop(Stop::kCallback);
     }
-    const bool budgeted = limits_.generations >= 0 || limits_.seconds < kInfinity;
-    const int stall = limits_.stall >= 0 || budgeted ? limits_.stall : default_stall;
+    const int stall = stall_limit(default_stall);
     if (gap_closed()) stop(Stop::kGap);
     if (refuted_ &&
-        generation_ >= (best_.on.rows() > 100 ? 0 : tunables::kGenerationsWhenRefuted)) {
+        generation_ >= tunables::kGenerationsWhenRefuted * 25 / std::max(25, best_.on.rows())) {
         stop(Stop::kInfeasible);
     }
     if (generation_ == limits_.generations) stop(Stop::kGenerations);

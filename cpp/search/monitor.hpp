@@ -62,17 +62,21 @@ public:
 
     // Call between generations. False once the search should end.
     bool next_generation(int default_stall);
+    // Whether that call would end it for want of progress.
+    bool is_about_to_stall(int default_stall) const;
     void stop(Stop reason);
     void raise_bound(double bound) { bound_ = std::max(bound_, bound); }
     // The model is proved infeasible, so only a short search for the least shortfall remains.
     void refute() { refuted_ = true; }
     bool refuted() const { return refuted_; }
     bool gap_closed() const;
+    double target_gap() const { return limits_.gap; }
 
     double seconds() const;
     double share_of_time_used() const { return seconds() / limits_.seconds; }
     // Of the time or the generations allowed, whichever is further on.
     double share_of_budget_used() const;
+    bool has_budget() const { return limits_.generations >= 0 || has_time_limit(); }
     bool has_time_limit() const { return limits_.seconds < kInfinity; }
     Stop reason() const { return reason_; }
     int generation() const { return generation_; }
@@ -86,6 +90,10 @@ public:
 private:
     using Clock = std::chrono::steady_clock;
 
+    bool has_progressed() const;
+    int stall_limit(int default_stall) const {
+        return limits_.stall >= 0 || has_budget() ? limits_.stall : default_stall;
+    }
     double overtime(double share) const;
 
     Scale scale_;

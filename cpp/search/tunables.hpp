@@ -110,13 +110,39 @@ inline constexpr double kMostLogUrgency = 1;
 // Acceleration and stopping.
 inline constexpr int kAccelerationTasks = 4;
 inline constexpr int kGrafts = 4;
+inline constexpr int kLongestWait =
+    3;  // generations, for an operator that has gained nothing lately
 inline constexpr int kStallWhileInfeasible = 30;
 inline constexpr int kStallsInATrickle = 4;  // small savings keep it going for this many stalls
 // A saving ends a stall only if it is both this share of the cost, and this share of the gap for
 // each day of the horizon, up to a week.
-inline constexpr double kShareOfCost = 2e-6;
+inline constexpr double kShareOfCost = 4e-6;
 inline constexpr double kShareOfGap = 0.003;
 inline constexpr int kGenerationsWhenRefuted = 3;
+
+// Proofs. A cell is one unit in one period, and work is counted in steps of about 20 ns.
+inline constexpr double kProofGap = 1e-6;
+inline constexpr int kMostUnitsProved = 24;  // past this, no proof is waited for
+inline constexpr double kMostBeamCells = 40'000;
+inline constexpr double kGapForBeam = 3;  // typical units' hours, over the number of units
+inline constexpr int kBeamGrowth = 6;
+inline constexpr int kFirstBeam = 40;  // states a period
+inline constexpr int kLastBeam = 300;  // once the population has stalled, whatever it promises
+inline constexpr double kPromisingShare =
+    0.3;  // of the gap, closed by a beam that is worth widening
+inline constexpr double kWidestBeam = 3000;
+inline constexpr double kWidestBeamAsked = 400'000;
+inline constexpr double kEarlyTreeCells = 100;  // so few that the tree goes before the population
+inline constexpr double kSmallTreeCells = 300;  // a tree is tried however many are free
+inline constexpr double kMostTreeCells = 1000;
+inline constexpr double kMostFreeCells = 220;
+inline constexpr double kEasyFreeCells = 150;
+inline constexpr double kRestartShare = 0.6;  // of the gap: below it, periods are fixed anew
+inline constexpr double kTreeWork = 3e7;
+inline constexpr double kTreeWorkPerTurn = 3e6;
+inline constexpr double kMostTreeCellsAsked = 2500;
+inline constexpr double kWorkWhenStuck = 5e8;
+inline constexpr double kWorkWhenAsked = 6e9;
 
 // Enumeration.
 inline constexpr int kEnumeratedPeriods = 12;

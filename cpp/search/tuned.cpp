@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 #include <tuple>
+#include <utility>
 
 namespace uc {
 namespace {
@@ -18,11 +19,12 @@ double bolder(double regret, Random& random) {
 
 }  // namespace
 
-TunedOperators::TunedOperators(const Model& model, const Relaxation& relaxation,
+TunedOperators::TunedOperators(const Model& model, Relaxation& relaxation,
                                const TunedSettings& settings, const Commitment* start,
                                Monitor& monitor, std::uint64_t seed, int threads)
     : model_(model), settings_(settings), start_(start), monitor_(monitor), seed_(seed),
-      effort_(model), reduced_(model, relaxation.solution(), monitor, threads),
+      prover_(model, relaxation, monitor), effort_(model),
+      reduced_(model, relaxation.solution(), monitor, threads),
       members_(settings.population > 0 ? settings.population
                : monitor.refuted()     ? tunables::kScouts
                                        : effort_.population,
@@ -34,6 +36,32 @@ TunedOperators::TunedOperators(const Model& model, const Relaxation& relaxation,
     for (int thread = 0; thread < threads_; ++thread) {
         improvers_.push_back(std::make_unique<Improver>(model, reduced_, monitor));
     }
+}
+
+void TunedOperators::after_scouts() {
+    if (!settings_.proof) return;
+    prover_.tighten();
+    prover_.advance(false);
+    adopt_best();
+}
+
+void TunedOperators::after_generation() {
+    if (!settings_.proof) return;
+    prover_.advance(monitor_.is_about_to_stall(default_stall()));
+    adopt_best();
+}
+
+// What the prover has found replaces the dearest member that has been made.
+void TunedOperators::adopt_best() {
+    const double noise = (model_.coupled ? 1e-6 : 1e-10) * std::abs(monitor_.best_cost());
+    if (monitor_.best_cost() == kInfinity ||
+        !monitor_.best().score.beats(members_[find_best()].score, noise))
+        return;
+    const auto made =
+        members_.begin() + (monitor_.generation() == 0 ? tunables::kScouts : population());
+    *std::max_element(members_.begin(), made, [](const Schedule& left, const Schedule& right) {
+        return left.score.beats(right.score);
+    }) = monitor_.best();
 }
 
 int TunedOperators::default_stall() const {
@@ -56,7 +84,7 @@ void TunedOperators::seed(Schedule& schedule, bool cautious, int thread, Random&
     if (settings_.seeding) {
         roundings_[thread].draw(
             schedule,
-            cautious || !effort_.varied_seeds
+            cautious || !random.chance(effort_.varied_seeds)
                 ? tunables::kCautiousDaring
                 : std::exp(random.uniform(tunables::kLeastLogDaring, tunables::kMostLogDaring)),
             random);
@@ -168,7 +196,7 @@ void TunedOperators::refine(int task, bool unpolished, Improver& improver) {
                          [&](Variation& variation) { variation.kick(random, 0); });
         return;
     }
-    if (task == 2 && effort_.bold_exchanges && monitor_.stalled() > 0) {
+    if (task == 2 && monitor_.stalled() > 0) {
         improver.improve(trial, tunables::kBoldRegret * regret_, effort_.moves, random,
                          [&](Variation& variation) { variation.exchange(random, true); });
         return;
@@ -184,6 +212,7 @@ void TunedOperators::refine(int task, bool unpolished, Improver& improver) {
 bool TunedOperators::accelerate() {
     const Score before = members_[best_].score;
     const bool unpolished = before.beats(polished_, model_.cost_noise);
+    if (!acceleration_.is_due() && !unpolished) return false;
     polished_ = before;
     parallel_for(tunables::kAccelerationTasks, threads_,
                  [&](int task, int thread) { refine(task, unpolished, *improvers_[thread]); });
@@ -198,6 +227,7 @@ bool TunedOperators::accelerate() {
             [&](Variation& variation) { variation.graft(trial.on, members_[best_].on, random); });
     }
     if (merged.score.beats(before)) std::swap(members_[best_], merged);
+    acceleration_.record(improved_on(before));
     return improved_on(before);
 }
 
@@ -206,6 +236,7 @@ bool TunedOperators::collapsed() const { return monitor_.stalled() > 0; }
 // Fresh seeds take the places of the dearest members that have stopped improving. Copies of the
 // best, scattered by forced moves, would fall back into its basin.
 void TunedOperators::migrate() {
+    if (!migration_.is_due()) return;
     spent_.resize(members_.size());
     std::iota(spent_.begin(), spent_.end(), 0);
     const auto standing = [&](int member) {
@@ -222,6 +253,8 @@ void TunedOperators::migrate() {
     };
     spent_.erase(std::remove_if(spent_.begin(), spent_.end(), stays), spent_.end());
     const int migrants = std::min(count(spent_), most);
+    if (migrants == 0) return;
+    migration_.record(improved_on(std::exchange(before_migration_, members_[best_].score)));
     parallel_for(migrants, threads_, [&](int rank, int thread) {
         const int member = spent_[rank];
         Random random = stream(Step::kMigrate, member);

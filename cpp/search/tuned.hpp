@@ -1,9 +1,12 @@
 #pragma once
 
+#include "proof/prover.hpp"
+#include "search/backoff.hpp"
 #include "search/effort.hpp"
 #include "search/improver.hpp"
 #include "search/loop.hpp"
 #include "search/rounding.hpp"
+#include "search/tunables.hpp"
 
 #include <cstdint>
 #include <memory>
@@ -15,17 +18,20 @@ struct TunedSettings {
     int population = 0;     // 0 lets the problem's size decide
     bool seeding = true;    // else members start from random patterns
     bool evolution = true;  // else no mutation and crossover
+    bool proof = true;      // else the bound stays that of the plain relaxation
 };
 
 // The default operators: the paper's steps, on schedules rather than float genes.
 class TunedOperators final : public Operators {
 public:
-    TunedOperators(const Model& model, const Relaxation& relaxation, const TunedSettings& settings,
+    TunedOperators(const Model& model, Relaxation& relaxation, const TunedSettings& settings,
                    const Commitment* start, Monitor& monitor, std::uint64_t seed, int threads);
 
     int population() const override { return count(members_); }
     int default_stall() const override;
     void initialise(int member, int thread) override;
+    void after_scouts() override;
+    void after_generation() override;
     void begin_generation() override;
     void breed(int turn, int thread) override;
     bool select() override;
@@ -41,6 +47,7 @@ private:
     bool improved_on(const Score& before) const;
     void refine(int task, bool unpolished, Improver& improver);
     const Commitment& other_than(int member, Random& random) const;
+    void adopt_best();
     int find_best() const;
     bool is_duplicate(const Schedule& trial, int member) const;
 
@@ -49,6 +56,7 @@ private:
     const Commitment* start_;
     Monitor& monitor_;
     std::uint64_t seed_;
+    Prover prover_;
     Effort effort_;
     ReducedCosts reduced_;
     std::vector<Schedule> members_, trials_;
@@ -57,6 +65,9 @@ private:
     int threads_;
     std::vector<Rounding> roundings_;  // these two, one a thread
     std::vector<std::unique_ptr<Improver>> improvers_;
+    Backoff acceleration_{tunables::kLongestWait};
+    Backoff migration_{tunables::kLongestWait};
+    Score before_migration_ = kImpossible;  // the best, when it last ran
     int best_ = 0;
     double regret_;
     Score polished_ = kImpossible;  // of the last best member that was polished

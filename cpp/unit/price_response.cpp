@@ -7,12 +7,13 @@ namespace uc {
 PriceResponse::PriceResponse(int periods)
     : patterns_(periods), ramps_(periods), output_(periods), trial_pattern_(periods) {}
 
-void PriceResponse::load_costs(const Unit& unit, const LocalPrices& prices) {
+void PriceResponse::load_costs(const Unit& unit, const LocalPrices& prices,
+                               const double* running_pay) {
     const Stretch horizon = whole_horizon(unit);
     std::copy(unit.status.begin(), unit.status.end(), patterns_.status.begin());
     for (int t = 0; t < unit.periods; ++t) {
         const double plain = prices.net_cost(unit, t, unit.limits[t]);
-        patterns_.on_cost[t] = plain;
+        patterns_.on_cost[t] = plain - (running_pay != nullptr ? running_pay[t] : 0);
         if (unit.head + unit.tail == 0) continue;
         patterns_.price_trajectories(unit, horizon, t, [&](const Range& range, int /*level*/) {
             return range.empty() ? kInfinity : prices.net_cost(unit, t, range) - plain;
@@ -24,6 +25,7 @@ void PriceResponse::load_costs(const Unit& unit, const LocalPrices& prices) {
 void PriceResponse::complete(const Unit& unit, const LocalPrices& prices, Plan& plan) const {
     const std::uint8_t* pattern = plan.pattern.data();
     plan.cost = switching_cost(unit, pattern, whole_horizon(unit));
+    std::copy(plan.pattern.begin(), plan.pattern.end(), plan.running.begin());
     std::fill(plan.supply.begin(), plan.supply.end(), 0.0);
     for (int t = 0; t < unit.periods; ++t) {
         const auto award = [&](int offer, double mw) {
@@ -58,9 +60,10 @@ void PriceResponse::complete(const Unit& unit, const LocalPrices& prices, Plan& 
     }
 }
 
-double PriceResponse::respond(const Unit& unit, const LocalPrices& prices, Plan& plan) {
+double PriceResponse::respond(const Unit& unit, const LocalPrices& prices, Plan& plan,
+                              const double* running_pay) {
     std::uint8_t* pattern = plan.pattern.data();
-    load_costs(unit, prices);
+    load_costs(unit, prices, running_pay);
     double value = patterns_.solve(unit, whole_horizon(unit), pattern);
     if (value == kInfinity) return value;
 
@@ -76,7 +79,7 @@ double PriceResponse::respond(const Unit& unit, const LocalPrices& prices, Plan&
         exact = exact && top - output_[t - 1] <= unit.ramp_up + kTolerance &&
                 output_[t - 1] - output_[t] <= unit.ramp_down + kTolerance;
     }
-    if (!exact) value = ramps_.solve(unit, prices, pattern, output_.data());
+    if (!exact) value = ramps_.solve(unit, prices, running_pay, pattern, output_.data());
     if (value < kInfinity) complete(unit, prices, plan);
     for (int t = 0; unit.has_quick_start && t < unit.periods; ++t)
         value -= idle_revenue(unit, prices.pay(unit, t));
@@ -86,7 +89,7 @@ double PriceResponse::respond(const Unit& unit, const LocalPrices& prices, Plan&
 void PriceResponse::measure_regret(const Unit& unit, const LocalPrices& prices,
                                    std::uint8_t* pattern, float* regret, bool roughly) {
     constexpr int kReach = 24;  // periods on each side that may adapt to the flip
-    load_costs(unit, prices);
+    load_costs(unit, prices, nullptr);
     patterns_.solve(unit, whole_horizon(unit), pattern);
     for (int t = 0; roughly && t < unit.periods; ++t) {
         regret[t] = static_cast<float>(std::abs(patterns_.on_cost[t]));

@@ -12,11 +12,12 @@ namespace uc {
 // One unit's schedule on its own, and what it supplies.
 struct Plan {
     explicit Plan(const Unit& unit)
-        : pattern(unit.periods),
+        : pattern(unit.periods), running(unit.periods),
           supply(static_cast<std::size_t>(2 + unit.offers.size()) * unit.periods) {}
 
     std::vector<std::uint8_t> pattern;
-    std::vector<double> supply;  // MW in each period: of energy, of reserve, then of each offer
+    std::vector<double> running;  // the pattern, or a blend of several
+    std::vector<double> supply;   // MW in each period: of energy, of reserve, then of each offer
     double cost = 0;
 };
 
@@ -26,7 +27,9 @@ public:
     explicit PriceResponse(int periods);
 
     // The most profitable plan. Returns its cost less its revenue, or infinity if there is none.
-    double respond(const Unit& unit, const LocalPrices& prices, Plan& plan);
+    // `running_pay` is by period, for being on.
+    double respond(const Unit& unit, const LocalPrices& prices, Plan& plan,
+                   const double* running_pay = nullptr);
 
     // Ignoring mid-run ramps: the best pattern, and the profit lost by flipping each of its
     // periods. If `roughly`, that of the period alone, which is far quicker.
@@ -34,7 +37,7 @@ public:
                         float* regret, bool roughly);
 
 private:
-    void load_costs(const Unit& unit, const LocalPrices& prices);
+    void load_costs(const Unit& unit, const LocalPrices& prices, const double* running_pay);
     void complete(const Unit& unit, const LocalPrices& prices, Plan& plan) const;
 
     PatternProgram patterns_;

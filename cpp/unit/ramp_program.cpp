@@ -26,6 +26,7 @@ bool RampProgram::advance(ConvexFunction& value, int start, int t, bool last) {
     const Pay pay = prices_->pay(unit, t);
     const double reserve_price = pay.reserve;
     double constant = -pay.energy * curve.p_min;
+    if (running_pay_ != nullptr) constant -= running_pay_[t];
     if (unit.has_quick_start) constant += idle_revenue(unit, pay);
     if (t == std::max(start, 0)) {
         constant -= reserve_price * range.ceiling;
@@ -111,10 +112,11 @@ void RampProgram::trace_outputs(int start, int stop, double* output) {
     }
 }
 
-double RampProgram::solve(const Unit& unit, const LocalPrices& prices, std::uint8_t* pattern,
-                          double* output) {
+double RampProgram::solve(const Unit& unit, const LocalPrices& prices, const double* running_pay,
+                          std::uint8_t* pattern, double* output) {
     unit_ = &unit;
     prices_ = &prices;
+    running_pay_ = running_pay;
     const int periods = unit.periods;
     const auto add_run = [&](int start, int free_from, double cost) {
         if (live_ == count(runs_)) runs_.emplace_back();

@@ -18,8 +18,8 @@ public:
     explicit RampProgram(int periods);
 
     // Returns infinity if the unit has no legal pattern. Outputs are MW above the minimum.
-    double solve(const Unit& unit, const LocalPrices& prices, std::uint8_t* pattern,
-                 double* output);
+    double solve(const Unit& unit, const LocalPrices& prices, const double* running_pay,
+                 std::uint8_t* pattern, double* output);
 
 private:
     struct Run {
@@ -39,6 +39,7 @@ private:
 
     const Unit* unit_ = nullptr;
     const LocalPrices* prices_ = nullptr;
+    const double* running_pay_ = nullptr;
     IdleRuns idle_;
     std::vector<Run> runs_;  // the first `live_` are in use, oldest first
     int live_ = 0;

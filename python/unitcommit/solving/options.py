@@ -20,11 +20,12 @@ class IdeOptions:
     evolution: bool = True
     acceleration: bool = True
     migration: bool = True
+    proof: bool = True
 
     def __post_init__(self) -> None:
         if self.population is not None:
             vars(self)["population"] = values.whole(self.population, "population", 2, MOST_MEMBERS)
-        for field in ("seeding", "evolution", "acceleration", "migration"):
+        for field in ("seeding", "evolution", "acceleration", "migration", "proof"):
             vars(self)[field] = values.flag(getattr(self, field), field)
 
 

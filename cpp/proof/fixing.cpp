@@ -1,0 +1,41 @@
+#include "proof/fixing.hpp"
+
+namespace uc {
+
+Fixing::Fixing(const Model& model, const Relaxation& relaxation, double cutoff,
+               const Checkpoint& checkpoint)
+    : units(model.units) {
+    const LocalPrices prices(model, relaxation.solution().prices);
+    PriceResponse response(model.period_count());
+    for (int group = 0; group < count(model.groups); ++group) {
+        checkpoint();
+        Unit& unit = units[model.groups[group].front()];
+        const double* pay = relaxation.running_pay().of(group);
+        Plan best(unit);
+        Plan other(unit);
+        const double least = response.respond(unit, prices, best, pay);
+        std::vector<bool> open(unit.periods, cutoff == kInfinity);
+        unit.has_fixed_periods = true;
+        for (int t = 0; t < unit.periods; ++t) {
+            if (unit.status[t] != kFree || open[t]) continue;
+            unit.status[t] = best.pattern[t] != 0 ? kOff : kOn;
+            const double bound =
+                relaxation.bound() + response.respond(unit, prices, other, pay) - least;
+            if (bound >= cutoff) {
+                excluded = std::min(excluded, bound);
+                unit.status[t] = static_cast<std::int8_t>(best.pattern[t]);
+                continue;
+            }
+            unit.status[t] = kFree;
+            for (int at = t; at < unit.periods; ++at)
+                open[at] = open[at] || other.pattern[at] != best.pattern[at];
+        }
+        for (const int member : model.groups[group]) {
+            units[member].status = unit.status;
+            free_periods +=
+                static_cast<int>(std::count(unit.status.begin(), unit.status.end(), kFree));
+        }
+    }
+}
+
+}  // namespace uc

@@ -1,0 +1,78 @@
+#pragma once
+
+#include "dispatch/dispatcher.hpp"
+#include "proof/fixing.hpp"
+#include "proof/linear_relaxation.hpp"
+#include "search/monitor.hpp"
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+namespace uc {
+
+// Branch and cut over the unit-periods of a small case of any kind. It can be resumed, so that it
+// takes turns with the population, whose schedules prune it.
+class TreeSearch {
+public:
+    TreeSearch(const Model& model, Fixing fixing, Monitor& monitor);
+
+    // What no schedule needs to be looked for above.
+    static double cutoff(const Monitor& monitor);
+
+    // Goes on until its work in all reaches `budget`. Schedules go to the monitor.
+    void run(std::int64_t budget);
+    // No schedule costs less. Infinite if there is none.
+    double bound() const;
+    bool exhausted() const { return open_.empty(); }
+    std::int64_t work() const { return program_.work() + other_work_; }
+
+private:
+    struct Choice {
+        int column;
+        int unit;
+        int period;
+        std::array<double, 2>
+            gain{};  // the sums of past gains in the bound, for each unit of change
+        std::array<int, 2> trials{};
+    };
+    struct Node {
+        double bound;
+        std::vector<std::int8_t> status;  // by choice
+        int branched = -1;                // the choice, with its change and the parent's bound
+        double change = 0;
+        double parent_bound = 0;
+        int depth = 0;
+
+        bool operator<(const Node& other) const { return bound > other.bound; }
+    };
+
+    double cutoff() const { return cutoff(monitor_) / relaxation_.money(); }
+    void impose(const Node& node);
+    double relax(const Node& node);
+    bool process(Node& node);
+    void fix_by_reduced_cost(Node& node, double bound);
+    double dispatch_solution();
+    int choose(Node& node, double bound, std::array<double, 2>& bounds);
+    void learn(int choice, int side, double change, double gain);
+    void close(double bound) { closed_ = std::min(closed_, bound); }
+
+    const Model& model_;
+    Monitor& monitor_;
+    Dispatcher dispatcher_;
+    Schedule schedule_;
+    Dispatch dispatch_;
+    double dispatched_bound_ = -kInfinity;
+    bool has_dispatched_ = false;
+    Fixing fixing_;
+    GrowingProgram program_;
+    LinearRelaxation relaxation_;
+    std::vector<Choice> choices_;
+    Choice all_choices_{};
+    std::vector<Node> open_;      // a heap
+    double in_hand_ = kInfinity;  // the bound of the node being worked on
+    double closed_ = kInfinity;   // the least bound of those closed
+    std::int64_t other_work_ = 0;
+};
+
+}  // namespace uc

@@ -22,6 +22,7 @@ void relax(const Model& model, std::optional<Prices> start, Dispatcher& dispatch
         relaxation.start_from({*start, {}, {}});
     }
     relaxation.maximise([&] {
+        monitor.raise_bound(relaxation.bound());
         return monitor.refuted() || monitor.must_stop() ||
                monitor.share_of_time_used() > tunables::kBoundShare;
     });

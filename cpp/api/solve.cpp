@@ -172,6 +172,7 @@ private:
             outcome_.stop = Stop::kInfeasible;
         outcome_.generations = monitor_.generation();
         outcome_.history = monitor_.history();
+        outcome_.bound_history = monitor_.bound_history();
     }
 
     const Model& model_;

@@ -42,7 +42,7 @@ struct Outcome {
     int impossible_unit = -1;  // one whose own rules contradict each other
     Stop stop = Stop::kRunning;
     int generations = 0;
-    std::vector<std::pair<double, double>> history;
+    std::vector<std::pair<double, double>> history, bound_history;
 };
 
 Outcome solve(const Model& model, const Settings& settings);

@@ -112,6 +112,8 @@ py::dict write_outcome(const Model& model, Outcome outcome) {
     fields["generations"] = outcome.generations;
     for (auto& [seconds, cost] : outcome.history) cost *= scale.money;
     fields["history"] = outcome.history;
+    for (auto& [seconds, bound] : outcome.bound_history) bound *= scale.money;
+    fields["bound_history"] = outcome.bound_history;
     return fields;
 }
 

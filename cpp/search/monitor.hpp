@@ -65,7 +65,7 @@ public:
     // Whether that call would end it for want of progress.
     bool is_about_to_stall(int default_stall) const;
     void stop(Stop reason);
-    void raise_bound(double bound) { bound_ = std::max(bound_, bound); }
+    void raise_bound(double bound);
     // The model is proved infeasible, so only a short search for the least shortfall remains.
     void refute() { refuted_ = true; }
     bool refuted() const { return refuted_; }
@@ -86,6 +86,7 @@ public:
     double best_cost() const { return best_.score.feasible() ? best_.score.cost : kInfinity; }
     const Schedule& best() const { return best_; }
     const std::vector<std::pair<double, double>>& history() const { return history_; }
+    const std::vector<std::pair<double, double>>& bound_history() const { return bound_history_; }
 
 private:
     using Clock = std::chrono::steady_clock;
@@ -106,7 +107,7 @@ private:
     std::atomic<bool> has_feasible_{false};
     std::mutex mutex_;
     Schedule best_;
-    std::vector<std::pair<double, double>> history_;
+    std::vector<std::pair<double, double>> history_, bound_history_;
     double bound_ = -kInfinity;
     int generation_ = 0;
     int stalled_ = 0;

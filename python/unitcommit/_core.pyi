@@ -26,6 +26,7 @@ class Outcome(TypedDict):
     impossible_unit: int
     stop_reason: str
     generations: int
+    bound_history: list[tuple[float, float]]
     history: list[tuple[float, float]]
     # These come only with side rows, columns or lines.
     columns: NotRequired[Floats]

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 
 from unitcommit import errors
 from unitcommit.io.result_writer import write_result
+from unitcommit.model.facts import html_table
 from unitcommit.model.windows import UnitState
 from unitcommit.result_data import ResultData
 from unitcommit.views.tables import to_frames
-from unitcommit.views.text import summarise
+from unitcommit.views.text import facts, summarise
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,12 +33,15 @@ class Result(ResultData):
         write_result(self, path)
 
     def to_frames(self) -> dict[str, pd.DataFrame]:
-        """Labelled DataFrames, most with a row a period: commitment, power, system and so on."""
+        """Labelled DataFrames, most with a row a period: commitment, power, units and so on."""
         return to_frames(self)
 
     def summary(self) -> str:
         """The costs and an on/off chart, as text."""
         return summarise(self)
+
+    def _repr_html_(self) -> str:
+        return html_table(facts(self))
 
 
 class Interrupted(KeyboardInterrupt):

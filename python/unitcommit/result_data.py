@@ -76,6 +76,7 @@ class ResultData:
     bus_prices: Floats = _absent()
     hull_bus_prices: Floats | None = None
     binding_limits: tuple[BindingLimit, ...] = ()
+    bound_history: list[tuple[float, float]] = _absent([])
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Pickles of earlier releases lack the later fields."""

@@ -14,8 +14,9 @@ from unitcommit.errors import InputError
 from unitcommit.files import as_path, check_writable, write_bytes
 from unitcommit.io.tables.table_set import TableSet
 from unitcommit.io.template import write_template
+from unitcommit.model.facts import problem_facts
 from unitcommit.verify import audit_solution
-from unitcommit.views.text import aligned, describe, printable
+from unitcommit.views.text import aligned, printable
 
 MOST_LINES = 50
 
@@ -69,7 +70,7 @@ def _inspect(arguments: argparse.Namespace) -> int:
     if target is not None and not reader.tables:
         raise InputError("is for tables, and this case has none", "--write-map")
     _print_readings(reader.tables)
-    print(describe(problem), end="\n\n")
+    print(printable(aligned(problem_facts(problem))), end="\n\n")
     _print_some(
         [f"Warning: {text}" for text in suspect_data(problem)] or ["Nothing looks suspect."]
     )

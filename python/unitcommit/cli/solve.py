@@ -16,6 +16,7 @@ from unitcommit.cli.arguments import (
     search_settings,
 )
 from unitcommit.cli.case_arguments import add_case, check_outputs_are_new, read_case
+from unitcommit.cli.progress_line import ProgressLine
 from unitcommit.errors import InputError
 from unitcommit.io.result_writer import check_output, write_result
 from unitcommit.io.solution_json import load_solution
@@ -25,7 +26,6 @@ from unitcommit.solving.request import Progress
 from unitcommit.solving.rolling import solve_rolling
 from unitcommit.solving.single import solve
 
-REFRESH_SECONDS = 0.1
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -86,22 +86,7 @@ def _solve(problem: Problem, arguments: argparse.Namespace) -> Result:
         if stored.faults:
             raise InputError(str(stored.faults[0]), file=arguments.start)
         settings["start"] = np.asarray(stored.schedule.commitment)
-    try:
-        return solve(problem, callback=_ProgressLine() if watched else None, **settings)
-    finally:
-        if watched:
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
-
-
-class _ProgressLine:
-    def __init__(self) -> None:
-        self._next = 0.0
-
-    def __call__(self, progress: Progress) -> None:
-        if progress.seconds < self._next:
-            return
-        self._next = progress.seconds + REFRESH_SECONDS
-        cost = "none yet" if progress.total_cost is None else f"{progress.total_cost:,.2f}"
-        gap = "" if progress.gap is None else f"  gap {progress.gap:.4%}"
-        line = f"{progress.seconds:6.1f} s  generation {progress.generation}  best {cost}{gap}"
-        print(f"\r{line}\x1b[K", end="", file=sys.stderr, flush=True)
+    if arguments.quiet:
+        return solve(problem, **settings)
+    with ProgressLine() as progress:
+        return solve(problem, callback=progress, **settings)

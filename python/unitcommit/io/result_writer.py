@@ -7,7 +7,8 @@ from unitcommit.files import FilePath, as_path, check_writable, dump, write_byte
 from unitcommit.io import spreadsheets
 from unitcommit.io.solution_json import solution_document
 from unitcommit.result_data import ResultData
-from unitcommit.views import report, tables
+from unitcommit.report import page
+from unitcommit.views import tables
 
 
 def ending(path: FilePath) -> str:
@@ -21,7 +22,7 @@ def check_output(path: FilePath, kind: str | None = None) -> None:
     if kind == "xlsx":
         import_extra("openpyxl", "tables")
     elif kind in ("html", "htm"):
-        import_extra("matplotlib", "plot")
+        page.check_can_draw()
 
 
 def write_result(result: ResultData, path: FilePath, kind: str | None = None) -> None:
@@ -32,7 +33,7 @@ def write_result(result: ResultData, path: FilePath, kind: str | None = None) ->
         elif kind == "xlsx":
             data = spreadsheets.workbook(tables.sheets(result))
         elif kind in ("html", "htm"):
-            data = report.render(result).encode(errors="replace")
+            data = page.render(result).encode(errors="replace")
         else:
             data = dump(solution_document(result))
     write_bytes(path, data)

@@ -32,8 +32,6 @@ def delimited(rows: Rows, delimiter: str = ",") -> bytes:
 def workbook(sheets: Mapping[str, Rows]) -> bytes:
     book = import_extra("openpyxl", "tables").Workbook(write_only=True)
     cell_type = import_extra("openpyxl.cell", "tables").WriteOnlyCell
-    if any(len(rows[0]) > MOST_COLUMNS for rows in sheets.values()):
-        raise InputError(f"a worksheet holds {MOST_COLUMNS:,} columns at most; write CSV or JSON")
 
     def as_text(sheet: Any, text: str) -> Any:
         cell = cell_type(sheet, _NOT_XML.sub("\ufffd", text.encode(errors="replace").decode()))
@@ -45,7 +43,8 @@ def workbook(sheets: Mapping[str, Rows]) -> bytes:
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "B2"
         sheet.column_dimensions["A"].width = 22
-        for row in rows:
+        # A table too wide for a worksheet lies on its side.
+        for row in rows if len(rows[0]) <= MOST_COLUMNS else zip(*rows, strict=True):
             sheet.append([as_text(sheet, cell) if isinstance(cell, str) else cell for cell in row])
     buffer = io.BytesIO()
     book.save(buffer)

@@ -9,8 +9,8 @@ STORAGE = "storage"
 # The first that fits counts, so pumped hydro is storage, and biogas is not gas.
 _WORDS = {
     STORAGE: "storage battery batteries bess bats bevs hphs phs pumped",
-    "wind": "wind onwind offwind windfarm windpower wton wtof win",
-    "solar": "solar pv rtpv solarpv photovoltaic phot sun csp scsp",
+    "wind": "wind onwind offwind windfarm windpower landbasedwind offshorewind wton wtof win",
+    "solar": "solar pv rtpv solarpv utilitypv photovoltaic phot sun csp scsp",
     "hydro": "hydro hydroelectric hydropower hydraulic ror hror hdam wat water river reservoir",
     "nuclear": "nuclear nuc uranium",
     "geothermal": "geothermal geo",

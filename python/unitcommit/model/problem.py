@@ -13,6 +13,7 @@ from unitcommit.errors import InputError, shown
 from unitcommit.files import dump, write_bytes
 from unitcommit.model import labels, limits, values, windows
 from unitcommit.model.case_format import case_document
+from unitcommit.model.facts import html_table, problem_facts
 from unitcommit.model.fleet import Fleet
 from unitcommit.model.hints import suggestion
 from unitcommit.model.items import sliced
@@ -143,6 +144,9 @@ class Problem(ProblemData):
             )
         else:
             vars(self).update(vars(self.replace(**{field: value})))
+
+    def _repr_html_(self) -> str:
+        return html_table(problem_facts(self))
 
     def __repr__(self) -> str:
         name = f" {self.name!r}" if self.name else ""

@@ -88,6 +88,7 @@ def finish(
         **{field: getattr(audit, field) for field in findings},
         **_prices(packed, outcome, audit, feasible),
         history=history,
+        bound_history=[] if bound is None else _bound_history(outcome["bound_history"], bound, began),
         violations=tuple(audit.violations),
         reasons=reasons,
         notes=notes + (_cycling_notes(problem, schedule) if feasible else ()),
@@ -179,6 +180,11 @@ def _history(
     noise = 1e-7 * abs(cost)
     dearer = [entry for entry in found if entry[1] > cost + noise]
     return [*dearer, (found[len(dearer)][0] if len(dearer) < len(found) else now, cost)]
+
+
+def _bound_history(found: list[tuple[float, float]], bound: float, began: float) -> list[tuple[float, float]]:
+    lower = [entry for entry in found if entry[1] < bound - 1e-7 * abs(bound)]
+    return [*lower, (found[len(lower)][0] if len(lower) < len(found) else time.perf_counter() - began, bound)]
 
 
 def _method_notes(method: str, outcome: Outcome) -> tuple[str, ...]:

@@ -1,1 +1,1 @@
-"""Results as text, tables, pictures and pages."""
+"""Results as text, tables and the data of charts."""

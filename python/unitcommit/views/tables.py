@@ -1,46 +1,93 @@
-"""A result as tables, a row a period."""
+"""A result as tables."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from unitcommit.errors import import_extra
-from unitcommit.result_data import ResultData
+from unitcommit.model.values import Floats
+from unitcommit.result_data import BindingLimit, ResultData
+from unitcommit.views.settlement import unit_table
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Columns = dict[str, list[Any]]
+Rows = list[list[Any]]
+
+# In one flat table, each heading of these says which it came from.
+_ENDINGS = {
+    "charge": "charge",
+    "discharge": "discharge",
+    "energy": "MWh",
+    "product_price_per_mwh": "price per MW and hour",
+    "product_shortfall": "shortfall",
+    "link_flows": "link flow",
+    "line_flows": "flow",
+    "bus_price_per_mwh": "price per MWh",
+}
+_PRICES = ("price", "reserve_price", "hull_price")
 
 
 def period_labels(result: ResultData) -> tuple[str, list[Any]]:
     stamps = result.problem.timestamps
-    return (
-        ("time", list(stamps)) if stamps else ("period", list(range(1, result.problem.periods + 1)))
+    return ("time", list(stamps)) if stamps else ("period", list(range(1, result.problem.periods + 1)))
+
+
+def _named(items: Iterable[Any], rows: Any) -> Columns:
+    return dict(zip((getattr(item, "name", item) for item in items), rows.tolist(), strict=False))
+
+
+def _listed(series: Mapping[str, Floats | None], factor: float = 1.0) -> Columns:
+    return {name: (factor * own).tolist() for name, own in series.items() if own is not None}
+
+
+def series_tables(result: ResultData) -> dict[str, Columns]:
+    """Those with a row a period."""
+    problem, per_hour = result.problem, 1 / result.problem.step_hours
+    prices = dict(zip(_PRICES, (result.prices, result.reserve_prices, result.hull_prices), strict=True))
+    system = _listed(
+        {"demand": problem.demand, "reserve_required": problem.reserve, "reserve_held": result.reserve}
+        | prices
+        | {"shed": result.shed, "surplus": result.surplus, "reserve_shortfall": result.reserve_shortfall}
     )
-
-
-def tables(result: ResultData) -> dict[str, Columns]:
-    problem = result.problem
-    units = [unit.name for unit in problem.units]
-    plants = [plant.name for plant in problem.renewables]
-    system = {
-        "demand": problem.demand,
-        "reserve_required": problem.reserve,
-        "reserve_held": result.reserve,
-        "price": result.prices,
-        "reserve_price": result.reserve_prices,
-        "hull_price": result.hull_prices,
-        "shed": result.shed,
-        "surplus": result.surplus,
-        "reserve_shortfall": result.reserve_shortfall,
+    awards = {f"{product}: {giver}": mw for product, own in result.reserve_awards.items() for giver, mw in own.items()}
+    further = {
+        **{field: _named(problem.storage, getattr(result, field)) for field in ("charge", "discharge", "energy")},
+        "reserve_awards": _listed(awards),
+        "product_price_per_mwh": _listed(result.product_prices, per_hour),
+        "product_shortfall": _listed(result.product_shortfall),
+        "link_flows": _named(problem.links, result.link_flows),
+        "line_flows": _named(problem.lines, result.line_flows),
+        "bus_price_per_mwh": _named(problem.buses, result.bus_prices * per_hour),
+        "bus_shed": {bus: mw for bus, mw in _named(problem.buses, result.bus_shed).items() if any(mw)},
     }
     return {
-        "commitment": dict(zip(units, result.commitment.tolist(), strict=True)),
-        "power": dict(zip(units, result.power.tolist(), strict=True)),
-        "renewable_power": dict(zip(plants, result.renewable_power.tolist(), strict=True)),
-        "system": {name: series.tolist() for name, series in system.items() if series is not None},
+        "commitment": _named(problem.units, result.commitment),
+        "power": _named(problem.units, result.power),
+        "renewable_power": _named(problem.renewables, result.renewable_power),
+        "system": system | _listed({f"{name}_per_mwh": own for name, own in prices.items()}, per_hour),
+        **{title: columns for title, columns in further.items() if columns},
     }
+
+
+def item_tables(result: ResultData) -> dict[str, Columns]:
+    """Those with a row a unit, a budget or a binding limit. The first column names it."""
+    problem = result.problem
+    tables = {"units": {"unit": [unit.name for unit in problem.units], **unit_table(result)}}
+    if result.budget_used:
+        tables["budgets"] = {
+            "budget": [budget.name for budget in problem.budgets],
+            **{field: [getattr(budget, field) for budget in problem.budgets] for field in ("minimum", "maximum")},
+            "used": [result.budget_used[budget.name] for budget in problem.budgets],
+            "price": [result.budget_prices.get(budget.name) for budget in problem.budgets],
+        }
+    if result.binding_limits:
+        limits = dict(zip(BindingLimit._fields, map(list, zip(*result.binding_limits, strict=True)), strict=True))
+        limits["price_per_mwh"] = [price / problem.step_hours for price in limits.pop("price")]
+        tables["binding_limits"] = limits
+    return tables
 
 
 def to_frames(result: ResultData) -> dict[str, pd.DataFrame]:
@@ -52,36 +99,38 @@ def to_frames(result: ResultData) -> dict[str, pd.DataFrame]:
             index = pandas.to_datetime(index, format="ISO8601")
         except ValueError:
             index = pandas.Index(labels, name=name)  # other spellings stay as they were given
-    return {
-        title: pandas.DataFrame(columns, index=index) for title, columns in tables(result).items()
-    }
+    frames = {title: pandas.DataFrame(columns, index=index) for title, columns in series_tables(result).items()}
+    return frames | {title: pandas.DataFrame(own).set_index(next(iter(own))) for title, own in item_tables(result).items()}
 
 
-def _rows(result: ResultData, columns: list[tuple[str, list[Any]]]) -> list[list[Any]]:
-    labelled = [period_labels(result), *columns]
-    return [
-        [name for name, _ in labelled],
-        *map(list, zip(*(cells for _, cells in labelled), strict=True)),
-    ]
+def _tidy(cell: Any) -> Any:
+    """Without the last digits, which are only rounding."""
+    return float(f"{round(cell, 9):.11g}") + 0 if type(cell) is float else cell
 
 
-def flat_rows(result: ResultData) -> list[list[Any]]:
-    """One table: the system's series, each plant's MW, then each unit's status."""
-    parts = tables(result)
+def _rows(columns: Iterable[tuple[str, list[Any]]]) -> Rows:
+    names, cells = zip(*columns, strict=True)
+    return [list(names), *([_tidy(cell) for cell in row] for row in zip(*cells, strict=True))]
+
+
+def flat_rows(result: ResultData) -> Rows:
+    """One table: the system's series, each plant's MW, each unit's status, then all else."""
+    parts = series_tables(result)
+    per_mwh = {name: parts["system"].pop(name) for name in list(parts["system"]) if name.endswith("_per_mwh")}
     return _rows(
-        result,
         [
-            *parts["system"].items(),
-            *parts["power"].items(),
-            *parts["renewable_power"].items(),
+            period_labels(result),
+            *(column for title in ("system", "power", "renewable_power") for column in parts[title].items()),
             *((f"{name} (on)", cells) for name, cells in parts["commitment"].items()),
             ("status", [result.status] * result.problem.periods),
-        ],
+            *per_mwh.items(),
+            *((f"{name} ({ending})", cells) for title, ending in _ENDINGS.items() for name, cells in parts.get(title, {}).items()),
+        ]
     )
 
 
-def sheets(result: ResultData) -> dict[str, list[list[Any]]]:
-    summary: list[list[Any]] = [
+def sheets(result: ResultData) -> dict[str, Rows]:
+    summary: Rows = [
         ["case", result.problem.name],
         ["status", result.status],
         ["total_cost", result.total_cost if result.feasible else None],
@@ -91,9 +140,9 @@ def sheets(result: ResultData) -> dict[str, list[list[Any]]]:
         *(["note", note] for note in result.notes),
         *(["reason", reason] for reason in result.reasons),
     ]
-    filled = {
-        title: _rows(result, list(columns.items()))
-        for title, columns in tables(result).items()
-        if columns
+    labels = period_labels(result)
+    return {
+        "summary": summary,
+        **{title: _rows([labels, *own.items()]) for title, own in series_tables(result).items() if own},
+        **{title: _rows(own.items()) for title, own in item_tables(result).items()},
     }
-    return {"summary": summary, **filled}

@@ -1,18 +1,21 @@
-"""Problems and results as text."""
+"""Results as text."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from unitcommit.checking.columns import Columns
-from unitcommit.model.problem import Problem
-from unitcommit.model.problem_data import fleet_of, renewable_series
+from unitcommit.model.facts import Fact, counted, size
 from unitcommit.result_data import ResultData
+from unitcommit.views.switching import Switching
 
-CHART_ROWS = 40
+CHART_ROWS = 30
 CHART_COLUMNS = 72
+MOST_ITEMS = 5
+LINE_WIDTH = 100
+NOISE_MW = 1e-3
 
 _STOPS = {
     "stall": "no further progress",
@@ -34,16 +37,23 @@ _STATUSES = {
 
 def printable(text: str) -> str:
     """Names come from users' files, and must not steer the terminal."""
-    return "".join(
-        char if char.isprintable() or char == "\n" else ascii(char)[1:-1] for char in text
-    )
+    return "".join(char if char.isprintable() or char == "\n" else ascii(char)[1:-1] for char in text)
 
 
 def verdict(result: ResultData) -> str:
     return f"{len(result.violations)} violations" if result.violations else "passed, no violations"
 
 
-def facts(result: ResultData) -> list[tuple[str, str]]:
+def quality(result: ResultData) -> str:
+    if result.status == "optimal":
+        return "No schedule is cheaper: this is proved."
+    if result.lower_bound is None or result.gap is None:
+        return "It keeps every rule. How near it is to the cheapest is not proved."
+    saving = result.total_cost - result.lower_bound
+    return f"No schedule can be more than {saving:,.2f} ({100 * result.gap:.2g}%) cheaper: this is proved."
+
+
+def facts(result: ResultData) -> list[Fact]:
     problem = result.problem
     rows = [
         ("Case", f"{problem.name or 'unnamed'}: {size(problem)}"),
@@ -51,51 +61,39 @@ def facts(result: ResultData) -> list[tuple[str, str]]:
     ]
     if result.feasible:
         rows.append(("Total cost", f"{result.total_cost:,.2f}"))
-        rows += [
-            (f"  {part.replace('_', ' ')}", f"{cost:,.2f}")
-            for part, cost in result.costs.items()
-            if cost
-        ]
-    if result.feasible and result.lower_bound is not None:
-        rows.append(("Lower bound", f"{result.lower_bound:,.2f} (gap {result.gap:.4%})"))
-    for label, series in (("Load shed", result.shed), ("Reserve short", result.reserve_shortfall)):
-        if result.feasible and series.max() > 1e-3:
-            rows.append(
-                (
-                    label,
-                    (
-                        f"{series.sum() * problem.step_hours:,.1f} MWh in "
-                        f"{(series > 1e-3).sum()} periods"
-                    ),
-                )
-            )
-    stop = _STOPS[result.stop_reason]
-    rows += [
-        ("Check", verdict(result)),
-        (
-            "Search",
-            (
-                f"{result.method}, seed {result.seed}, {result.generations} "
-                f"generations, {result.seconds:.3f} s"
-            ),
-        ),
-        ("Stopped", stop),
+        rows += [(f"  {part.replace('_', ' ')}", f"{cost:,.2f}") for part, cost in result.costs.items() if abs(cost) >= 0.005]
+        if result.lower_bound is not None:
+            rows.append(("Lower bound", f"{result.lower_bound:,.2f} (gap {result.gap:.4%})"))
+        rows += [("Quality", quality(result)), *_findings(result)]
+    search = f"{result.method}, seed {result.seed}, {counted(result.generations, 'generation')}, {result.seconds:.3f} s"
+    rows += [("Check", verdict(result)), ("Search", search), ("Stopped", _STOPS[result.stop_reason])]
+    return rows + [("Note", note) for note in result.notes] + [("Reason", reason) for reason in result.reasons]
+
+
+def _findings(result: ResultData) -> Iterator[Fact]:
+    problem, hours = result.problem, result.problem.step_hours
+    shortfalls = [
+        ("Load shed", "", result.shed),
+        ("Reserve short", "", result.reserve_shortfall),
+        *(("Reserve short", f"{name}: ", mw) for name, mw in result.product_shortfall.items()),
+        *([("Overload", "", result.line_overload.sum(axis=0))] if problem.lines else []),
     ]
-    return (
-        rows
-        + [("Note", note) for note in result.notes]
-        + [("Reason", reason) for reason in result.reasons]
-    )
+    for label, name, series in shortfalls:
+        if periods := int((series > NOISE_MW).sum()):
+            yield label, f"{name}{series.sum() * hours:,.1f} MWh in {counted(periods, 'period')}"
+    if problem.storage:
+        yield "Storage", f"took {result.charge.sum() * hours:,.1f} MWh and gave back {result.discharge.sum() * hours:,.1f}"
+    for name, used in list(result.budget_used.items())[:MOST_ITEMS]:
+        price = result.budget_prices.get(name, 0.0)
+        yield "Budget", f"{name}: {used:,.1f} used" + (f"; one more would save {price:,.2f}" if abs(price) >= 0.005 else "")
+    if problem.buses:
+        yield "Bus prices", f"{result.bus_prices.min() / hours + 0:,.2f} to {result.bus_prices.max() / hours:,.2f} per MWh"
+    if lines := list(dict.fromkeys(limit.line for limit in result.binding_limits)):
+        rest = f" and {len(lines) - MOST_ITEMS} more" if lines[MOST_ITEMS:] else ""
+        yield "Full lines", ", ".join(lines[:MOST_ITEMS]) + rest
 
 
-def size(problem: Problem) -> str:
-    plants = f", {len(problem.renewables)} renewables" if problem.renewables else ""
-    return (
-        f"{len(problem.units)} units{plants}, {problem.periods} periods of {problem.step_hours:g} h"
-    )
-
-
-def aligned(rows: Iterable[tuple[str, str]]) -> str:
+def aligned(rows: Iterable[Fact]) -> str:
     listed = list(rows)
     width = max(len(label) for label, _ in listed) + 2
     return "\n".join(label.ljust(width) + text for label, text in listed)
@@ -109,82 +107,20 @@ def columns(rows: Sequence[Sequence[str]]) -> str:
 
 
 def on_off_chart(result: ResultData) -> str:
-    """Units with the same row share a line."""
     periods = result.problem.periods
     stride = -(-periods // CHART_COLUMNS)
     starts = np.arange(0, periods, stride)
-    shares = np.add.reduceat(result.commitment.astype(float), starts, axis=1) / np.diff(
-        [*starts, periods]
-    )
-    lines: dict[object, tuple[str, list[str]]] = {}
-    for index, (unit, row) in enumerate(zip(result.problem.units, shares, strict=True)):
-        marks = "".join("#" if share == 1 else "+" if share else "." for share in row)
-        lines.setdefault(index if len(shares) <= CHART_ROWS else marks, (marks, []))[1].append(
-            unit.name
-        )
-    ordered = list(lines.values())
-    if len(shares) > CHART_ROWS:
-        ordered.sort(key=lambda line: line[0].count("."))
-    scale = "".join(f"{start + 1:<6}" for start in starts[::6]).rstrip()
-    rows = [("period", scale)] + [
-        (
-            names[0][:24].replace("\n", " ") + (f" +{len(names) - 1}" if len(names) > 1 else ""),
-            marks,
-        )
-        for marks, names in ordered[:CHART_ROWS]
-    ]
-    legend = "# on   . off" + (
-        f"   + on for part of the {stride} periods of a column" if stride > 1 else ""
-    )
-    if hidden := sum(len(names) for _, names in ordered[CHART_ROWS:]):
-        legend += f"   ({hidden} more units are not shown)"
-    return f"{aligned(rows)}\n{legend}"
+    switching = Switching(result, CHART_ROWS)
+    rows = [("period", "".join(f"{start + 1:<6}" for start in starts[::6]).rstrip())]
+    for label, units in zip(switching.labels, switching.groups, strict=True):
+        shares = np.add.reduceat(result.commitment[units[0]].astype(float), starts) / np.diff([*starts, periods])
+        rows.append((label, "".join("#" if share == 1 else "+" if share else "." for share in shares)))
+    legend = "# on   . off" + (f"   + on for part of the {stride} periods of a column" if stride > 1 else "")
+    chart = [aligned(rows), legend] if switching.groups else []
+    return "\n".join([*chart, *textwrap.wrap(switching.caption, LINE_WIDTH - 1)])
 
 
 def summarise(result: ResultData) -> str:
     title = "" if result.feasible else "The schedule with the least shortfall:\n"
-    chart = (
-        f"\n\n{title}{on_off_chart(result)}" if result.feasible or result.commitment.any() else ""
-    )
+    chart = f"\n\n{title}{on_off_chart(result)}" if result.feasible or result.commitment.any() else ""
     return printable(aligned(facts(result)) + chart)
-
-
-def describe(problem: Problem) -> str:
-    data = fleet_of(problem).prepared(Columns)
-    capacity = data.p_max.sum(axis=0).max()
-    units = problem.units
-    counts = {
-        "with ramps": sum((unit.ramp_up, unit.ramp_down) != (None, None) for unit in units),
-        "piecewise": len(data.piecewise),
-        "must run": sum(unit.must_run for unit in units),
-        "initially on": int(data.initially_on.sum()),
-        "without reserve": int((~data.gives_reserve).sum()),
-    }
-    rows = [
-        ("Case", f"{problem.name or 'unnamed'}: {size(problem)}"),
-        ("Demand", f"{problem.demand.min():,.6g} to {problem.demand.max():,.6g} MW"),
-        ("Reserve", f"{problem.reserve.min():,.6g} to {problem.reserve.max():,.6g} MW"),
-        (
-            "Capacity",
-            (
-                f"{capacity:,.6g} MW, in units of {data.p_max.min():,.6g} "
-                f"to {data.p_max.max():,.6g} MW"
-            ),
-        ),
-        (
-            "Units",
-            ", ".join(f"{count} {label}" for label, count in counts.items() if count)
-            or "all initially off",
-        ),
-    ]
-    if problem.renewables:
-        rows.append(
-            ("Renewables", f"up to {renewable_series(problem, 'p_max').sum(axis=0).max():,.6g} MW")
-        )
-    if problem.timestamps:
-        rows.append(("Time", f"{problem.timestamps[0]} to {problem.timestamps[-1]}"))
-    options = ("losses", "allow_surplus", "crew_limits", "shed_price", "shortfall_price")
-    rows += [
-        (option, str(getattr(problem, option))) for option in options if getattr(problem, option)
-    ]
-    return printable(aligned(rows + [("Note", note) for note in problem.notes]))

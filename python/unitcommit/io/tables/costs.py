@@ -131,6 +131,9 @@ class Costs:
         if price is None:
             if not needed or not plant.burns_fuel:
                 return 0.0
+            if self._table.layout is not None and "fuel" in self._table.columns and "fuel" not in record:
+                self.assume("plants that name no fuel pay for none", plant)
+                return 0.0
             name = f"fuel {shown(record['fuel'])}" if "fuel" in record else "its fuel"
             raise InputError(
                 f"{name} has no price; give a fuel_price column, a table of fuels (--fuels), "

@@ -36,17 +36,9 @@ def claim_zones(table: Table, places: Collection[str]) -> None:
     """With no column of total demand, finds those of its zones. `places` are known buses and areas."""
     if "demand" in table.columns:
         return
-    keys = {key(place) for place in places}
     unknown = table.unknown
-    zones = [
-        heading
-        for heading in unknown
-        if key(zone := _zone_of(heading)) in keys
-        or (
-            (zone != heading.stem or _ZONE.fullmatch(key(zone)))
-            and not _NOT_LOADS.search(key(zone))
-        )
-    ]
+    keys = {key(place) for place in places}
+    zones = [own for own in unknown if _zone_of(own) != own.stem and not _NOT_LOADS.search(key(own.stem))]
     if table.headless and len(unknown) > 1:
         raise InputError(
             f"has no header and {len(unknown)} columns of values; add headings, or map {shown(unknown[0].text)} "
@@ -58,7 +50,7 @@ def claim_zones(table: Table, places: Collection[str]) -> None:
         numeric = [
             own for own in unknown if own.position < len(first) and is_number(first[own.position])
         ]
-        zones = [heading for heading in numeric if not _NOT_LOADS.search(key(heading.stem))]
+        zones = [own for own in numeric if key(own.stem) in keys or not _NOT_LOADS.search(key(own.stem))]
         if table.headless and zones:
             table.warn("has no header; its values are taken as demand in MW")
         elif len(zones) == 1:

@@ -67,9 +67,9 @@ class Timeline:
         columns = self._table.columns
         present = [columns[column] for column in _WITHIN_A_DAY if column in columns]
         dates = self._date_texts()
-        if not present:
+        if not present or (dates is not None and ":" in dates[-1] and len(set(dates)) == len(dates) > 1):
             if dates is not None:
-                self._read_alone(dates, columns.get("date") or columns["day"])
+                self._read_alone(self._texts(columns["date"]) if "date" in columns else dates, columns.get("date") or columns["day"])
             return
         heading = present[0]
         texts = self._texts(heading)
@@ -202,6 +202,10 @@ class Timeline:
             for date, number in zip(dates, numbers, strict=True)
         ]
         gap = max(_usual_gap(numbers)[1] or 1.0, 0) or 1.0
+        if days[0] != days[-1] and all(later > earlier for earlier, later in pairwise(numbers)):
+            # They count on through the days.
+            firsts = dict(zip(days[::-1], numbers[::-1], strict=True))
+            numbers = [number - firsts[day] + gap for day, number in zip(days, numbers, strict=True)]
         first = gap if min(numbers) > 0 else 0.0
         lasts = dict(zip(days, numbers, strict=True))
         if heading.column != "minute" and _are_clock_digits(numbers):

@@ -1,0 +1,63 @@
+"use strict";
+
+// The library and the figures are gzipped, which keeps the page at a few megabytes.
+async function unpack(id) {
+  const bytes = Uint8Array.from(atob(document.getElementById(id).textContent), (c) => c.charCodeAt(0));
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).text();
+}
+
+function sortBy(heading) {
+  const body = heading.closest("table").tBodies[0];
+  const isText = heading.classList.contains("text");
+  const order = heading.getAttribute("aria-sort");
+  const rising = order ? order === "descending" : isText;
+  for (const other of heading.parentNode.cells) other.removeAttribute("aria-sort");
+  heading.setAttribute("aria-sort", rising ? "ascending" : "descending");
+  const text = (row) => row.cells[heading.cellIndex].textContent;
+  const number = (row) => Number(text(row).replaceAll(",", ""));
+  const collator = new Intl.Collator(undefined, { numeric: true });
+  const compare = (a, b) => (isText ? collator.compare(text(a), text(b)) : number(a) - number(b));
+  body.append(...[...body.rows].sort((a, b) => (rising ? compare(a, b) : compare(b, a))));
+}
+
+function zoomTogether(charts) {
+  let following = false;
+  for (const chart of charts) {
+    chart.on("plotly_relayout", async (change) => {
+      if (following || !Object.keys(change).some((key) => key.startsWith("xaxis."))) return;
+      following = true;
+      const update = change["xaxis.autorange"]
+        ? { "xaxis.autorange": true }
+        : { "xaxis.range": [...chart.layout.xaxis.range] };
+      await Promise.all(charts.filter((other) => other !== chart).map((other) => Plotly.relayout(other, update)));
+      following = false;
+    });
+  }
+}
+
+async function draw() {
+  const library = document.createElement("script");
+  library.textContent = await unpack("library");
+  document.head.append(library);
+  const figures = JSON.parse(await unpack("figures"));
+  const places = document.querySelectorAll(".chart");
+  const config = {
+    responsive: true,
+    displaylogo: false,
+    modeBarButtons: [["zoom2d", "pan2d", "autoScale2d"]],
+    doubleClick: "autosize",
+  };
+  for (const [index, { data, layout }] of figures.entries()) {
+    layout.margin = { l: 150, r: 220, t: 25, b: 45 };
+    layout.font = { family: "system-ui, sans-serif", size: 11 };
+    layout.hoverlabel = { namelength: -1 };
+    await Plotly.newPlot(places[index], data, layout, config);
+  }
+  zoomTogether([...places].filter((_, index) => figures[index].periods));
+  document.body.dataset.drawn = figures.length;
+}
+
+for (const heading of document.querySelectorAll(".sortable th")) {
+  heading.addEventListener("click", () => sortBy(heading));
+}
+if (document.getElementById("library")) draw();

@@ -1,0 +1,46 @@
+"""What a picture shows, apart from the library that draws it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from unitcommit.model.values import Floats
+
+# Told apart with the common kinds of colour blindness.
+COLOURS = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#7f6a00", "#555555")
+INK = "#111111"
+
+
+@dataclass
+class Trace:
+    """A line, or with a `base`, an area that is `values` high."""
+
+    label: str
+    values: Floats
+    colour: str
+    base: Floats | None = None
+    style: Literal["solid", "dashed", "dotted", "hatched"] = "solid"
+    seconds: Floats | None = None  # if not one value a period
+
+
+@dataclass
+class Chart:
+    title: str
+    measure: str
+    traces: list[Trace] = field(default_factory=list)
+    caption: str = ""
+    limits: tuple[float, float] | None = None
+
+    @property
+    def is_timed(self) -> bool:
+        return self.title == "Convergence"
+
+
+@dataclass
+class Heatmap:
+    title: str
+    measure: str
+    labels: list[str]
+    values: Floats  # rows by periods, from 0 to 100; NaN is left blank
+    caption: str = ""

@@ -18,12 +18,12 @@ from tests.support.random_systems import ordinary_problem, random_system
 from tests.support.transforms import TRANSFORMS
 
 TINY = ((1, 1), (2, 5), (3, 4), (4, 3), (5, 2), (3, 3), (2, 3))
-TOO_LARGE_TO_ENUMERATE = ((3, 14), (4, 13))
+TOO_LARGE_TO_ENUMERATE = ((2, 13), (3, 13), (3, 14), (4, 13))
 
 
 def draw_problem(seed):
     draw = random.Random(f"campaign {seed}")
-    shape = draw.choice(TOO_LARGE_TO_ENUMERATE if seed % 10 == 0 else TINY)
+    shape = draw.choice(TOO_LARGE_TO_ENUMERATE if seed % 7 == 0 else TINY)
     kind = draw.random()
     if kind < 0.45:
         return random_problem(seed, *shape, ramps=draw.random() < 0.75, extras=draw.random() < 0.5)
@@ -56,13 +56,17 @@ def run_seed(seed):
             result = uc.solve(changed, seed=seed, threads=1, generations=2)
             slack = 2e-6 * factor * (100 + (abs(high + offset) if high < math.inf else 0))
             claims = false_claims(result, factor * low + offset, factor * high + offset, slack)
+            if claims == ["feasible"]:
+                # It may need the 1e-6 MW that the solver allows itself, and HiGHS was not given.
+                least = highs_bracket(problem, slack=1e-6)[0]
+                claims *= result.total_cost < factor * least + offset - slack
             faults += [
                 f"seed {seed}, {transform.__name__}: a false claim of {claim}" for claim in claims
             ]
             tally[
                 f"{result.status}, where HiGHS finds {'a schedule' if high < math.inf else 'none'}"
             ] += 1
-            tally["too large to enumerate, and feasible"] += seed % 10 == 0 and high < math.inf
+            tally["too large to enumerate, and feasible"] += seed % 7 == 0 and high < math.inf
     return tally, faults
 
 

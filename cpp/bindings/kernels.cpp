@@ -3,6 +3,8 @@
 #include "bindings/arrays.hpp"
 #include "bound/relaxation.hpp"
 #include "paper/genome.hpp"
+#include "paper/literal.hpp"
+#include "search/move_cache.hpp"
 
 namespace uc::bindings {
 namespace {
@@ -28,11 +30,70 @@ py::tuple respond(const Case& data, const std::vector<double>& energy,
                           to_array(plan.supply, model.scale.power));
 }
 
-double lower_bound(const Case& data) {
+double lower_bound(const Case& data, bool with_cuts) {
     const Model model(data);
     Relaxation relaxation(model, 1);
     relaxation.maximise([] { return false; });
+    if (with_cuts) relaxation.tighten(kInfinity, 0, [] { return false; });
     return relaxation.bound() * model.scale.money;
+}
+
+// Items are (weight, most, value). Returns the coefficients and the right-hand side, or None.
+py::object knapsack_cut(const std::vector<std::tuple<double, int, double>>& given, double need) {
+    std::vector<KnapsackSeparator::Item> items;
+    items.reserve(given.size());
+    for (const auto& [weight, most, value] : given) items.push_back({weight, most, value, 0});
+    KnapsackSeparator::Cut cut;
+    if (!KnapsackSeparator().separate(items, need, 1e-4, cut)) return py::none();
+    return py::make_tuple(cut.coefficients, cut.low);
+}
+
+// Every move that the cache holds for a legal commitment: its unit, the periods that it flips, and
+// the changes in switching cost and in all cost that the search would see.
+std::vector<std::tuple<int, Mask, double, double>> list_moves(const Case& data, const Array<std::uint8_t>& on) {
+    const Model model(data);
+    Schedule schedule(model);
+    require(on.ndim() == 2 && on.shape(0) == model.unit_count() && on.shape(1) == model.period_count() && !model.coupled &&
+                model.period_count() <= CostEvaluator::kLongestFrame,
+            "a short commitment, of periods that are not coupled");
+    schedule.on = to_matrix(on);
+    Monitor monitor(model, {});
+    Relaxation relaxation(model, 1);
+    relaxation.maximise([] { return true; });
+    const ReducedCosts reduced(model, relaxation.solution(), monitor, 1);
+    CostEvaluator evaluator(model, reduced.relaxed);
+    evaluator.load(schedule, {0, model.period_count()}, false);
+    MoveCache cache(model, reduced, evaluator);
+    std::vector<std::tuple<int, Mask, double, double>> moves;
+    for (int unit = 0; unit < model.unit_count(); ++unit) {
+        const MoveCache::Neighbourhood own = cache.neighbourhood(cache.find(unit, MoveCache::grade(model.cost_ceiling)));
+        for (int number = own.first_move; number < own.end_move; ++number) {
+            const Move& move = cache.move(number);
+            evaluator.set_pattern(unit, evaluator.on(unit) ^ move.flips);
+            const Score change = evaluator.change();
+            moves.emplace_back(unit, move.flips, move.switching * model.scale.money,
+                               change.feasible() ? change.cost * model.scale.money : kInfinity);
+            evaluator.roll_back();
+        }
+    }
+    return moves;
+}
+
+// Generations by members: the penalised costs under the paper's mutation, crossover and selection.
+Matrix<double> member_costs(const Case& data, int generations) {
+    const Model model(data);
+    Monitor monitor(model, {});
+    LiteralOperators operators(model, {}, monitor, 1, 1);
+    Matrix<double> costs(generations, operators.population());
+    for (int member = 0; member < operators.population(); ++member) operators.initialise(member, 0);
+    for (int generation = 0; generation < generations; ++generation) {
+        monitor.next_generation(-1);
+        operators.begin_generation();
+        for (int member = 0; member < operators.population(); ++member) operators.breed(member, 0);
+        operators.select();
+        for (int member = 0; member < operators.population(); ++member) costs[generation][member] = operators.cost(member);
+    }
+    return costs;
 }
 
 std::vector<std::uint8_t> decode(const Case& data, const Genes& genes) {
@@ -65,6 +126,9 @@ Genes make_trial(const Genes& target, const std::vector<Genes>& parents, double 
 void bind_kernels(py::module_& module) {
     module.def("respond", &respond);
     module.def("lower_bound", &lower_bound);
+    module.def("knapsack_cut", &knapsack_cut);
+    module.def("list_moves", &list_moves);
+    module.def("member_costs", [](const Case& data, int generations) { return to_array(member_costs(data, generations)); });
     module.def("decode", &decode);
     module.def("make_trial", &make_trial);
     module.def("draw_genes", [](int length, std::uint64_t seed, int member) {

@@ -24,6 +24,8 @@ public:
     // The paper migrates after every generation that fails to improve.
     bool collapsed() const override { return true; }
     void migrate() override;
+    // With its penalty.
+    double cost(int member) const { return members_[member].cost; }
 
 private:
     struct Member {

@@ -21,6 +21,11 @@ struct Effort {
             // which the first few learn.
             if (model.has_side) stall *= 0.5;
             wide_gap = 2e-3;
+            // With lines, most of the gap is the relaxation's, and a generation is dearer still.
+            if (model.data.side.grid.network) {
+                wide_gap = 6e-3;
+                least_stall = 0.5;
+            }
             first_regret = 1;
             boldness = 0.2;
             // A large fleet's fresh seed costs far less than its generation, and gains as much.
@@ -41,12 +46,14 @@ struct Effort {
 
     // The less there can be left to gain, the sooner it stops.
     int stall_at(double gap) const {
-        return static_cast<int>(std::ceil(stall * clamp(gap / wide_gap, 0.05, 1)));
+        const double generations = stall * clamp(gap / wide_gap, 0.05, 1);
+        return generations < least_stall ? 0 : static_cast<int>(std::ceil(generations));
     }
 
     int population;
     int moves;     // for each member, generation and day of the horizon
     double stall;  // generations without progress, at a gap of `wide_gap` or more
+    double least_stall = 0;  // below this, not even one generation is worth its time
     double wide_gap = 6e-4;
     double first_regret = 0.3;  // for seeding, as a share of the relaxation's usual regret
     double boldness = 0.08;     // the chance that a trial looks at dearer moves too

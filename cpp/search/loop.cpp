@@ -11,8 +11,11 @@ void evolve(Operators& operators, const Steps& steps, Monitor& monitor, int thre
     // a schedule to return.
     const int scouts = std::min(2, operators.population());
     for (const Window wave : {Window{0, scouts}, Window{scouts, operators.population()}}) {
-        if (wave.begin > 0) operators.after_scouts();
-        if (wave.begin > 0 && (monitor.gap_closed() || monitor.must_stop())) break;
+        if (wave.begin > 0) {
+            operators.after_scouts();
+            const bool is_enough = operators.default_stall() == 0 && monitor.is_about_to_stall(0);
+            if (is_enough || monitor.gap_closed() || monitor.must_stop()) break;
+        }
         parallel_for(wave.length(), threads, [&](int index, int thread) {
             const int member = wave.begin + index;
             if (member == 0 || !monitor.must_stop()) operators.initialise(member, thread);

@@ -6,6 +6,7 @@ import pytest
 import unitcommit as uc
 from tests.support.oracles import highs_optimum
 from tests.support.random_cases import random_problem
+from tests.support.random_systems import FEATURES, random_system
 
 pytestmark = pytest.mark.filterwarnings("ignore::unitcommit.DataWarning")
 
@@ -14,16 +15,24 @@ def cost_of(problem, commitment):
     return uc.evaluate(problem, commitment).total_cost[0]
 
 
-@pytest.mark.parametrize("ramps", [False, True])
-@pytest.mark.parametrize("seed", range(25))
-def test_dispatch_matches_highs(seed, ramps):
-    problem = random_problem(seed, 8, 12, ramps, extras=seed % 2)
-    guesses = np.random.default_rng(seed).random((1, 8, 12)) < 0.7
+def dispatch_beside_highs(problem, seed):
+    """Of a repaired random commitment. True if it is feasible."""
+    guesses = np.random.default_rng(seed).random((1, len(problem.units), problem.periods)) < 0.7
     batch = uc.evaluate(problem, guesses, repair=True)
-    assert batch.total_cost[0] == pytest.approx(
-        highs_optimum(problem, batch.commitment[0]), abs=2e-3
-    )
+    assert batch.total_cost[0] == pytest.approx(highs_optimum(problem, batch.commitment[0]), rel=1e-7, abs=2e-3)
     assert (batch.violations(0) == []) == batch.feasible[0]
+    return batch.feasible[0]
+
+
+@pytest.mark.parametrize("ramps", [False, True])
+def test_dispatch_matches_highs(ramps):
+    problems = (random_problem(seed, 8, 12, ramps, extras=seed % 2) for seed in range(25))
+    assert sum(dispatch_beside_highs(problem, seed) for seed, problem in enumerate(problems)) >= 15
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+def test_dispatch_with_side_rows_matches_highs(feature):
+    assert sum(dispatch_beside_highs(random_system(seed, 6, 10, [feature]), seed) for seed in range(12)) >= 9
 
 
 @pytest.mark.parametrize("ramps", [False, True])

@@ -1,10 +1,12 @@
 """Each of the paper's operators against values worked out by hand."""
 
 import numpy as np
+import numpy as np
 import pytest
 
 import unitcommit as uc
 from unitcommit import _core
+from unitcommit.packing.case import Packed
 from unitcommit.packing.case import Packed
 
 
@@ -52,16 +54,10 @@ def test_equation_11_takes_low_draws_and_the_forced_gene():
     ]
 
 
-def test_equation_12_never_lets_the_best_get_worse():
-    seen = []
-    uc.solve(
-        uc.kazarlis(),
-        "de",
-        generations=15,
-        callback=lambda progress: seen.append(progress.total_cost),
-    )
-    assert seen == sorted(seen, reverse=True)
-    assert seen[-1] < seen[0]
+def test_equation_12_replaces_a_member_only_by_a_trial_that_is_no_worse():
+    changes = np.diff(_core.member_costs(Packed(uc.kazarlis()).case, 15), axis=0)
+    assert changes.max() == 0
+    assert 0.02 < (changes < 0).mean() < 0.9
 
 
 def test_equation_13():

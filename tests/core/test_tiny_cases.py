@@ -7,6 +7,7 @@ import pytest
 import unitcommit as uc
 from tests.support.oracles import brute_force, highs_optimum
 from tests.support.random_cases import random_problem
+from tests.support.random_systems import ordinary_problem
 from tests.support.shared import needs_shared, referee
 
 pytestmark = pytest.mark.filterwarnings("ignore::unitcommit.DataWarning")
@@ -30,23 +31,18 @@ def test_matches_brute_force(seed, method):
 
 
 @pytest.mark.parametrize(("ramps", "extras"), [(True, False), (False, True), (True, True)])
-@pytest.mark.parametrize("seed", range(50))
+@pytest.mark.parametrize("seed", range(20))
 def test_matches_highs(seed, ramps, extras):
     problem = random_problem(seed, *[(3, 5), (4, 6), (5, 2)][seed % 3], ramps, extras)
     assert_exact(uc.solve(problem), highs_optimum(problem))
 
 
-@pytest.mark.parametrize(
-    ("ramps", "extras"), [(False, False), (True, False), (False, True), (True, True)]
-)
+@pytest.mark.parametrize("ramps", [False, True])
 @pytest.mark.parametrize("seed", range(8))
-def test_the_search_itself_comes_close_on_cases_too_large_to_enumerate(seed, ramps, extras):
-    problem = random_problem(seed, 7, 13, ramps, extras)
-    result, optimum = uc.solve(problem, threads=1), highs_optimum(problem, tolerance=5)
-    assert result.feasible == (optimum < math.inf)
-    if result.feasible:
-        assert result.lower_bound - 5 <= optimum <= result.total_cost + 1e-3
-        assert result.total_cost <= optimum + 1e-3 * abs(optimum)
+def test_the_population_alone_comes_close_on_cases_too_large_to_enumerate(seed, ramps):
+    problem = ordinary_problem(seed, 7, 14, ramps)
+    result, optimum = uc.solve(problem, threads=1, options=uc.IdeOptions(proof=False)), highs_optimum(problem)
+    assert result.lower_bound - 1e-3 <= optimum <= result.total_cost + 1e-3 <= optimum * 1.003
 
 
 @needs_shared

@@ -1,5 +1,6 @@
 import json
 import os
+import pickle
 import random
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import pytest
 
 import unitcommit as uc
 from tests.support.random_cases import random_problem
+from tests.support.random_systems import random_system
 from unitcommit.model.case_format import case_document
 
 pytestmark = pytest.mark.filterwarnings("ignore::unitcommit.DataWarning")
@@ -33,12 +35,30 @@ def test_outages_are_saved(tmp_path):
     assert uc.solve(uc.read(tmp_path / "case.json")).commitment.tolist() == [[1, 0]]
 
 
-def test_version_1_files_still_open():
-    problem = uc.read(DATA / "case-v1.json")
-    assert json.loads(json.dumps(case_document(problem))) == json.loads(
-        (DATA / "case-v1.json").read_text()
-    )
-    assert uc.check(problem, DATA / "solution-v1.json") == []
+@pytest.mark.parametrize("version", [1, 2])
+def test_released_files_still_open(version):
+    case = DATA / f"case-v{version}.json"
+    problem = uc.read(case)
+    assert json.loads(json.dumps(case_document(problem))) == json.loads(case.read_text())
+    assert uc.check(problem, DATA / f"solution-v{version}.json") == []
+
+
+def test_a_result_pickled_by_release_0_1_still_opens():
+    result = pickle.loads((DATA / "result-0.1.pickle").read_bytes())
+    assert uc.check(result.problem, result) == []
+    assert uc.solve(result.problem, start=result).total_cost == pytest.approx(result.total_cost)
+    assert result.to_frames()["units"]["cost"].sum() == pytest.approx(result.total_cost)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_stores_budgets_products_and_networks_survive_saving(tmp_path, seed):
+    problem = random_system(seed)
+    result = uc.solve(problem)
+    problem.write(tmp_path / "case.json")
+    result.write(tmp_path / "solution.json")
+    copy = uc.read(tmp_path / "case.json")
+    assert uc.solve(copy).total_cost == pytest.approx(result.total_cost, rel=1e-7)
+    assert (uc.check(copy, tmp_path / "solution.json") == []) == result.feasible
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
@@ -56,7 +76,7 @@ def test_encodings(tmp_path, encoding):
         ("700.0, ", "", "demand: has 23 values"),
         ('"G2"', '"G1"', "'G1' is a duplicate"),
         ("time_up_minimum", "time_up_minimun", "did you mean 'time_up_minimum'"),
-        ('"reserves"', '"storage"', "storage: is not a supported key"),
+        ('"reserves"', '"heat"', "heat: is not a supported key"),
         ('"time_periods": 24', '"time_periods": 1e12', "time_periods: .* above the limit"),
         ('"format_version": 1', '"format_version": 2', "upgrade"),
         ('"time_up_minimum": 8', '"time_up_minimum": 2.5', "2.5 is not a whole number"),

@@ -1,7 +1,7 @@
 import random
 
 import pytest
-from unitcommit.checking.solutions import audit_solution
+from unitcommit.verify import audit_solution
 
 import unitcommit as uc
 from tests.support.random_cases import random_problem

@@ -83,7 +83,7 @@ def brute_force(problem):
     )
 
 
-def refine_until_exact(program, blocks, tolerance=1e-4, add_broken_limits=lambda _: False):
+def refine_until_exact(program, blocks, tolerance=1e-4, add_broken_limits=lambda _: False, slack=1e-8):
     """HiGHS's optimum from below and above, with tangents added until they meet the quadratics to
     within `tolerance`. Both are infinite if there is none."""
     for _ in range(100):
@@ -91,7 +91,7 @@ def refine_until_exact(program, blocks, tolerance=1e-4, add_broken_limits=lambda
         for option, value in (
             ("mip_rel_gap", 1e-9),
             ("threads", 1),
-            ("mip_feasibility_tolerance", 1e-8),
+            ("mip_feasibility_tolerance", slack),
         ):
             highs.setOptionValue(option, value)
         highs.run()
@@ -110,14 +110,14 @@ def refine_until_exact(program, blocks, tolerance=1e-4, add_broken_limits=lambda
     raise AssertionError("the tangents did not converge")
 
 
-def highs_bracket(problem, commitment=None, tolerance=0.02):
+def highs_bracket(problem, commitment=None, tolerance=0.02, slack=1e-8):
     formulation = Formulation(Packed(problem))
     if commitment is not None:
         for block, row in zip(formulation.blocks, commitment, strict=True):
             for variable, on in zip(block.on, row, strict=True):
                 formulation.program.constrain([(variable, 1)], on, on)
     bracket = refine_until_exact(
-        formulation.program, formulation.blocks, tolerance, formulation.add_broken_limits
+        formulation.program, formulation.blocks, tolerance, formulation.add_broken_limits, slack
     )
     return tuple(formulation.scale.money * end for end in bracket)
 

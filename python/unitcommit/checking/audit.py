@@ -23,8 +23,9 @@ __all__ = ["Audit", "Violation", "check_claims"]  # pickles of release 0.1 look 
 class Audit(Findings):
     """The check of one schedule: its violations, its costs, and what follows from it."""
 
-    def __init__(self, problem: ProblemData, schedule: Schedule) -> None:
+    def __init__(self, problem: ProblemData, schedule: Schedule, with_limits: bool = True) -> None:
         super().__init__()
+        self._with_limits = with_limits
         self._problem = problem
         self._load = load_by_bus(problem)
         self._slack = TOLERANCE_MW + RELATIVE_TOLERANCE * np.abs(self._load).sum(axis=0)
@@ -101,7 +102,7 @@ class Audit(Findings):
             self.limit("supply exceeds demand", surplus, islands, self._slack)
         if grid is not None and problem.lines:
             self.line_flows, self.line_overload = network.check_lines(
-                problem, grid, injection, self._slack, self
+                problem, grid, injection, self._slack, self, self._with_limits
             )
 
     def _check_reserve(self, held: Floats) -> None:

@@ -38,11 +38,13 @@ def surplus_by_island(grid: Grid, injection: Floats) -> tuple[Floats, list[str |
 
 
 def check_lines(
-    problem: ProblemData, grid: Grid, injection: Floats, slack: Floats, findings: Findings
+    problem: ProblemData, grid: Grid, injection: Floats, slack: Floats, findings: Findings, with_limits: bool
 ) -> tuple[Floats, Floats]:
     """Returns the flows, and each line's worst overload."""
     lines, power_flow = problem.lines, grid.prepared(PowerFlow)
     flows = power_flow.flows(injection, np.array([line.shift_flow for line in lines]))
+    if not with_limits:
+        return flows, np.zeros_like(flows)
     limit, emergency, price = line_series(lines, problem.periods)
     overload, cause = power_flow.worst_excess(flows, limit, emergency)
     hard = np.isinf(price)

@@ -36,7 +36,8 @@ def finish(
         outcome.get("columns"),
         outcome.get("awards"),
     )
-    audit = Audit(problem, schedule)
+    # Where nothing was found, the seconds that a large network's outages take would be wasted.
+    audit = Audit(problem, schedule, with_limits=outcome["found"])
     # In gigawatts the check's tolerance is wide, so the core's own measure must agree.
     feasible = outcome["found"] and not audit.violations and outcome["violation"] <= TOLERANCE_MW
     cost = audit.total_cost if feasible else math.inf

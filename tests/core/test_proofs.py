@@ -1,0 +1,59 @@
+"""Claims of `optimal` and `infeasible` on cases too large to enumerate."""
+
+import math
+from collections import Counter
+
+import pytest
+
+import unitcommit as uc
+from tests import campaign
+from tests.support.oracles import highs_bracket
+from tests.support.random_cases import random_problem
+from tests.support.random_systems import FEATURES, ordinary_problem, random_system
+from unitcommit.reproduce.systems import lumpy_system
+
+pytestmark = pytest.mark.filterwarnings("ignore::unitcommit.DataWarning")
+
+FAMILIES = {
+    "no ramps": lambda seed: ordinary_problem(seed, 7, 18, ramps=False),
+    "ramps": lambda seed: ordinary_problem(seed, 6, 16),
+    "lumpy": lambda seed: lumpy_system(seed, 5),
+    "awkward": lambda seed: random_problem(seed, 4, 14, ramps=seed % 2, extras=seed % 3 == 0),
+    **{feature: lambda seed, own=feature: random_system(seed, 5, 14, [own]) for feature in FEATURES},
+}
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_target_gap_of_zero_proves_highs_optimum(family):
+    feasible = 0
+    for seed in range(6):
+        problem = FAMILIES[family](seed)
+        result, (low, high) = uc.solve(problem, target_gap=0, threads=1), highs_bracket(problem)
+        assert result.status == ("optimal" if high < math.inf else "infeasible")
+        if result.feasible:
+            assert low - 1e-6 * abs(low) <= result.total_cost <= high + 2e-6 * abs(high)
+            feasible += 1
+    assert feasible >= 3
+
+
+@pytest.mark.parametrize(("units", "optimum"), [(10, 563_937.69), (20, 1_123_297.43)])
+def test_the_published_optima_are_proved(units, optimum):
+    result = uc.solve(uc.kazarlis(units), target_gap=0)
+    assert (result.status, result.total_cost) == ("optimal", pytest.approx(optimum, abs=0.01))
+
+
+@pytest.mark.parametrize("ramp", [None, 90])
+def test_a_load_that_only_part_of_a_unit_could_serve_is_proved_infeasible(ramp):
+    # Two on give 160 MW or more, one gives at most 100, and the trough is too short for a stop.
+    units = [uc.Unit(name, 80, 100 + k, cost_linear=20, min_down=3, ramp_up=ramp) for k, name in enumerate("abc")]
+    assert uc.solve(uc.Problem(units, [280] * 10 + [170, 280] + [280] * 8)).status == "infeasible"
+
+
+@pytest.mark.parametrize("first", range(0, 80, 20))
+def test_the_campaign(first):
+    total = Counter()
+    for seed in range(first, first + 20):
+        tally, faults = campaign.run_seed(seed)
+        assert faults == []
+        total += tally
+    assert total["optimal, where HiGHS finds a schedule"] >= 40

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import argparse
 import platform
+import warnings
 from importlib import metadata
 from pathlib import Path
 
-from bench import dispatch, fleets, races, scaling, studies, throughput
+from bench import fleets, races, scaling, small, studies, systems, throughput
 from bench.setup import Setup
 
 SECTIONS = {
     "ramp-free": races.ramp_free,
     "ramps": races.ramps,
-    "generated": fleets.generated,
+    "small": small.small_fleets,
+    "resources": systems.resources,
+    "networks": systems.networks,
+    "pypsa": systems.beside_pypsa,
     "pglib": fleets.pglib,
-    "dispatch": dispatch.libraries,
     "scaling": scaling.scaling,
     "throughput": throughput.throughput,
     "warm": studies.warm_start,
@@ -28,7 +31,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
     parser.add_argument(
-        "--cases", type=Path, help="a folder with the orlib, egret and unlike-100 cases"
+        "--cases", type=Path, help="a folder with the cases that are not in pglib-uc"
     )
     parser.add_argument("--output", type=Path, default=Path("bench/results"))
     parser.add_argument("--peer-seconds", type=float, default=600, help="HiGHS's limit on each run")
@@ -36,6 +39,7 @@ def main() -> None:
     arguments = parser.parse_args()
     for section in set(arguments.sections) - set(SECTIONS):
         parser.error(f"unknown section {section!r}")
+    warnings.simplefilter("ignore")
     arguments.output.mkdir(parents=True, exist_ok=True)
     setup = Setup(arguments.cases, arguments.output, arguments.peer_seconds, arguments.peer_seeds)
     print(

@@ -31,7 +31,7 @@ def _solve_and_weigh(problem: uc.Problem, generations: int | None) -> tuple[floa
     return memory_mb(), memory_mb() - before
 
 
-def _memory(problem: uc.Problem, generations: int | None = None) -> tuple[float, float]:
+def peak_memory(problem: uc.Problem, generations: int | None = None) -> tuple[float, float]:
     """The peak of a fresh process, and the solve's part of it."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_solve_and_weigh, problem, generations).result()
@@ -44,6 +44,7 @@ def _generation_seconds(problem: uc.Problem) -> float:
         threads=1,
         generations=8,
         target_gap=0,
+        options=uc.IdeOptions(proof=False),
         callback=lambda now: times.append(now.seconds),
     )
     return float(np.diff(times).mean())
@@ -58,11 +59,11 @@ def _thread_gain(problem: uc.Problem, generations: int) -> str:
 
     def gains(seed: int) -> tuple[float, float]:
         def solve(threads: int) -> None:
-            uc.solve(problem, "ide", seed, threads, generations=generations, target_gap=0)
+            uc.solve(problem, "ide", seed, threads, generations=generations, target_gap=1e-5)
 
         with ThreadPoolExecutor(2) as pool:
             one, two, separate = least_times(
-                lambda: solve(1), lambda: solve(2), lambda: list(pool.map(solve, (1, 1)))
+                lambda: solve(1), lambda: solve(2), lambda: list(pool.map(solve, (1, 1))), rounds=3
             )
         return one / two, 2 * one / separate
 
@@ -94,7 +95,7 @@ def scaling(_: Setup) -> str:
         ("periods (24 to 240)", fleet(100, 10)),
     ):
         time = _generation_seconds(larger) / _generation_seconds(base)
-        memory = _memory(larger, 8)[1] / _memory(base, 8)[1]
+        memory = peak_memory(larger, 8)[1] / peak_memory(base, 8)[1]
         rows.append(
             [
                 f"Ten times the {label}: a generation's time; the solve's memory",
@@ -113,8 +114,11 @@ def scaling(_: Setup) -> str:
                 default_call(week), lambda seed: statistics.mean(day(seed) for day in days)
             ),
         ],
-        ["Peak memory of the process, kazarlis-1000", f"{_memory(uc.kazarlis(1000))[0]:.0f} MB"],
-        ["Peak memory of the process, ferc", f"{_memory(ferc)[0]:.0f} MB"],
+        [
+            "Peak memory of the process, kazarlis-1000",
+            f"{peak_memory(uc.kazarlis(1000))[0]:.0f} MB",
+        ],
+        ["Peak memory of the process, ferc", f"{peak_memory(ferc)[0]:.0f} MB"],
         [
             "Time used of limits of 0.5 s (100 units), 2 s (rts_gmlc week), 5 s (ferc)",
             ", ".join(f"{share:.0%}" for share in overruns),

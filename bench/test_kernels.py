@@ -31,7 +31,9 @@ def test_repair_of_20_commitments(benchmark, ramps):
 
 
 def test_lower_bound(benchmark, ramps):
-    assert benchmark(_core.lower_bound, Packed(unlike_system(100, LOAD, ramps=ramps)).case) > 0
+    assert (
+        benchmark(_core.lower_bound, Packed(unlike_system(100, LOAD, ramps=ramps)).case, True) > 0
+    )
 
 
 def test_five_generations(benchmark, ramps):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import multiprocessing
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -21,13 +20,19 @@ from unitcommit.model.values import Floats
 from unitcommit.reproduce.systems import unlike_system
 from unitcommit.views.text import columns
 
-DAYS, PEER_DAYS, STREAMED = 200, 20, 100_000
+DAYS, PEER_DAYS, STREAMED = 200, 20, 30_000
+ROUNDS = 3
 HIGHS_DEFAULT_GAP = 1e-4
 
 
+def varied_day(seed: int) -> uc.Problem:
+    return unlike_system(
+        10, (np.array(LOAD) * np.random.default_rng(seed).uniform(0.9, 1.0, 24)).tolist(), seed
+    )
+
+
 def _varied_days() -> list[uc.Problem]:
-    loads = np.array(LOAD) * np.random.default_rng(0).uniform(0.9, 1.0, (DAYS, 24))
-    return [unlike_system(10, load, seed) for seed, load in enumerate(loads.tolist())]
+    return [varied_day(seed) for seed in range(1000, 1000 + DAYS)]
 
 
 def _solve_alone(days: list[uc.Problem]) -> None:
@@ -36,14 +41,14 @@ def _solve_alone(days: list[uc.Problem]) -> None:
 
 def _days_per_second(setup: Setup) -> list[list[str]]:
     days = _varied_days()
+    unprepared = iter([_varied_days() for _ in range(2 * ROUNDS)])
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
-        ours, on_two, apart = (
-            DAYS / seconds
-            for seconds in least_times(
-                *(functools.partial(uc.solve_many, days, threads=threads) for threads in (1, 2)),
-                lambda: list(pool.map(_solve_alone, (days[::2], days[1::2]))),
-            )
+        works = (
+            lambda: uc.solve_many(next(unprepared), threads=1),
+            lambda: uc.solve_many(next(unprepared), threads=2),
+            lambda: list(pool.map(_solve_alone, (days[::2], days[1::2]))),
         )
+        ours, on_two, apart = (DAYS / seconds for seconds in least_times(*works, rounds=ROUNDS))
     peers = [run_peer(day, setup.peer_seconds, gap=HIGHS_DEFAULT_GAP) for day in days[:PEER_DAYS]]
     theirs = PEER_DAYS / sum(run.seconds for run in peers)
     excess = uc.solve_many(days[:PEER_DAYS]).total_cost / [run.cost for run in peers] - 1
@@ -123,9 +128,9 @@ def _streaming() -> list[str]:
     draw = np.random.default_rng(0)
     demand = (base.demand * draw.uniform(0.9, 1.1, 6) for _ in range(STREAMED))
     stream = enumerate(uc.solve_stream(base, demand=demand, generations=0, threads=2), 1)
-    sizes = [memory_mb("VmRSS") for count, _ in stream if count in (STREAMED // 100, STREAMED)]
+    sizes = [memory_mb("VmRSS") for count, _ in stream if count in (STREAMED // 30, STREAMED)]
     return [
-        f"Memory after {STREAMED // 100:,} and {STREAMED:,} streamed six-hour solves",
+        f"Memory after {STREAMED // 30:,} and {STREAMED:,} streamed six-hour solves",
         f"{sizes[0]:.0f} MB; {sizes[1]:.0f} MB",
     ]
 

@@ -50,10 +50,12 @@ py::object knapsack_cut(const std::vector<std::tuple<double, int, double>>& give
 
 // Every move that the cache holds for a legal commitment: its unit, the periods that it flips, and
 // the changes in switching cost and in all cost that the search would see.
-std::vector<std::tuple<int, Mask, double, double>> list_moves(const Case& data, const Array<std::uint8_t>& on) {
+std::vector<std::tuple<int, Mask, double, double>> list_moves(const Case& data,
+                                                              const Array<std::uint8_t>& on) {
     const Model model(data);
     Schedule schedule(model);
-    require(on.ndim() == 2 && on.shape(0) == model.unit_count() && on.shape(1) == model.period_count() && !model.coupled &&
+    require(on.ndim() == 2 && on.shape(0) == model.unit_count() &&
+                on.shape(1) == model.period_count() && !model.coupled &&
                 model.period_count() <= CostEvaluator::kLongestFrame,
             "a short commitment, of periods that are not coupled");
     schedule.on = to_matrix(on);
@@ -66,7 +68,8 @@ std::vector<std::tuple<int, Mask, double, double>> list_moves(const Case& data, 
     MoveCache cache(model, reduced, evaluator);
     std::vector<std::tuple<int, Mask, double, double>> moves;
     for (int unit = 0; unit < model.unit_count(); ++unit) {
-        const MoveCache::Neighbourhood own = cache.neighbourhood(cache.find(unit, MoveCache::grade(model.cost_ceiling)));
+        const MoveCache::Neighbourhood own =
+            cache.neighbourhood(cache.find(unit, MoveCache::grade(model.cost_ceiling)));
         for (int number = own.first_move; number < own.end_move; ++number) {
             const Move& move = cache.move(number);
             evaluator.set_pattern(unit, evaluator.on(unit) ^ move.flips);
@@ -91,7 +94,8 @@ Matrix<double> member_costs(const Case& data, int generations) {
         operators.begin_generation();
         for (int member = 0; member < operators.population(); ++member) operators.breed(member, 0);
         operators.select();
-        for (int member = 0; member < operators.population(); ++member) costs[generation][member] = operators.cost(member);
+        for (int member = 0; member < operators.population(); ++member)
+            costs[generation][member] = operators.cost(member);
     }
     return costs;
 }
@@ -128,7 +132,9 @@ void bind_kernels(py::module_& module) {
     module.def("lower_bound", &lower_bound);
     module.def("knapsack_cut", &knapsack_cut);
     module.def("list_moves", &list_moves);
-    module.def("member_costs", [](const Case& data, int generations) { return to_array(member_costs(data, generations)); });
+    module.def("member_costs", [](const Case& data, int generations) {
+        return to_array(member_costs(data, generations));
+    });
     module.def("decode", &decode);
     module.def("make_trial", &make_trial);
     module.def("draw_genes", [](int length, std::uint64_t seed, int member) {

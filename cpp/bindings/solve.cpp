@@ -51,6 +51,7 @@ Settings read_settings(const py::handle& source, const Case& data, SignalWatch& 
                 "the start has the wrong shape");
     }
     if (const py::object given = source.attr("start_prices"); !given.is_none()) {
+        settings.tuned.warm = true;
         Prices& prices = settings.start_prices.emplace();
         std::tie(prices.energy, prices.reserve) =
             given.cast<std::pair<std::vector<double>, std::vector<double>>>();

@@ -14,6 +14,7 @@ constexpr int kMostStates = 256;
 constexpr int kCommitmentKey = kMostStates;
 constexpr std::int64_t kWorkPerLabel = 100;
 constexpr std::size_t kMostKnownRegrets = 1U << 17U;  // a period
+constexpr int kStepsPerCheckpoint = 50'000;
 constexpr double kMostStateBytes = 3e8;
 
 }  // namespace
@@ -189,6 +190,7 @@ void PeriodSearch::explore(int first, const Tally& tally) {
         if (lacking > rest.capacity || tally.minimum - room_ > rest.minimum) return;
         const double least = std::max(flip.regret, lacking > 0 ? lacking * rest.regret : 0);
         if (tally.regret + least + std::max(0.0, overpaid - rest.capacity_pay) >= limit_) return;
+        if (++steps_ % kStepsPerCheckpoint == 0) checkpoint_();
         if (++work_ > label_limit_) {
             dropped_ = std::min(dropped_, tally.regret + least);
             return;

@@ -33,7 +33,6 @@ public:
 
     // Keeps at most `width` states a period.
     Finding run(double cutoff, int width);
-    std::int64_t work() const { return work_; }
 
 private:
     using State = UnitStates::State;
@@ -95,7 +94,7 @@ private:
     double limit_ = 0;      // on a label's regret
     double allowance_ = 0;  // over the period's least
     double dropped_ = 0;    // the least regret of what was not kept
-    std::int64_t work_ = 0, work_limit_ = 0, label_limit_ = 0;
+    std::int64_t steps_ = 0, work_ = 0, work_limit_ = 0, label_limit_ = 0;
     double least_capacity_ = 0, room_ = 0, capacity_need_ = 0;
     std::vector<Tally> unit_tallies_;  // by group, for one unit on
     std::vector<Flip> flips_;

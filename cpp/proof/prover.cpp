@@ -14,7 +14,8 @@ bool Prover::is_settled() const { return complete_ || monitor_.refuted() || moni
 
 // The caller has asked for a proof, or has given time that the population cannot use.
 bool Prover::is_insistent() const {
-    return monitor_.target_gap() < tunables::kProofGap || monitor_.has_budget();
+    return monitor_.target_gap() < tunables::kProofGap ||
+           (monitor_.has_budget() && monitor_.stalled() >= tunables::kStallBeforeProving);
 }
 
 void Prover::tighten() {

@@ -7,7 +7,7 @@ namespace {
 
 constexpr double kWhole = 1e-5;
 constexpr double kProvedGap = 5e-7;
-constexpr std::size_t kMostOpenNodes = 200'000;
+constexpr std::size_t kMostOpenBytes = 200'000'000;
 constexpr int kRootRounds = 30;
 constexpr double kTangentTolerance = 2e-4;  // of the gap, for each unit and period
 constexpr int kReliable = 2;  // probes on each side, after which past gains are trusted
@@ -45,8 +45,8 @@ double TreeSearch::bound() const {
 }
 
 void TreeSearch::run(std::int64_t budget) {
-    while (!open_.empty() && open_.size() < kMostOpenNodes && work() < budget &&
-           !monitor_.must_stop()) {
+    while (!open_.empty() && open_.size() * (choices_.size() + sizeof(Node)) < kMostOpenBytes &&
+           work() < budget && !monitor_.must_stop()) {
         std::pop_heap(open_.begin(), open_.end());
         Node node = std::move(open_.back());
         open_.pop_back();

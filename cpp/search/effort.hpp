@@ -44,6 +44,12 @@ struct Effort {
         moves = static_cast<int>(moves * clamp(4 / (model.days() + 2), 0.67, 1));
     }
 
+    // A start from a like case brings what most of the search would have to find again.
+    void spare() {
+        population = std::min(population, 4);
+        stall *= 0.5;
+    }
+
     // The less there can be left to gain, the sooner it stops.
     int stall_at(double gap) const {
         const double generations = stall * clamp(gap / wide_gap, 0.05, 1);
@@ -51,8 +57,8 @@ struct Effort {
     }
 
     int population;
-    int moves;     // for each member, generation and day of the horizon
-    double stall;  // generations without progress, at a gap of `wide_gap` or more
+    int moves;               // for each member, generation and day of the horizon
+    double stall;            // generations without progress, at a gap of `wide_gap` or more
     double least_stall = 0;  // below this, not even one generation is worth its time
     double wide_gap = 6e-4;
     double first_regret = 0.3;  // for seeding, as a share of the relaxation's usual regret

@@ -44,7 +44,8 @@ void Monitor::offer(const Schedule& schedule, bool fallback) {
 
 void Monitor::raise_bound(double bound) {
     bound_ = std::max(bound_, bound);
-    if (std::isfinite(bound) && (bound_history_.empty() || bound > bound_history_.back().second + 1e-6 * std::abs(bound))) {
+    if (std::isfinite(bound) &&
+        (bound_history_.empty() || bound > bound_history_.back().second + 1e-6 * std::abs(bound))) {
         bound_history_.emplace_back(seconds(), bound);
     }
 }

@@ -122,7 +122,8 @@ inline constexpr int kGenerationsWhenRefuted = 3;
 
 // Proofs. A cell is one unit in one period, and work is counted in steps of about 20 ns.
 inline constexpr double kProofGap = 1e-6;
-inline constexpr int kMostUnitsProved = 24;  // past this, no proof is waited for
+inline constexpr int kStallBeforeProving = 3;  // generations, within a budget
+inline constexpr int kMostUnitsProved = 24;    // past this, no proof is waited for
 inline constexpr double kMostBeamCells = 40'000;
 inline constexpr double kGapForBeam = 3;  // typical units' hours, over the number of units
 inline constexpr int kBeamGrowth = 6;

@@ -17,13 +17,19 @@ double bolder(double regret, Random& random) {
            (random.chance(tunables::kBoldestChance) ? tunables::kBoldRegret : 1);
 }
 
+Effort effort_for(const Model& model, const TunedSettings& settings) {
+    Effort effort(model);
+    if (settings.warm) effort.spare();
+    return effort;
+}
+
 }  // namespace
 
 TunedOperators::TunedOperators(const Model& model, Relaxation& relaxation,
                                const TunedSettings& settings, const Commitment* start,
                                Monitor& monitor, std::uint64_t seed, int threads)
     : model_(model), settings_(settings), start_(start), monitor_(monitor), seed_(seed),
-      prover_(model, relaxation, monitor), effort_(model),
+      prover_(model, relaxation, monitor), effort_(effort_for(model, settings)),
       reduced_(model, relaxation.solution(), monitor, threads),
       members_(settings.population > 0 ? settings.population
                : monitor.refuted()     ? tunables::kScouts

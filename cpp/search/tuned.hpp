@@ -18,6 +18,7 @@ struct TunedSettings {
     int population = 0;     // 0 lets the problem's size decide
     bool seeding = true;    // else members start from random patterns
     bool evolution = true;  // else no mutation and crossover
+    bool warm = false;      // the start is the result of a like case
     bool proof = true;      // else the bound stays that of the plain relaxation
 };
 

@@ -17,7 +17,16 @@ from unitcommit.views.switching import short
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["bus_prices", "commitment", "convergence", "dispatch", "lines", "prices", "reserves", "storage"]
+__all__ = [
+    "bus_prices",
+    "commitment",
+    "convergence",
+    "dispatch",
+    "lines",
+    "prices",
+    "reserves",
+    "storage",
+]
 
 _MOST_STEPS = 750  # past this many periods, a picture shows the means of days
 
@@ -65,7 +74,9 @@ def lines(result: ResultData, ax: Axes | None = None) -> Axes:
 def _axes(ax: Axes | None) -> Axes:
     if ax is not None:
         return ax
-    fresh: Axes = import_extra("matplotlib.pyplot", "plot").subplots(figsize=(9, 4.5), layout="constrained")[1]
+    fresh: Axes = import_extra("matplotlib.pyplot", "plot").subplots(
+        figsize=(9, 4.5), layout="constrained"
+    )[1]
     return fresh
 
 
@@ -73,15 +84,31 @@ def _chart(chart: Chart, result: ResultData, ax: Axes | None) -> Axes:
     ax = _axes(ax)
     periods = result.problem.periods
     day = max(1, round(24 / result.problem.step_hours))
-    stride = 1 if periods <= _MOST_STEPS or chart.is_timed else day if periods >= 30 * day else -(-periods // _MOST_STEPS)
+    stride = (
+        1
+        if periods <= _MOST_STEPS or chart.is_timed
+        else day
+        if periods >= 30 * day
+        else -(-periods // _MOST_STEPS)
+    )
     edges = np.array([*range(0, periods, stride), periods])
+    ax.use_sticky_edges = chart.measure.startswith("MW")  # prices need a margin below
     handles = [_draw(ax, trace, edges) for trace in chart.traces]
     if handles:
         lettering = Lettering(trace.label for trace in chart.traces)
         labels = [lettering.literal(trace.label) for trace in chart.traces]
-        order = slice(None, None, -1 if chart.traces[0].base is not None else 1)  # as they are stacked
+        order = slice(
+            None, None, -1 if chart.traces[0].base is not None else 1
+        )  # as they are stacked
         font = {"family": lettering.families, "size": "small"}
-        ax.legend(handles[order], labels[order], loc="upper left", bbox_to_anchor=(1, 1), frameon=False, prop=font)
+        ax.legend(
+            handles[order],
+            labels[order],
+            loc="upper left",
+            bbox_to_anchor=(1, 1),
+            frameon=False,
+            prop=font,
+        )
     if chart.is_timed:
         ax.set(xlabel="seconds", xlim=(0, None))
     else:
@@ -102,9 +129,27 @@ def _draw(ax: Axes, trace: Trace, edges: Any) -> Any:
         return ax.step(trace.seconds, trace.values, where="post", color=trace.colour)[0]
     if trace.base is None:
         width = 1.4 if len(edges) <= 200 else 0.7
-        return ax.stairs(means(trace.values), edges + 0.5, baseline=None, color=trace.colour, linestyle=trace.style, linewidth=width)
-    look = {"facecolor": "none", "edgecolor": trace.colour, "hatch": "/////"} if trace.style == "hatched" else {"color": trace.colour}
-    return ax.stairs(means(trace.base + trace.values), edges + 0.5, baseline=means(trace.base), fill=True, linewidth=0, **look)
+        return ax.stairs(
+            means(trace.values),
+            edges + 0.5,
+            baseline=None,
+            color=trace.colour,
+            linestyle=trace.style,
+            linewidth=width,
+        )
+    look: dict[str, Any] = (
+        {"facecolor": "none", "edgecolor": trace.colour, "hatch": "/////"}
+        if trace.style == "hatched"
+        else {"color": trace.colour}
+    )
+    return ax.stairs(
+        means(trace.base + trace.values),
+        edges + 0.5,
+        baseline=means(trace.base),
+        fill=True,
+        linewidth=0,
+        **look,
+    )
 
 
 def _heatmap(picture: Heatmap, result: ResultData, ax: Axes | None, colours: str) -> Axes:
@@ -112,16 +157,32 @@ def _heatmap(picture: Heatmap, result: ResultData, ax: Axes | None, colours: str
     rows = len(picture.labels)
     if rows:
         extent = (0.5, result.problem.periods + 0.5, rows + 0.5, 0.5)
-        image = ax.imshow(picture.values, cmap=colours, vmin=0, vmax=100, aspect="auto", extent=extent, interpolation="nearest")
+        image = ax.imshow(
+            picture.values,
+            cmap=colours,
+            vmin=0,
+            vmax=100,
+            aspect="auto",
+            extent=extent,
+            interpolation="nearest",
+        )
         ax.figure.colorbar(image, ax=ax, label=picture.measure)
         ax.hlines(np.arange(1.5, rows), *extent[:2], color="white", linewidth=1)
     lettering = Lettering(picture.labels)
     size = "small" if rows <= 20 else "xx-small"
-    ax.set_yticks(range(1, rows + 1), map(lettering.literal, picture.labels), fontsize=size, fontfamily=lettering.families)
+    ax.set_yticks(
+        range(1, rows + 1),
+        map(lettering.literal, picture.labels),
+        fontsize=size,
+        fontfamily=lettering.families,
+    )
     _time_axis(ax, result)
     ax.set_title(picture.title)
     if picture.caption:
-        ax.set_xlabel(f"{ax.get_xlabel()}\n{picture.caption.replace('. ', '.' + chr(10))}".strip(), fontsize="small")
+        ax.set_xlabel(
+            f"{ax.get_xlabel()}\n{picture.caption.replace('. ', '.' + chr(10))}".strip(),
+            fontsize="small",
+        )
     return ax
 
 
@@ -132,8 +193,12 @@ def _time_axis(ax: Axes, result: ResultData) -> None:
         texts = [short(stamps[t].replace(":00:00", ":00")) for t in ticks]
         lettering = Lettering(texts)
         labels = [lettering.literal(text).replace(" ", "\n", 1) for text in texts]
-        ax.set_xticks([t + 0.5 for t in ticks], labels, fontsize="small", fontfamily=lettering.families)
+        ax.set_xticks(
+            [t + 0.5 for t in ticks], labels, fontsize="small", fontfamily=lettering.families
+        )
     else:
         ax.set_xlabel("hour" if result.problem.step_hours == 1 else "period")
-        ax.xaxis.set_major_locator(import_extra("matplotlib.ticker", "plot").MaxNLocator(integer=True))
+        ax.xaxis.set_major_locator(
+            import_extra("matplotlib.ticker", "plot").MaxNLocator(integer=True)
+        )
     ax.set_xlim(0.5, periods + 0.5)

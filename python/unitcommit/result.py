@@ -22,7 +22,7 @@ __all__ = ["Interrupted", "Result", "UnitState"]  # pickles of release 0.1 look 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result(ResultData):
-    """A checked schedule. Arrays have a row for each unit, store, line or bus, and a column a period.
+    """A checked schedule. Arrays have a row a unit, store, line or bus, and a column a period.
 
     Without a feasible schedule, `total_cost` is infinite, the arrays hold the schedule with the
     least shortfall, and `violations` and `reasons` say what it misses and why.

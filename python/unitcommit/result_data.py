@@ -29,8 +29,8 @@ class BindingLimit(NamedTuple):
     price: float
 
 
-def _absent(empty: Any = NOTHING) -> Any:
-    return field(default_factory=lambda: empty.copy())
+def _no_rows() -> Floats:
+    return NOTHING
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -60,23 +60,23 @@ class ResultData:
     seconds: float
     method: str
     seed: int
-    charge: Floats = _absent()
-    discharge: Floats = _absent()
-    energy: Floats = _absent()
-    reserve_awards: dict[str, dict[str, Floats]] = _absent({})
-    product_shortfall: dict[str, Floats] = _absent({})
-    product_prices: dict[str, Floats] = _absent({})
-    hull_product_prices: dict[str, Floats] = _absent({})
-    budget_used: dict[str, float] = _absent({})
-    budget_prices: dict[str, float] = _absent({})
-    line_flows: Floats = _absent()
-    line_overload: Floats = _absent()
-    link_flows: Floats = _absent()
-    bus_shed: Floats = _absent()
-    bus_prices: Floats = _absent()
+    charge: Floats = field(default_factory=_no_rows)
+    discharge: Floats = field(default_factory=_no_rows)
+    energy: Floats = field(default_factory=_no_rows)
+    reserve_awards: dict[str, dict[str, Floats]] = field(default_factory=dict)
+    product_shortfall: dict[str, Floats] = field(default_factory=dict)
+    product_prices: dict[str, Floats] = field(default_factory=dict)
+    hull_product_prices: dict[str, Floats] = field(default_factory=dict)
+    budget_used: dict[str, float] = field(default_factory=dict)
+    budget_prices: dict[str, float] = field(default_factory=dict)
+    line_flows: Floats = field(default_factory=_no_rows)
+    line_overload: Floats = field(default_factory=_no_rows)
+    link_flows: Floats = field(default_factory=_no_rows)
+    bus_shed: Floats = field(default_factory=_no_rows)
+    bus_prices: Floats = field(default_factory=_no_rows)
     hull_bus_prices: Floats | None = None
     binding_limits: tuple[BindingLimit, ...] = ()
-    bound_history: list[tuple[float, float]] = _absent([])
+    bound_history: list[tuple[float, float]] = field(default_factory=list)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Pickles of earlier releases lack the later fields."""
@@ -92,7 +92,7 @@ class ResultData:
         return relative_gap(self.total_cost, self.lower_bound) if self.feasible else None
 
     def end_state(self, periods: int | None = None) -> dict[str, Any]:
-        """Each unit's `UnitState` and each store's MWh after the horizon, or after its first `periods`."""
+        """Each unit's `UnitState` and each store's MWh, at the end or after `periods`."""
         end = self.problem.periods
         if periods is not None:
             end = values.whole(periods, "periods", 1, end)

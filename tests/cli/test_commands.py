@@ -129,14 +129,14 @@ def test_batch_resumes_after_a_kill(tmp_path):
     assert run(line) == 0
     assert len(done) >= 2
     assert all(path.read_bytes() == contents for path, contents in done.items())
-    assert summary(results) == ["feasible"] * 12
+    assert summary(results) == ["optimal"] * 12
 
 
 def test_batch_goes_on_past_a_bad_case_and_redoes_a_changed_one(tmp_path):
     (tmp_path / "bad.json").write_text("{")
     uc.kazarlis().write("good.json")
     assert run("batch bad.json good.json -o results") == 2
-    assert summary(tmp_path / "results") == ["invalid", "feasible"]
+    assert summary(tmp_path / "results") == ["invalid", "optimal"]
     uc.kazarlis().replace(reserve=900).write("good.json")
     assert run("batch good.json -o results") == 1
 

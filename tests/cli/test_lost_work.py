@@ -39,7 +39,10 @@ def test_a_batch_replaces_only_a_cases_own_result():
     assert main(["batch", "a", "-o", "out"]) == 0
     assert uc.read("out/day.json").demand.tolist() == [3]
     with open("out/summary.csv") as file:
-        assert {row["case"]: float(row["total_cost"]) for row in csv.DictReader(file)} == {"a/day.json": 40, "b/day.json": 20}
+        assert {row["case"]: float(row["total_cost"]) for row in csv.DictReader(file)} == {
+            "a/day.json": 40,
+            "b/day.json": 20,
+        }
     assert len(os.listdir("out")) == 4
 
 
@@ -50,13 +53,17 @@ def test_a_batch_leaves_another_summary_alone():
 
 
 def test_sigterm_writes_the_best_schedule(monkeypatch):
-    monkeypatch.setattr(progress_line.ProgressLine, "__call__", lambda *_: signal.raise_signal(signal.SIGTERM))
+    monkeypatch.setattr(
+        progress_line.ProgressLine, "__call__", lambda *_: signal.raise_signal(signal.SIGTERM)
+    )
     assert main(["solve", "kazarlis-100", "--generations", "999", "-o", "out.json"]) == 130
     assert uc.check(uc.kazarlis(100), "out.json") == []
     assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
 
 
-@pytest.mark.parametrize("output", ["link.json", "x" * 300 + ".json"], ids=["dead link", "long name"])
+@pytest.mark.parametrize(
+    "output", ["link.json", "x" * 300 + ".json"], ids=["dead link", "long name"]
+)
 def test_an_unwritable_output_is_found_before_the_case_is_read(output, capsys):
     Path("link.json").symlink_to("gone/out.json")
     assert main(["solve", "no-such-case", "-o", output]) == 2
@@ -86,7 +93,13 @@ class Poison(uc.Problem):
 def test_a_problem_that_kills_its_worker_fails_alone():
     problems = [day(1), day(2), Poison(day(3).units, [3]), day(4), day(5)]
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
-        assert uc.solve_many(problems, executor=pool).total_cost.tolist() == [10, 20, np.inf, 40, 50]
+        assert uc.solve_many(problems, executor=pool).total_cost.tolist() == [
+            10,
+            20,
+            np.inf,
+            40,
+            50,
+        ]
 
 
 def test_a_closed_client_ends_the_wait():

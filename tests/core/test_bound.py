@@ -19,6 +19,7 @@ def linear_relaxation(problem):
     while True:
         highs = formulation.program.highs()
         formulation.program.set_integrality(False)
+        highs.setOptionValue("threads", 1)
         highs.run()
         if not formulation.add_broken_limits(np.array(highs.getSolution().col_value)):
             return highs.getObjectiveValue() * formulation.scale.money
@@ -29,7 +30,9 @@ def linear_relaxation(problem):
 def test_bounds_lie_between_the_linear_relaxation_and_the_optimum(seed, feature):
     problem = random_system(seed, 6, 14, [feature]) if feature else ordinary_problem(seed, 6, 14)
     plain, cut = (_core.lower_bound(Packed(problem).case, flag) for flag in (False, True))
-    assert 0.995 * linear_relaxation(problem) <= plain <= cut <= highs_optimum(problem) + 1e-3 < np.inf
+    assert (
+        0.995 * linear_relaxation(problem) <= plain <= cut <= highs_optimum(problem) + 1e-3 < np.inf
+    )
 
 
 def test_hull_cuts_close_most_of_the_gap_of_the_ten_unit_system():
@@ -42,7 +45,11 @@ def test_no_knapsack_cut_removes_a_whole_point():
     draw, cuts = random.Random(0), 0
     for _ in range(600):
         items = [
-            (draw.choice([1, 1, 1, -1]) * draw.choice([55, 80, 130, draw.uniform(10, 400)]), most, value)
+            (
+                draw.choice([1, 1, 1, -1]) * draw.choice([55, 80, 130, draw.uniform(10, 400)]),
+                most,
+                value,
+            )
             for most in draw.choices([1, 1, 2, 3], k=draw.randint(1, 7))
             for value in [draw.choice([0, most, draw.uniform(0, most)])]
         ]
@@ -50,6 +57,8 @@ def test_no_knapsack_cut_removes_a_whole_point():
         need = weights @ values - draw.choice([0, 0, 15])
         if (cut := _core.knapsack_cut(items, need)) is not None:
             points = np.array(list(itertools.product(*(range(most + 1) for most in mosts))))
-            assert values @ cut[0] < cut[1] <= (points[points @ weights >= need] @ cut[0]).min() + 1e-8
+            assert (
+                values @ cut[0] < cut[1] <= (points[points @ weights >= need] @ cut[0]).min() + 1e-8
+            )
             cuts += 1
     assert cuts > 100

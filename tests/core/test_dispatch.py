@@ -19,7 +19,9 @@ def dispatch_beside_highs(problem, seed):
     """Of a repaired random commitment. True if it is feasible."""
     guesses = np.random.default_rng(seed).random((1, len(problem.units), problem.periods)) < 0.7
     batch = uc.evaluate(problem, guesses, repair=True)
-    assert batch.total_cost[0] == pytest.approx(highs_optimum(problem, batch.commitment[0]), rel=1e-7, abs=2e-3)
+    assert batch.total_cost[0] == pytest.approx(
+        highs_optimum(problem, batch.commitment[0]), rel=1e-7, abs=2e-3
+    )
     assert (batch.violations(0) == []) == batch.feasible[0]
     return batch.feasible[0]
 
@@ -32,7 +34,12 @@ def test_dispatch_matches_highs(ramps):
 
 @pytest.mark.parametrize("feature", FEATURES)
 def test_dispatch_with_side_rows_matches_highs(feature):
-    assert sum(dispatch_beside_highs(random_system(seed, 6, 10, [feature]), seed) for seed in range(12)) >= 9
+    assert (
+        sum(
+            dispatch_beside_highs(random_system(seed, 6, 10, [feature]), seed) for seed in range(12)
+        )
+        >= 9
+    )
 
 
 @pytest.mark.parametrize("ramps", [False, True])

@@ -1,12 +1,10 @@
 """Each of the paper's operators against values worked out by hand."""
 
 import numpy as np
-import numpy as np
 import pytest
 
 import unitcommit as uc
 from unitcommit import _core
-from unitcommit.packing.case import Packed
 from unitcommit.packing.case import Packed
 
 

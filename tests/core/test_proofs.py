@@ -19,7 +19,9 @@ FAMILIES = {
     "ramps": lambda seed: ordinary_problem(seed, 6, 16),
     "lumpy": lambda seed: lumpy_system(seed, 5),
     "awkward": lambda seed: random_problem(seed, 4, 14, ramps=seed % 2, extras=seed % 3 == 0),
-    **{feature: lambda seed, own=feature: random_system(seed, 5, 14, [own]) for feature in FEATURES},
+    **{
+        feature: lambda seed, own=feature: random_system(seed, 5, 14, [own]) for feature in FEATURES
+    },
 }
 
 
@@ -45,7 +47,10 @@ def test_the_published_optima_are_proved(units, optimum):
 @pytest.mark.parametrize("ramp", [None, 90])
 def test_a_load_that_only_part_of_a_unit_could_serve_is_proved_infeasible(ramp):
     # Two on give 160 MW or more, one gives at most 100, and the trough is too short for a stop.
-    units = [uc.Unit(name, 80, 100 + k, cost_linear=20, min_down=3, ramp_up=ramp) for k, name in enumerate("abc")]
+    units = [
+        uc.Unit(name, 80, 100 + k, cost_linear=20, min_down=3, ramp_up=ramp)
+        for k, name in enumerate("abc")
+    ]
     assert uc.solve(uc.Problem(units, [280] * 10 + [170, 280] + [280] * 8)).status == "infeasible"
 
 

@@ -41,7 +41,10 @@ def test_matches_highs(seed, ramps, extras):
 @pytest.mark.parametrize("seed", range(8))
 def test_the_population_alone_comes_close_on_cases_too_large_to_enumerate(seed, ramps):
     problem = ordinary_problem(seed, 7, 14, ramps)
-    result, optimum = uc.solve(problem, threads=1, options=uc.IdeOptions(proof=False)), highs_optimum(problem)
+    result, optimum = (
+        uc.solve(problem, threads=1, options=uc.IdeOptions(proof=False)),
+        highs_optimum(problem),
+    )
     assert result.lower_bound - 1e-3 <= optimum <= result.total_cost + 1e-3 <= optimum * 1.003
 
 

@@ -47,7 +47,13 @@ def test_one_period_is_its_optimal_power_flow(read):
 
 @pytest.mark.filterwarnings("ignore::unitcommit.DataWarning")
 @pytest.mark.parametrize(
-    "profile", ["hour,load\n1,75\n2,150\n", "hour,load\n1,0.5\n2,1\n", "hour,load (%)\n1,50\n2,100\n", "hour,area 1,area 2\n1,15,60\n2,30,120\n"]
+    "profile",
+    [
+        "hour,load\n1,75\n2,150\n",
+        "hour,load\n1,0.5\n2,1\n",
+        "hour,load (%)\n1,50\n2,100\n",
+        "hour,area 1,area 2\n1,15,60\n2,30,120\n",
+    ],
 )
 def test_a_profile_is_spread_as_the_cases_own_load(read, profile):
     assert read(profile=profile).bus_demand.tolist() == [[0, 0], [15, 30], [60, 120]]
@@ -56,7 +62,7 @@ def test_a_profile_is_spread_as_the_cases_own_load(read, profile):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("1 3 0 0.1", "1 3 0 0", "branch 3, x: 0"),
+        ("1 3 0 0.1", "1 3 0 0", "'branch 3', x: 0"),
         ("2 30 ", "2 lots ", "row 2, mpc.bus: 'lots'"),
         ("mpc.gencost", "mpc.other", "mpc.gencost: is missing"),
         ("mpc.gencost", "mpc.bus(:, 3) = 0;\nmpc.gencost", "changes its matrices by code"),

@@ -132,16 +132,34 @@ def small_network():
     network.add("Carrier", ["coal", "gas"], co2_emissions=[0.34, 0.2])
     network.add("Bus", ["a", "b", "c"])
     network.add("Load", "town", bus="c", p_set=[80, 150, 220, 120])
-    network.add("Generator", "coal", bus="a", carrier="coal", efficiency=0.4, p_nom=200, marginal_cost=20)
-    network.add("Generator", "gas", bus="b", carrier="gas", efficiency=0.5, p_nom=200, marginal_cost=45)
+    network.add(
+        "Generator", "coal", bus="a", carrier="coal", efficiency=0.4, p_nom=200, marginal_cost=20
+    )
+    network.add(
+        "Generator", "gas", bus="b", carrier="gas", efficiency=0.5, p_nom=200, marginal_cost=45
+    )
     network.add("Generator", "wind", bus="b", carrier="wind", p_nom=100, p_max_pu=[1, 0.2, 0, 0.5])
     network.add("Generator", "unserved", bus="c", p_nom=math.inf, marginal_cost=1000)
-    network.add("Line", ["ab", "bc", "ac"], bus0=["a", "b", "a"], bus1=["b", "c", "c"], x=[0.1, 0.1, 0.2], s_nom=[90, 130, 70])
+    network.add(
+        "Line",
+        ["ab", "bc", "ac"],
+        bus0=["a", "b", "a"],
+        bus1=["b", "c", "c"],
+        x=[0.1, 0.1, 0.2],
+        s_nom=[90, 130, 70],
+    )
     return network
 
 
 ADDITIONS = {
-    "StorageUnit": {"bus": "c", "p_nom": 30, "max_hours": 2, "efficiency_store": 0.9, "standing_loss": 0.02, "cyclic_state_of_charge": True},
+    "StorageUnit": {
+        "bus": "c",
+        "p_nom": 30,
+        "max_hours": 2,
+        "efficiency_store": 0.9,
+        "standing_loss": 0.02,
+        "cyclic_state_of_charge": True,
+    },
     "Store": {"bus": "c", "e_nom": 60, "e_initial": 20},
     "GlobalConstraint": {"carrier_attribute": "co2_emissions", "sense": "<=", "constant": 250},
     "Link": {"bus0": "a", "bus1": "c", "p_nom": 25, "efficiency": 0.95},
@@ -156,7 +174,10 @@ def test_each_component_gives_pypsas_cost_and_is_written_back(component):
     for network in (ours, theirs):
         network.add(component, "extra", **ADDITIONS[component])
     result = uc.solve(uc.from_pypsa(ours))
-    assert (result.status, result.total_cost) == ("optimal", pytest.approx(optimum(theirs), rel=1e-7))
+    assert (result.status, result.total_cost) == (
+        "optimal",
+        pytest.approx(optimum(theirs), rel=1e-7),
+    )
     uc.to_pypsa(result, ours)
     assert ours.statistics.opex().sum() == pytest.approx(result.total_cost, rel=1e-6)
     assert (ours.lines_t.p0.abs() <= ours.lines.s_nom + 1e-6).all(axis=None)
@@ -165,16 +186,36 @@ def test_each_component_gives_pypsas_cost_and_is_written_back(component):
 @pytest.mark.parametrize("name", ["day.nc", "folder"])
 def test_saved_networks_on_the_command_line(tmp_path, name):
     network = small_network()
-    (network.export_to_netcdf if name.endswith(".nc") else network.export_to_csv_folder)(tmp_path / name)
-    assert main(["solve", str(tmp_path / name), "--outages", "ac", "-o", str(tmp_path / "out.json")]) == 0
+    (network.export_to_netcdf if name.endswith(".nc") else network.export_to_csv_folder)(
+        tmp_path / name
+    )
+    assert (
+        main(["solve", str(tmp_path / name), "--outages", "ac", "-o", str(tmp_path / "out.json")])
+        == 0
+    )
     network.optimize.optimize_security_constrained(branch_outages=["ac"])
-    assert json.loads((tmp_path / "out.json").read_text())["total_cost"] == pytest.approx(network.objective)
+    assert json.loads((tmp_path / "out.json").read_text())["total_cost"] == pytest.approx(
+        network.objective
+    )
 
 
 def test_down_time_before_overrides_the_default_of_starting_on():
     network = small_network()
-    network.add("Generator", "cold", bus="c", committable=True, p_nom=50, down_time_before=1, min_down_time=3)
-    assert uc.solve(uc.from_pypsa(network)).to_frames()["commitment"]["cold"].tolist() == [0, 0, 1, 1]
+    network.add(
+        "Generator",
+        "cold",
+        bus="c",
+        committable=True,
+        p_nom=50,
+        down_time_before=1,
+        min_down_time=3,
+    )
+    assert uc.solve(uc.from_pypsa(network)).to_frames()["commitment"]["cold"].tolist() == [
+        0,
+        0,
+        1,
+        1,
+    ]
 
 
 def test_fuel_is_never_turned_into_power():
@@ -183,7 +224,7 @@ def test_fuel_is_never_turned_into_power():
     network.add("Generator", "pipeline", bus="fuel", p_nom=900, marginal_cost=11)
     network.add("Link", "turbine", bus0="fuel", bus1="c", p_nom=100, efficiency=0.4)
     assert uc.solve(uc.from_pypsa(network)).total_cost == pytest.approx(optimum(network))
-    with pytest.raises(uc.InputError, match="turbine|carrier"):
+    with pytest.raises(uc.InputError, match=r"turbine|carrier"):
         uc.from_pypsa(network, ignore_network=True)
 
 

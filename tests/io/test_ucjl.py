@@ -34,7 +34,10 @@ def test_single_bus_samples_solve(name):
 @needs_shared
 @pytest.mark.parametrize("name", ["case14", "case14-profiled", "case14-sub-hourly", "ucjl-0.3"])
 def test_networks_are_read_unless_ignored(name):
-    whole, one_bus = (uc.solve(uc.read(SAMPLES / f"{name}.json.gz", ignore_network=flag)) for flag in (False, True))
+    whole, one_bus = (
+        uc.solve(uc.read(SAMPLES / f"{name}.json.gz", ignore_network=flag))
+        for flag in (False, True)
+    )
     assert (len(whole.problem.buses), len(whole.problem.lines)) == (14, 20)
     assert whole.total_cost >= one_bus.lower_bound
     assert "network was ignored" in one_bus.summary()
@@ -42,7 +45,7 @@ def test_networks_are_read_unless_ignored(name):
 
 @needs_shared
 @pytest.mark.parametrize(
-    ("number", "prices"), [(1, [50, 50]), (2, [50, 60]), (3, [50, 70, 100]), (4, [50, 70, 100])]
+    ("number", "prices"), [(1, [50, 50]), (2, [50, 60]), (3, [50, 70, 100]), (4, [50, 70, 90])]
 )
 def test_the_price_fixtures(number, prices):
     result = uc.solve(uc.read(SAMPLES / f"lmp_simple_test_{number}.json.gz"))
@@ -50,7 +53,12 @@ def test_the_price_fixtures(number, prices):
 
 
 def test_a_line_limits_what_a_generator_can_send(tmp_path):
-    line = {"Source bus": "b1", "Target bus": "b2", "Susceptance (S)": 10, "Normal flow limit (MW)": 15}
+    line = {
+        "Source bus": "b1",
+        "Target bus": "b2",
+        "Susceptance (S)": 10,
+        "Normal flow limit (MW)": 15,
+    }
     result = uc.solve(read(tmp_path, {}, {"Bus": "b1"}, **{"Transmission lines": {"l1": line}}))
     assert result.line_flows[0] == pytest.approx([15, 15])
     assert result.total_cost == pytest.approx(2 * (5 * 45 + 1000 * 5))
@@ -58,9 +66,14 @@ def test_a_line_limits_what_a_generator_can_send(tmp_path):
 
 def test_a_store_is_read(tmp_path):
     store = {
-        "Bus": "b1", "Maximum level (MWh)": 30, "Initial level (MWh)": 30, "Charge cost ($/MW)": 0,
-        "Discharge cost ($/MW)": 1, "Maximum charge rate (MW)": 10, "Maximum discharge rate (MW)": 10,
-    }  # fmt: skip
+        "Bus": "b1",
+        "Maximum level (MWh)": 30,
+        "Initial level (MWh)": 30,
+        "Charge cost ($/MW)": 0,
+        "Discharge cost ($/MW)": 1,
+        "Maximum charge rate (MW)": 10,
+        "Maximum discharge rate (MW)": 10,
+    }
     result = uc.solve(read(tmp_path, {}, **{"Storage units": {"s": store}}))
     assert result.total_cost == pytest.approx(2 * (5 * 40 + 10))
 

@@ -1,12 +1,12 @@
 import random
 
 import pytest
-from unitcommit.verify import audit_solution
 
 import unitcommit as uc
 from tests.support.random_cases import random_problem
 from tests.support.shared import needs_shared, referee
 from unitcommit.io.solution_json import solution_document
+from unitcommit.verify import audit_solution
 
 pytestmark = pytest.mark.filterwarnings("ignore::unitcommit.DataWarning")
 

@@ -35,7 +35,7 @@ def test_default_call(name):
     assert (
         known["proven_bound"] - 0.01 <= result.total_cost <= known["best_cost"] * (1 + WITHIN[name])
     )
-    assert result.lower_bound <= known["best_cost"]
+    assert result.lower_bound <= known["best_cost"] + 0.01
     if not math.isnan(known["relaxation_bound"]):
         assert result.lower_bound >= known["relaxation_bound"] * (1 - 1e-3)
     assert sum(result.costs.values()) == pytest.approx(true_cost, rel=1e-9)

@@ -27,12 +27,15 @@ from unitcommit.solving.threads import choose_threads, cpu_quota
     ],
 )
 def test_why_it_stopped(settings, reason):
-    result = uc.solve(uc.kazarlis(), **settings)
+    result = uc.solve(uc.kazarlis(80), **settings)
     assert (result.status, result.stop_reason) == ("feasible", reason)
 
 
 def test_a_budget_is_used_up():
-    assert uc.solve(uc.kazarlis(), generations=150).generations == 150
+    assert (
+        uc.solve(uc.kazarlis(), generations=150, options=uc.IdeOptions(proof=False)).generations
+        == 150
+    )
 
 
 @pytest.mark.parametrize(
@@ -67,7 +70,7 @@ def test_history_falls_to_the_total_cost():
 def test_a_callback_watches_and_cancels():
     seen = []
     result = uc.solve(
-        uc.kazarlis(20), callback=lambda progress: seen.append(progress) or progress.generation == 2
+        uc.kazarlis(80), callback=lambda progress: seen.append(progress) or progress.generation == 2
     )
     assert result.stop_reason == "callback"
     assert [progress.generation for progress in seen] == [0, 1, 2]

@@ -24,7 +24,7 @@ def test_one_bad_scenario_costs_no_other_its_result():
     demand = DEMAND[:4].copy()
     demand[1, 5], demand[2, 5] = np.nan, 9000
     results = uc.solve_many(BASE, demand=demand)
-    assert results.status.tolist() == ["feasible", "invalid", "infeasible", "feasible"]
+    assert results.status.tolist() == ["optimal", "invalid", "infeasible", "optimal"]
     assert "period 6" in results[1].error
     assert results.power.shape == (4, 10, 24)
     assert np.isnan(results.power[1]).all()

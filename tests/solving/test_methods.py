@@ -31,7 +31,7 @@ def test_bb_proves_the_optimum(from_ide):
 
 
 def test_bb_stops_at_the_gap_asked_for():
-    result = uc.solve(uc.kazarlis(20), "bb", threads=1, target_gap=0.003)
+    result = uc.solve(uc.kazarlis(80), "bb", threads=1, target_gap=0.003)
     assert (result.status, result.stop_reason) == ("feasible", "gap")
     assert result.gap <= 0.003
 

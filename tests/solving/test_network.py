@@ -9,7 +9,10 @@ import pytest
 import unitcommit as uc
 from unitcommit.io.solution_json import solution_document
 
-UNITS = [uc.Unit("west", 0, 300, cost_linear=10, bus="a"), uc.Unit("east", 0, 300, cost_linear=40, bus="b")]
+UNITS = [
+    uc.Unit("west", 0, 300, cost_linear=10, bus="a"),
+    uc.Unit("east", 0, 300, cost_linear=40, bus="b"),
+]
 
 
 def triangle(limit=None, others=None, direct=(), units=UNITS, **settings):
@@ -48,7 +51,9 @@ def test_an_outage_binds_with_no_redispatch():
     assert result.binding_limits[0][:2] == ("ac", "ab")
 
 
-@pytest.mark.parametrize(("direct", "flow"), [({"shift_flow": -30}, 90), ({"reactance": -0.5}, 200)])
+@pytest.mark.parametrize(
+    ("direct", "flow"), [({"shift_flow": -30}, 90), ({"reactance": -0.5}, 200)]
+)
 def test_a_phase_shift_and_a_negative_reactance(direct, flow):
     assert uc.solve(triangle(direct=direct)).line_flows[2, 0] == pytest.approx(flow)
 
@@ -80,7 +85,9 @@ def test_an_impossible_limit_is_named_with_its_outage_period_and_mw():
 def test_the_check_computes_its_own_flows():
     solution = solution_document(uc.solve(triangle()))
     del solution["line_flows"], solution["lower_bound"]
-    assert [(fault.unit, round(fault.amount)) for fault in uc.check(triangle(80), solution)] == [("ac", 20)]
+    assert [(fault.unit, round(fault.amount)) for fault in uc.check(triangle(80), solution)] == [
+        ("ac", 20)
+    ]
 
 
 @pytest.mark.parametrize(
@@ -108,11 +115,17 @@ def test_the_built_in_case_is_congested_and_its_network_can_be_ignored():
 def test_a_large_ring_uses_the_sparse_factorisation():
     count = 400
     lines = [uc.Line(f"L{n}", n, (n + 1) % count, 1, 60 if n == 0 else None) for n in range(count)]
-    units = [uc.Unit("near", 0, 200, cost_linear=5, bus=0), uc.Unit("there", 0, 200, cost_linear=30, bus=100)]
+    units = [
+        uc.Unit("near", 0, 200, cost_linear=5, bus=0),
+        uc.Unit("there", 0, 200, cost_linear=30, bus=100),
+    ]
     demand = {bus: [120 * (bus == 100)] for bus in range(count)}
     assert uc.solve(uc.Problem(units, demand, lines=lines)).power[:, 0] == pytest.approx([80, 40])
 
 
 def test_one_bus_users_import_nothing_heavy():
-    code = "import sys, unitcommit as uc; uc.solve(uc.kazarlis()); print(*{'scipy', 'pandas', 'plotly', 'matplotlib', 'highspy'} & {*sys.modules})"
+    code = (
+        "import sys, unitcommit as uc; uc.solve(uc.kazarlis()); print(*{'scipy', "
+        "'pandas', 'plotly', 'matplotlib', 'highspy'} & {*sys.modules})"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""

@@ -52,7 +52,10 @@ def test_a_real_fleet():
 
 
 def test_a_unit_is_not_started_into_an_outage_past_the_look_ahead():
-    units = [uc.Unit("slow", 30, 200, cost_linear=15, min_up=5), uc.Unit("quick", 0, 300, cost_linear=50)]
+    units = [
+        uc.Unit("slow", 30, 200, cost_linear=15, min_up=5),
+        uc.Unit("quick", 0, 300, cost_linear=50),
+    ]
     problem = uc.Problem(units, [10, 10, *[150] * 7], outages=[[0] * 6 + [1, 1, 0], [0] * 9])
     assert uc.solve_rolling(problem, 1, 2).total_cost == pytest.approx(uc.solve(problem).total_cost)
 
@@ -61,7 +64,10 @@ def test_stores_are_not_emptied_at_seams_and_a_budget_is_shared_out():
     days = unlike_system(10, LOAD * 4)
     free = uc.solve(days, generations=1)
     cap = uc.Budget("fuel", {"G1": 1.0}, 0.9 * free.power[0].sum())
-    problem = days.replace(storage=[uc.Store("dam", 100, 3000, initial_energy=2500, final_energy_min=1500)], budgets=[cap])
+    problem = days.replace(
+        storage=[uc.Store("dam", 100, 3000, initial_energy=2500, final_energy_min=1500)],
+        budgets=[cap],
+    )
     result = uc.solve_rolling(problem, 24, 6, generations=1)
     assert uc.check(problem, result) == []
     assert result.energy[0, [23, 47, 71]].min() > 1000

@@ -123,7 +123,9 @@ def test_a_unit_at_odds_with_itself_is_named():
 def test_not_found_is_told_apart_from_proved():
     # Even outputs cannot sum to an odd demand, which no bound shows.
     units = [uc.Unit(f"u{i}", 2 * i + 2, 2 * i + 2, cost_linear=1) for i in range(8)]
-    assert uc.solve(uc.Problem(units, [31] * 13), generations=2).status == "unknown"
+    problem = uc.Problem(units, [31] * 13)
+    assert uc.solve(problem, generations=2, options=uc.IdeOptions(proof=False)).status == "unknown"
+    assert uc.solve(problem).status == "infeasible"
     assert uc.solve(uc.Problem(units, [31])).status == "infeasible"
 
 

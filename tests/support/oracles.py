@@ -7,10 +7,11 @@ import highspy
 import numpy as np
 
 from unitcommit.milp.formulation import Formulation
+from unitcommit.model.unit import startup_tiers
 from unitcommit.packing.case import Packed
 
 
-def _row_cost(unit, row):
+def row_cost(unit, row):
     on, cost = unit.initially_on, 0.0
     spent = 10**6 if unit.initial_periods is None else unit.initial_periods
     for now in row:
@@ -19,8 +20,9 @@ def _row_cost(unit, row):
         if now != on:
             if spent < (unit.min_up if on else unit.min_down):
                 return math.inf
-            reached = [price for lag, price in unit.startup_cost if lag <= spent]
-            cost += unit.shutdown_cost if on else (reached or [unit.startup_cost[0][1]])[-1]
+            tiers = startup_tiers(unit)
+            reached = [price for lag, price in tiers if lag <= spent]
+            cost += unit.shutdown_cost if on else (reached or [tiers[0][1]])[-1]
             spent = 0
         on, spent = now, spent + 1
     return cost
@@ -69,7 +71,7 @@ def brute_force(problem):
         [
             (row, cost)
             for row in itertools.product((0, 1), repeat=len(periods))
-            if (cost := _row_cost(unit, row)) < math.inf
+            if (cost := row_cost(unit, row)) < math.inf
         ]
         for unit in problem.units
     ]
@@ -83,7 +85,9 @@ def brute_force(problem):
     )
 
 
-def refine_until_exact(program, blocks, tolerance=1e-4, add_broken_limits=lambda _: False, slack=1e-8):
+def refine_until_exact(
+    program, blocks, tolerance=1e-4, add_broken_limits=lambda _: False, slack=1e-8
+):
     """HiGHS's optimum from below and above, with tangents added until they meet the quadratics to
     within `tolerance`. Both are infinite if there is none."""
     for _ in range(100):

@@ -8,7 +8,9 @@ import pytest
 import unitcommit as uc
 from unitcommit.report import page as report_page
 
-BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+BROWSER = (
+    shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+)
 HOSTILE = "<img src=x onerror=\"document.title='ran'\"><b>%{x}"
 pytestmark = pytest.mark.slow
 
@@ -19,11 +21,22 @@ def opened(tmp_path):
         pytest.skip("Chromium is not installed")
     flags = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
     with pytest.importorskip("playwright.sync_api").sync_playwright() as driver:
-        page = driver.chromium.launch(executable_path=BROWSER, args=flags).new_context(offline=True).new_page()
+        page = (
+            driver.chromium.launch(executable_path=BROWSER, args=flags)
+            .new_context(offline=True)
+            .new_page()
+        )
         complaints = []
         page.on("pageerror", complaints.append)
-        page.on("console", lambda message: message.type == "error" and complaints.append(message.text))
-        page.on("request", lambda request: request.url.startswith(("file:", "data:")) or complaints.append(request.url))
+        page.on(
+            "console", lambda message: message.type == "error" and complaints.append(message.text)
+        )
+        page.on(
+            "request",
+            lambda request: (
+                request.url.startswith(("file:", "data:")) or complaints.append(request.url)
+            ),
+        )
 
         def show(result):
             result.write(tmp_path / "report.html")
@@ -47,9 +60,14 @@ def test_hover_zoom_and_sort(opened):
     page.mouse.down()
     page.mouse.move(x + box["width"] / 4, y, steps=4)
     page.mouse.up()
-    page.wait_for_function("() => document.querySelectorAll('.chart')[2].layout.xaxis.range[0] > 11")
+    page.wait_for_function(
+        "() => document.querySelectorAll('.chart')[2].layout.xaxis.range[0] > 11"
+    )
     page.click("#units th:has-text('energy')")
-    energy = [float(text.replace(",", "")) for text in page.locator("#units td:nth-child(4)").all_inner_texts()]
+    energy = [
+        float(text.replace(",", ""))
+        for text in page.locator("#units td:nth-child(4)").all_inner_texts()
+    ]
     assert energy == sorted(energy, reverse=True)
     page.click("#units th:has-text('energy')")
     assert float(page.inner_text("#units td:nth-child(4)")) == energy[-1]
@@ -58,7 +76,13 @@ def test_hover_zoom_and_sort(opened):
 @pytest.mark.filterwarnings("ignore::unitcommit.DataWarning")
 @pytest.mark.parametrize(("demand", "verdict"), [(50, "passed"), (5, "1 violations")])
 def test_names_stay_text(opened, demand, verdict):
-    page = opened(uc.solve(uc.Problem([uc.Unit(HOSTILE, 10, 90, cost_linear=3, must_run=True)], [demand], name=HOSTILE)))
+    page = opened(
+        uc.solve(
+            uc.Problem(
+                [uc.Unit(HOSTILE, 10, 90, cost_linear=3, must_run=True)], [demand], name=HOSTILE
+            )
+        )
+    )
     assert verdict in page.inner_text("#verdict")
     assert page.title() == f"Unit commitment: {HOSTILE}"
     assert page.inner_text("#units td") == HOSTILE
@@ -69,9 +93,19 @@ def test_names_stay_text(opened, demand, verdict):
 def test_a_year_stays_under_five_megabytes(tmp_path):
     draw = np.random.default_rng(0)
     fuels = ("nuclear", "coal", "lignite", "gas", "oil", "biomass")
-    units = [uc.Unit(f"U{k}", 0, 300, cost_linear=10 + 9 * k, cost_quadratic=0.02, fuel=own, must_run=True) for k, own in enumerate(fuels)]
-    plants = [uc.Renewable(own, draw.uniform(0, 400, 8784), fuel=own) for own in ("wind", "solar", "hydro")]
-    uc.solve(uc.Problem(units, draw.uniform(500, 1600, 8784), "5%", renewables=plants)).write(tmp_path / "year.html")
+    units = [
+        uc.Unit(
+            f"U{k}", 0, 300, cost_linear=10 + 9 * k, cost_quadratic=0.02, fuel=own, must_run=True
+        )
+        for k, own in enumerate(fuels)
+    ]
+    plants = [
+        uc.Renewable(own, draw.uniform(0, 400, 8784), fuel=own)
+        for own in ("wind", "solar", "hydro")
+    ]
+    uc.solve(uc.Problem(units, draw.uniform(500, 1600, 8784), "5%", renewables=plants)).write(
+        tmp_path / "year.html"
+    )
     assert (tmp_path / "year.html").stat().st_size < 5e6
 
 

@@ -46,11 +46,21 @@ LOAD_SHARES = {
 def six_bus() -> Problem:
     units = [
         Unit(
-            name, low, high, cost_linear=price, cost_constant=idle, startup_cost=start, min_up=hours, min_down=hours,
-            initially_on=hours > 4, bus=bus, fuel=fuel, emission_rate=emissions,
+            name,
+            low,
+            high,
+            cost_linear=price,
+            cost_constant=idle,
+            startup_cost=start,
+            min_up=hours,
+            min_down=hours,
+            initially_on=hours > 4,
+            bus=bus,
+            fuel=fuel,
+            emission_rate=emissions,
         )
         for name, bus, fuel, low, high, price, idle, start, hours, emissions in UNITS
-    ]  # fmt: skip
+    ]
     sun = np.round(
         220 * np.clip(np.sin(np.pi * (np.arange(24) - 6.5) / 11), 0, 1) * (np.arange(24) < 18)
     )

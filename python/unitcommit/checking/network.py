@@ -38,7 +38,12 @@ def surplus_by_island(grid: Grid, injection: Floats) -> tuple[Floats, list[str |
 
 
 def check_lines(
-    problem: ProblemData, grid: Grid, injection: Floats, slack: Floats, findings: Findings, with_limits: bool
+    problem: ProblemData,
+    grid: Grid,
+    injection: Floats,
+    slack: Floats,
+    findings: Findings,
+    with_limits: bool,
 ) -> tuple[Floats, Floats]:
     """Returns the flows, and each line's worst overload."""
     lines, power_flow = problem.lines, grid.prepared(PowerFlow)

@@ -32,8 +32,8 @@ class PowerFlow:
         grid, size = self._grid, len(self._grid.buses)
         grounded = np.unique(grid.island, return_index=True)[1]
         susceptance = 1 / grid.reactance
-        rows = np.concatenate((self._one, self._other, self._one, self._other, grounded))
-        columns = np.concatenate((self._one, self._other, self._other, self._one, grounded))
+        rows: Any = np.concatenate((self._one, self._other, self._one, self._other, grounded))
+        columns: Any = np.concatenate((self._one, self._other, self._other, self._one, grounded))
         tie = np.full(len(grounded), np.median(np.abs(susceptance)))
         entries = np.concatenate((susceptance, susceptance, -susceptance, -susceptance, tie))
         try:

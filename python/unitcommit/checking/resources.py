@@ -142,7 +142,7 @@ def check_products(
                 for own in offers
             ]
         )
-        while_on, while_off, price = terms.reshape(-1, 3).T[..., np.newaxis]
+        while_on, while_off, price = np.hsplit(terms.reshape(-1, 3), 3)
         what = f"award of {product.name}"
         mw = findings.finite(what, np.array([*given.values()]).reshape(-1, problem.periods), givers)
         findings.within(what, mw, 0, np.where(running[rows], while_on, while_off), givers)

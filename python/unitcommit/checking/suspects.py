@@ -43,14 +43,20 @@ def _unit_warnings(unit: Unit, periods: int) -> Iterator[str]:
         ("shut-down", "stop", unit.shutdown_limit),
     ):
         if limit is not None and limit < low - NOISE_MW:
-            yield f"its {kind} limit, {limit:g} MW, is below its minimum output, {low:g} MW, so it can never {verb}"
+            yield (
+                f"its {kind} limit, {limit:g} MW, is below its minimum output, "
+                f"{low:g} MW, so it can never {verb}"
+            )
     if 0 < low < 1 and high > 100:
         yield f"its minimum output is only {low:g} MW of {high:g}; is that a share?"
     if any(
         ramp is not None and 0 < ramp <= 1 and ramp < (high - low) / 200
         for ramp in (unit.ramp_up, unit.ramp_down)
     ):
-        yield f"a ramp limit of 1 MW or less is very slow for {high:g} MW; is that a share, or per minute?"
+        yield (
+            f"a ramp limit of 1 MW or less is very slow for {high:g} MW; "
+            "is that a share, or per minute?"
+        )
     if high == 0:
         yield "its maximum output is 0"
     cheapest, dearest = _extremes(unit.cost_linear)
@@ -90,7 +96,10 @@ def _system_warnings(problem: Problem) -> Iterator[str]:
             store.initial_energy is not None
             and store.initial_energy > 1.1 * _extremes(store.energy_max)[1]
         ):
-            yield f"store {store.name}: its initial energy, {store.initial_energy:g} MWh, is above its maximum"
+            yield (
+                f"store {store.name}: its initial energy, "
+                f"{store.initial_energy:g} MWh, is above its maximum"
+            )
     missing = load + problem.reserve - capacity
     if missing.max() > NOISE_MW:
         t = int(missing.argmax())

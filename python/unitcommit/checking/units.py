@@ -31,7 +31,7 @@ class UnitCheck:
         self.gives_reserve = columns.gives_reserve
 
     def footroom(self) -> Floats:
-        return self.power - self._columns.p_min * self.on
+        return np.asarray(self.power - self._columns.p_min * self.on)
 
     def _flag(self, rule: str, broken: NDArray[np.bool_]) -> None:
         if broken.any():

@@ -34,7 +34,10 @@ def add_case(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "case",
         metavar="CASE",
-        help="a JSON case, a table of units, a PyPSA or MATPOWER file, or a name such as kazarlis-100",
+        help=(
+            "a JSON case, a table of units, a PyPSA or MATPOWER file, "
+            "or a name such as kazarlis-100"
+        ),
     )
     group = parser.add_argument_group("reading the case")
     group.add_argument(
@@ -55,7 +58,10 @@ def add_case(parser: argparse.ArgumentParser) -> None:
         "--contingencies",
         "--outages",
         metavar="LINES",
-        help="survive the loss of any one of these: 'all', 'none', names between commas, or a file of names",
+        help=(
+            "survive the loss of any one of these: 'all', 'none', "
+            "names between commas, or a file of names"
+        ),
     )
     group.add_argument("--ignore-network", action="store_true", help="take all buses as one")
     group.add_argument("--startup-rule", choices=STARTUP_RULES, help="for the kazarlis cases")

@@ -40,4 +40,9 @@ class ProgressLine:
     def _tick(self) -> None:
         while not self._ended.wait(TERMINAL_SECONDS if self._terminal else LOG_SECONDS):
             line = f"{time.perf_counter() - self._began:6.1f} s  {self._state}"
-            print(f"\r{line}\x1b[K" if self._terminal else f"{line}\n", end="", file=sys.stderr, flush=True)
+            print(
+                f"\r{line}\x1b[K" if self._terminal else f"{line}\n",
+                end="",
+                file=sys.stderr,
+                flush=True,
+            )

@@ -22,10 +22,8 @@ from unitcommit.io.result_writer import check_output, write_result
 from unitcommit.io.solution_json import load_solution
 from unitcommit.model.problem import Problem
 from unitcommit.result import Interrupted, Result
-from unitcommit.solving.request import Progress
 from unitcommit.solving.rolling import solve_rolling
 from unitcommit.solving.single import solve
-
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -119,7 +119,8 @@ def _read_extensions(document: dict[str, Any], periods: int) -> dict[str, Any]:
                     fields.setdefault("cyclic", False)
                 if kind is ReserveProduct:
                     fields["offers"] = _read_offers(name, fields["offers"])
-                items.append(kind(**fields, **{"name": name}))
+                fields["name"] = name
+                items.append(kind(**fields))
         return items
 
     sizes = ("charge_maximum", "discharge_maximum", "energy_maximum")

@@ -76,7 +76,7 @@ def read_matpower(text: str, name: str, profile: Profile | None) -> Problem:
                     efficiency=1 - row[DC_LOSS_SHARE],
                 )
             )
-            demand[ends[1]] = demand.get(ends[1], 0) + row[DC_LOSS]
+            demand[ends[1]] = demand.get(ends[1], np.zeros(1)) + row[DC_LOSS]
     return Problem(
         [plant for plant in plants if isinstance(plant, Unit)],
         demand,
@@ -84,7 +84,8 @@ def read_matpower(text: str, name: str, profile: Profile | None) -> Problem:
         lines=list(_lines(matrices, isolated)),
         links=links,
         name=name,
-        **settings | {"notes": [*notes, *settings.get("notes", ())]},
+        notes=[*notes, *settings.pop("notes", ())],
+        **settings,
     )
 
 
@@ -100,7 +101,8 @@ class _Matrices:
             r"^[ \t]*mpc\.(?:bus|gen|branch|gencost|dcline)[ \t]*\(.*", code, re.MULTILINE
         ):
             raise InputError(
-                f"changes its matrices by code ({shown(change[0].strip())}); save it again with MATPOWER's savecase"
+                f"changes its matrices by code ({shown(change[0].strip())}); "
+                "save it again with MATPOWER's savecase"
             )
         for unmodelled in ("A", "N", "dclinecost"):
             if re.search(rf"^[ \t]*mpc\.{unmodelled}[ \t]*=", code, re.MULTILINE):
@@ -172,7 +174,8 @@ def _plants(
             )
     if shifted:
         notes.append(
-            f"a generator with a negative Pmin, such as {shifted[0]}, is that fixed load and a unit for the output above it"
+            f"a generator with a negative Pmin, such as {shifted[0]}, "
+            "is that fixed load and a unit for the output above it"
         )
 
 
@@ -234,7 +237,8 @@ def _within_angles(limit: float, row: list[float], per_degree: float) -> float:
     back, forth = (min(limit, degrees * abs(per_degree)) for degrees in (back, forth))
     if not math.isclose(back, forth):
         raise InputError(
-            f"{row[ANGLE_MIN]:g} and {row[ANGLE_MAX]:g} limit its flow unequally, which is not modelled",
+            f"{row[ANGLE_MIN]:g} and {row[ANGLE_MAX]:g} limit "
+            "its flow unequally, which is not modelled",
             "angmin and angmax",
         )
     return forth

@@ -6,8 +6,8 @@ from unitcommit.errors import import_extra, located
 from unitcommit.files import FilePath, as_path, check_writable, dump, write_bytes
 from unitcommit.io import spreadsheets
 from unitcommit.io.solution_json import solution_document
-from unitcommit.result_data import ResultData
 from unitcommit.report import page
+from unitcommit.result_data import ResultData
 from unitcommit.views import tables
 
 

@@ -8,7 +8,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from unitcommit.errors import InputError, import_extra
+from unitcommit.errors import import_extra
 
 Rows = Sequence[Sequence[Any]]
 

@@ -157,7 +157,7 @@ class FlowLimits:
         self._known.add((t, line, outage))
         data, scale = self._data, self._scale
         factors = self._flow.injection_factors(line, outage)
-        # A phase shifter acts as its own flow, taken out at one end of its line and put in at the other.
+        # A phase shifter acts as its flow, taken out at one end of its line, put in at the other.
         shifts = data.shift_flow * (np.arange(len(data.shift_flow)) != outage)
         idle = (
             shifts[line]

@@ -57,7 +57,8 @@ class Line(Item):
     def _check(self) -> None:
         if abs(self.reactance) < 1e-15:
             raise InputError(
-                f"{shown(self.reactance)} leaves its flow undefined; merge its two buses, or give it a small reactance",
+                f"{shown(self.reactance)} leaves its flow undefined; "
+                "merge its two buses, or give it a small reactance",
                 "reactance",
             )
         if self.from_bus == self.to_bus:

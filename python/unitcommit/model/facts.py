@@ -49,28 +49,48 @@ def problem_facts(problem: ProblemData) -> list[Fact]:
         ("Demand", _span(problem.demand)),
         ("Reserve", _span(problem.reserve)),
         ("Capacity", f"{sum(sizes):,.6g} MW, in units of {_span(sizes)}"),
-        ("Units", ", ".join(f"{count} {label}" for label, count in kinds.items() if count) or "all initially off"),
+        (
+            "Units",
+            ", ".join(f"{count} {label}" for label, count in kinds.items() if count)
+            or "all initially off",
+        ),
     ]
     if problem.renewables:
-        rows.append(("Renewables", f"up to {renewable_series(problem, 'p_max').sum(axis=0).max():,.6g} MW"))
+        rows.append(
+            ("Renewables", f"up to {renewable_series(problem, 'p_max').sum(axis=0).max():,.6g} MW")
+        )
     if problem.storage:
-        power, energy = (sum(np.max(getattr(store, own)) for store in problem.storage) for own in ("p_max", "energy_max"))
+        power, energy = (
+            sum(np.max(getattr(store, own)) for store in problem.storage)
+            for own in ("p_max", "energy_max")
+        )
         rows.append(("Storage", f"{power:,.6g} MW, {energy:,.6g} MWh"))
     if problem.buses:
-        parts = (counted(len(problem.lines), "line"), counted(len(problem.links), "link"), counted(len(problem.contingencies), "outage"))
+        parts = (
+            counted(len(problem.lines), "line"),
+            counted(len(problem.links), "link"),
+            counted(len(problem.contingencies), "outage"),
+        )
         rows.append(("Network", f"{', '.join(parts)} to survive"))
     for label, items in (("Budgets", problem.budgets), ("Products", problem.reserve_products)):
         if items:
-            rows.append((label, ", ".join(item.name for item in items[:8]) + (", ..." if items[8:] else "")))
+            rows.append(
+                (label, ", ".join(item.name for item in items[:8]) + (", ..." if items[8:] else ""))
+            )
     if problem.timestamps:
         rows.append(("Time", f"{problem.timestamps[0]} to {problem.timestamps[-1]}"))
     options = ("losses", "allow_surplus", "crew_limits", "shed_price", "shortfall_price")
-    rows += [(option, str(getattr(problem, option))) for option in options if getattr(problem, option)]
+    rows += [
+        (option, str(getattr(problem, option))) for option in options if getattr(problem, option)
+    ]
     return rows + [("Note", note) for note in problem.notes]
 
 
 def html_table(rows: Iterable[Fact]) -> str:
     cell = '<{0} style="text-align: left; vertical-align: top">{1}</{0}>'
-    body = "".join(f"<tr>{cell.format('th', escape(label))}{cell.format('td', escape(text))}</tr>" for label, text in rows)
+    body = "".join(
+        f"<tr>{cell.format('th', escape(label))}{cell.format('td', escape(text))}</tr>"
+        for label, text in rows
+    )
     # The classes keep a notebook from typesetting names between dollar signs.
     return f'<table class="tex2jax_ignore mathjax_ignore">{body}</table>'

@@ -27,7 +27,7 @@ KINDS = tuple(_WORDS)
 
 @functools.lru_cache(maxsize=1024)
 def fuel_of(text: str) -> str | None:
-    words = set(re.findall(r"[a-z]+", text.casefold()))
+    words = set(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold()))
     if words & {"capture", "ccs"}:
         words.discard("storage")
     return next((kind for kind, known in _WORDS.items() if words.intersection(known.split())), None)

@@ -27,5 +27,6 @@ def check_count(field: str, count: int, periods: int) -> None:
     if count * periods > most_in_all:
         unit = "unit-periods" if field == "units" else "for both multiplied"
         raise InputError(
-            f"{count:,} {field} over {periods:,} periods are above the limit, {most_in_all:,} {unit}"
+            f"{count:,} {field} over {periods:,} periods are "
+            f"above the limit, {most_in_all:,} {unit}"
         )

@@ -15,7 +15,7 @@ from unitcommit.model.values import LARGEST_MW, LARGEST_PENALTY, Series
 
 @dataclass(frozen=True)
 class Offer:
-    """Up to `maximum` MW while on, and `while_off` MW by a quick start, at `price` a MW and hour."""
+    """Up to `maximum` MW while on and `while_off` MW by a quick start, at `price` a MW-hour."""
 
     maximum: float | None = None
     price: float = 0.0

@@ -77,7 +77,8 @@ class Store(Item):
             )
         if self.cyclic and self.initial_energy is not None:
             raise InputError(
-                f"{shown(self.initial_energy)} cannot be given for a cyclic store, which begins where it ends",
+                f"{shown(self.initial_energy)} cannot be given for a "
+                "cyclic store, which begins where it ends",
                 "initial_energy",
             )
         if self.cyclic is False and self.initial_energy is None:

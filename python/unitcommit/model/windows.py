@@ -57,7 +57,7 @@ def store_in(store: Store, span: slice, state: State | None, reaches_end: bool) 
 
 
 def expected_use(problem: ProblemData, budget: Budget) -> Floats:
-    """A weight for each period, 0 outside the budget's: the load that its plants may have to serve."""
+    """A weight a period, 0 outside the budget's: the load that its plants may have to serve."""
     others = [plant.name not in budget.weights for plant in problem.renewables]
     left = problem.demand - renewable_series(problem, "p_max")[others].sum(axis=0)
     weights = np.zeros(problem.periods)

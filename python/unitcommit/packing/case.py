@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -76,7 +76,7 @@ class Packed:
         self._stores = add_stores(side, problem, self.product_rows)
         if grid is not None:
             self.buses = buses = Buses(side, problem, grid)
-            shedding = self._shedding_buses() if problem.shed_price is not None else []
+            shedding: Any = self._shedding_buses() if problem.shed_price is not None else []
             at = np.concatenate((grid.buses_of(problem.renewables), shedding)).astype(int)
             buses.inject(self._source_columns, at, 1)
             buses.inject(self._stores.charge, grid.buses_of(problem.storage), -1)
@@ -94,7 +94,7 @@ class Packed:
             side.terms.by_first(),
             side.offers.array(),
             side.exclusive.array(),
-            self.buses and self.buses.core,
+            None if self.buses is None else self.buses.core,
         )
 
     def _shedding_buses(self) -> Indices:
@@ -214,7 +214,8 @@ def _sources(problem: ProblemData) -> tuple[Floats, Floats, Floats]:
         load = load_by_bus(problem)
         extra.append((0.0, np.maximum(load[load.max(axis=1) > 0], 0), problem.shed_price))
     if problem.allow_surplus:
-        capacity = sum(float(np.max(own.p_max)) for own in (*problem.units, *problem.storage))
+        sizes = [unit.p_max for unit in problem.units] + [own.p_max for own in problem.storage]
+        capacity = sum(float(np.max(size)) for size in sizes)
         extra.append(
             (np.minimum(total_load(problem) - capacity - series[1].sum(axis=0), 0), 0.0, 0.0)
         )

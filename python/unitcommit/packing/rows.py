@@ -39,7 +39,8 @@ class _Table:
         width = table[:, 1].max(initial=0) + 1
         keys, where = np.unique(table[:, 0] * width + table[:, 1], return_inverse=True)
         weights = np.bincount(where, table[:, 2], len(keys))
-        return np.column_stack((keys // width, keys % width, weights))[weights != 0]
+        entries: Floats = np.column_stack((keys // width, keys % width, weights))[weights != 0]
+        return entries
 
 
 class SideBuilder:

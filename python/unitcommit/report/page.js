@@ -48,7 +48,7 @@ async function draw() {
     doubleClick: "autosize",
   };
   for (const [index, { data, layout }] of figures.entries()) {
-    layout.margin = { l: 150, r: 220, t: 25, b: 45 };
+    layout.margin = { l: 180, r: 220, t: 25, b: 45 };
     layout.font = { family: "system-ui, sans-serif", size: 11 };
     layout.hoverlabel = { namelength: -1 };
     await Plotly.newPlot(places[index], data, layout, config);

@@ -50,8 +50,10 @@ _PAGE = """<!DOCTYPE html>
 </html>
 """
 _CAPTIONS = {
-    "units": "Revenue is for energy, at the unit's bus. A make-whole payment is the cost that revenue leaves "
-    "unpaid; the hull columns use convex-hull prices. Click a heading to sort.",
+    "units": (
+        "Revenue is for energy, at the unit's bus. A make-whole payment is the cost that revenue "
+        "leaves unpaid; the hull columns use convex-hull prices. Click a heading to sort."
+    ),
     "budgets": "The price is what one more unit of the budget would save.",
     "binding_limits": "The price is what one more MW of the line's limit would save.",
 }
@@ -67,8 +69,13 @@ def check_can_draw() -> bool:
 
 def render(result: ResultData) -> str:
     interactive = check_can_draw()
-    script, style = (resources.files(__package__).joinpath(name).read_text("utf-8") for name in ("page.js", "page.css"))
-    faults = "".join(f"<li>{escape(str(fault))}</li>" for fault in result.violations[:MOST_VIOLATIONS_SHOWN])
+    script, style = (
+        resources.files(__package__).joinpath(name).read_text("utf-8")
+        for name in ("page.js", "page.css")
+    )
+    faults = "".join(
+        f"<li>{escape(str(fault))}</li>" for fault in result.violations[:MOST_VIOLATIONS_SHOWN]
+    )
     pictures = _pictures(result)
     return _PAGE.format(
         title=escape(f"Unit commitment: {result.problem.name or 'schedule'}"),
@@ -78,7 +85,9 @@ def render(result: ResultData) -> str:
         verdict=verdict(result),
         violations=f"<ul>{faults}</ul>" if faults else "",
         facts=html_table(facts(result)),
-        pictures=_interactive(result, list(pictures.values())) if interactive else "\n".join(_still(result, name) for name in pictures),
+        pictures=_interactive(result, list(pictures.values()))
+        if interactive
+        else "\n".join(_still(result, name) for name in pictures),
         tables="\n".join(_table(title, columns) for title, columns in item_tables(result).items()),
         script=script,
     )
@@ -86,11 +95,18 @@ def render(result: ResultData) -> str:
 
 def _pictures(result: ResultData) -> dict[str, Chart | Heatmap]:
     """Those that have something to show."""
-    pictures: dict[str, Chart | Heatmap] = {"dispatch": stack.dispatch(result), "commitment": charts.commitment(result)}
+    pictures: dict[str, Chart | Heatmap] = {
+        "dispatch": stack.dispatch(result),
+        "commitment": charts.commitment(result),
+    }
     if result.feasible:
         names = ("storage", "reserves", "prices", "bus_prices", "lines", "convergence")
         pictures |= {name: getattr(charts, name)(result) for name in names}
-    return {name: own for name, own in pictures.items() if (own.traces if isinstance(own, Chart) else own.labels)}
+    return {
+        name: own
+        for name, own in pictures.items()
+        if (own.traces if isinstance(own, Chart) else own.labels)
+    }
 
 
 def _hash(script: str) -> str:
@@ -110,40 +126,72 @@ def _library() -> tuple[str, str]:
 
 def _interactive(result: ResultData, pictures: Sequence[Chart | Heatmap]) -> str:
     figures = [figure(picture, time_axis(result)) for picture in pictures]
-    parts = ['<p class="caption">Point at a chart for its values. Drag to zoom in time, and double-click to zoom out.</p>']
+    parts = [
+        '<p class="caption">Point at a chart for its values. '
+        "Drag to zoom in time, and double-click to zoom out.</p>"
+    ]
     for picture in pictures:
-        caption = f"Shade: {picture.measure}. {picture.caption}" if isinstance(picture, Heatmap) else picture.caption
-        parts.append(f'<h2>{picture.title}</h2><p class="caption">{escape(caption)}</p><div class="chart"></div>')
-    return "\n".join([*parts, _library()[0], _packed("figures", json.dumps(figures, separators=(",", ":")))])
+        caption = (
+            f"Shade: {picture.measure}. {picture.caption}"
+            if isinstance(picture, Heatmap)
+            else picture.caption
+        )
+        parts.append(
+            f'<h2>{picture.title}</h2><p class="caption">{escape(caption)}</p><div '
+            'class="chart"></div>'
+        )
+    return "\n".join(
+        [*parts, _library()[0], _packed("figures", json.dumps(figures, separators=(",", ":")))]
+    )
 
 
 def _still(result: ResultData, name: str) -> str:
-    drawing = import_extra("matplotlib.figure", "plot").Figure(figsize=(9, 4.5), layout="constrained")
+    drawing = import_extra("matplotlib.figure", "plot").Figure(
+        figsize=(9, 4.5), layout="constrained"
+    )
     getattr(plot, name)(result, drawing.subplots())
     image = io.BytesIO()
     drawing.savefig(image, format="png", dpi=130)
-    return f'<p><img alt="{name} chart" src="data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"></p>'
+    return (
+        f'<p><img alt="{name} chart" '
+        f'src="data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"></p>'
+    )
 
 
 def _table(title: str, columns: Columns) -> str:
     rows = list(zip(*columns.values(), strict=True))
     caption = _CAPTIONS[title]
+    if len(rows) > MOST_TABLE_ROWS or title == "units":
+        weight = list(columns).index("energy_mwh") if title == "units" else -1
+        rows.sort(key=lambda row: -abs(row[weight] or 0))
     if len(rows) > MOST_TABLE_ROWS:
-        weight = list(columns).index("energy_mwh") if "energy_mwh" in columns else -1
-        caption += f" These are the largest {MOST_TABLE_ROWS:,} of {len(rows):,}; an xlsx result has all."
-        rows = sorted(rows, key=lambda row: -abs(row[weight] or 0))[:MOST_TABLE_ROWS]
-    kinds = [' class="text"' * any(isinstance(cell, str) for cell in cells) for cells in columns.values()]
-    decimals = [2 * (max((abs(cell) for cell in cells if isinstance(cell, float)), default=0) < 1000) for cells in columns.values()]
+        caption += f" These are the largest {MOST_TABLE_ROWS:,}; an xlsx result has all."
+        del rows[MOST_TABLE_ROWS:]
+    kinds = [
+        ' class="text"' * any(isinstance(cell, str) for cell in cells) for cells in columns.values()
+    ]
+    decimals = [
+        2 * (max((abs(cell) for cell in cells if isinstance(cell, float)), default=0) < 1000)
+        for cells in columns.values()
+    ]
     headings = "".join(
-        f"<th{kind}><button>{name.replace('_', ' ').replace('mwh', 'MWh')}</button></th>" for kind, name in zip(kinds, columns, strict=True)
+        f"<th{kind}><button>{name.replace('_', ' ').replace('mwh', 'MWh')}</button></th>"
+        for kind, name in zip(kinds, columns, strict=True)
     )
     body = "".join(
-        "<tr>" + "".join(f"<td{kind}>{_cell(cell, own)}</td>" for kind, own, cell in zip(kinds, decimals, row, strict=True)) + "</tr>"
+        "<tr>"
+        + "".join(
+            f"<td{kind}>{_cell(cell, own)}</td>"
+            for kind, own, cell in zip(kinds, decimals, row, strict=True)
+        )
+        + "</tr>"
         for row in rows
     )
     return (
-        f'<h2>{title.replace("_", " ").capitalize()}</h2><p class="caption">{caption}</p><div class="scroll">'
-        f'<table class="sortable" id="{title}"><thead><tr>{headings}</tr></thead><tbody>{body}</tbody></table></div>'
+        f"<h2>{title.replace('_', ' ').capitalize()}</h2><p "
+        f'class="caption">{caption}</p><div class="scroll">'
+        '<table class="sortable" '
+        f'id="{title}"><thead><tr>{headings}</tr></thead><tbody>{body}</tbody></table></div>'
     )
 
 

@@ -60,7 +60,9 @@ def _lumpy_unit(draw: random.Random, name: str, size: float, slow: bool) -> Unit
     ramps = {}
     if slow:
         ramp = size * (draw.uniform(0.12, 0.6) if on else draw.uniform(0.7, 1.2))
-        ramps = {field: draw.choice([low, low + ramp]) for field in ("startup_limit", "shutdown_limit")}
+        ramps = {
+            field: draw.choice([low, low + ramp]) for field in ("startup_limit", "shutdown_limit")
+        }
         ramps |= {"ramp_up": ramp, "ramp_down": ramp}
     return Unit(
         name,
@@ -85,7 +87,10 @@ def lumpy_system(seed: int, units: int | None = None) -> Problem:
     sizes = [15 * 35 ** draw.uniform(k / count, (k + 1) / count) for k in range(count)]
     fleet = [_lumpy_unit(draw, f"G{k + 1}", size, slow) for k, size in enumerate(sizes)]
     phase, peak = draw.uniform(2, 5), sum(sizes) * draw.uniform(0.62, 0.8)
-    demand = [peak * (0.8 - 0.2 * np.cos(np.pi * (t - phase) / 12) + draw.gauss(0, 0.01)) for t in range(24)]
+    demand = [
+        peak * (0.8 - 0.2 * np.cos(np.pi * (t - phase) / 12) + draw.gauss(0, 0.01))
+        for t in range(24)
+    ]
     gusts = np.abs(draw.uniform(0.1, 0.4) + np.cumsum([draw.gauss(0, 0.05) for _ in demand]))
     wind = [Renewable("wind", peak * gusts, 0.2 * peak * gusts)] * (draw.random() < 0.5)
     return Problem(fleet, demand, "10%", renewables=wind, name=f"lumpy-{seed}")

@@ -24,8 +24,9 @@ class Evaluation:
     """A batch of commitments and their optimal dispatch. The first axis is the batch.
 
     `total_cost` is infinite where a commitment is infeasible. `imbalance` holds the MW by which
-    each period misses demand, reserve and the other rules between plants. `illegal` marks units whose row breaks their own rules;
-    such a commitment is not dispatched, and its power and imbalance are NaN.
+    each period misses demand, reserve and the other rules between plants. `illegal` marks units
+    that break their own rules; such a commitment is not dispatched, and its power and imbalance
+    are NaN.
     """
 
     commitment: NDArray[np.generic]

@@ -69,7 +69,7 @@ def finish(
 
     grid = grid_of(problem)
     notes = (*problem.notes, *(grid.notes if grid else ()), *_method_notes(request.method, outcome))
-    decisions = schedule._asdict() | {"reserve_awards": _awarded(schedule)}
+    decisions: dict[str, Any] = schedule._asdict() | {"reserve_awards": _awarded(schedule)}
     findings = (
         "costs",
         "surplus",
@@ -89,7 +89,9 @@ def finish(
         **{field: getattr(audit, field) for field in findings},
         **_prices(packed, outcome, audit, feasible),
         history=history,
-        bound_history=[] if bound is None else _bound_history(outcome["bound_history"], bound, began),
+        bound_history=[]
+        if bound is None
+        else _bound_history(outcome["bound_history"], bound, began),
         violations=tuple(audit.violations),
         reasons=reasons,
         notes=notes + (_cycling_notes(problem, schedule) if feasible else ()),
@@ -167,7 +169,8 @@ def _cycling_notes(problem: Problem, schedule: Schedule) -> tuple[str, ...]:
     """Ties are broken against it, so where a store does both at once, that pays."""
     both = (np.minimum(schedule.charge, schedule.discharge) > TOLERANCE_MW).sum(axis=1)
     return tuple(
-        f"store {store.name} charges and discharges at once in {periods} period{'s' * int(periods > 1)}, "
+        f"store {store.name} charges and discharges at once in "
+        f"{periods} period{'s' * int(periods > 1)}, "
         "as that lowers the cost; set `exclusive` to forbid it"
         for store, periods in zip(problem.storage, both, strict=True)
         if periods
@@ -183,9 +186,14 @@ def _history(
     return [*dearer, (found[len(dearer)][0] if len(dearer) < len(found) else now, cost)]
 
 
-def _bound_history(found: list[tuple[float, float]], bound: float, began: float) -> list[tuple[float, float]]:
+def _bound_history(
+    found: list[tuple[float, float]], bound: float, began: float
+) -> list[tuple[float, float]]:
     lower = [entry for entry in found if entry[1] < bound - 1e-7 * abs(bound)]
-    return [*lower, (found[len(lower)][0] if len(lower) < len(found) else time.perf_counter() - began, bound)]
+    return [
+        *lower,
+        (found[len(lower)][0] if len(lower) < len(found) else time.perf_counter() - began, bound),
+    ]
 
 
 def _method_notes(method: str, outcome: Outcome) -> tuple[str, ...]:

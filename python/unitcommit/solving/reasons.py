@@ -56,7 +56,8 @@ def explain(problem: Problem, packed: Packed, violations: Sequence[Violation]) -
         elif system:
             others = ", or the case's other rules," if extensions(problem) else ""
             parts.append(
-                f"limits on output, minimum times, ramps or crews{others} keep the units from fitting it"
+                "limits on output, minimum times, "
+                f"ramps or crews{others} keep the units from fitting it"
             )
         locked = np.nonzero(status[:, t] == int(too_much))[0]
         if locked.size and system:
@@ -117,7 +118,8 @@ def _first_dead_end(problem: Problem, index: int) -> str:
         highest = min(low + ramp, np.inf if unit.shutdown_limit is None else unit.shutdown_limit)
         if least > highest:
             facts.append(
-                f"from its initial {power:,.6g} MW it can come down only to {least:,.6g} MW by then, "
+                f"from its initial {power:,.6g} MW it can come "
+                f"down only to {least:,.6g} MW by then, "
                 f"{least - highest:,.6g} MW above the {highest:,.6g} MW from which it may stop"
             )
     start = float(values.at(unit.p_min, t))
@@ -127,13 +129,15 @@ def _first_dead_end(problem: Problem, index: int) -> str:
         and unit.startup_limit < max(start, unit.startup_floor)
     ):
         facts.append(
-            f"it cannot start: its start-up limit is {unit.startup_limit:,.6g} MW, and it needs {max(start, unit.startup_floor):,.6g} MW"
+            f"it cannot start: its start-up limit is {unit.startup_limit:,.6g} MW, "
+            f"and it needs {max(start, unit.startup_floor):,.6g} MW"
         )
     others = np.flatnonzero(fixed[:t] == 1 - fixed[t]) if fixed[t] >= 0 else np.empty(0, dtype=int)
     if not facts and others.size:
         side, time = ("down", unit.min_down) if fixed[t] else ("up", unit.min_up)
         facts.append(
-            f"it is {'off' if fixed[t] else 'on'} in period {others[-1] + 1}, and its minimum {side} time is {time}"
+            f"it is {'off' if fixed[t] else 'on'} in period {others[-1] + 1}, "
+            f"and its minimum {side} time is {time}"
         )
     if not facts:
         begins = (

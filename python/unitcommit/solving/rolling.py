@@ -94,8 +94,10 @@ def _solve_window(seams: Seams, length: int, request: Request) -> Result:
 
 def _failure(window: Result, start: int, look_ahead: int) -> str:
     return (
-        f"the window from period {start + 1} has no feasible schedule from the state that it was left; "
-        f"a look-ahead longer than {look_ahead} may help. Counted from that period, {' '.join(window.reasons[:1])}"
+        f"the window from period {start + 1} has no feasible "
+        "schedule from the state that it was left; "
+        f"a look-ahead longer than {look_ahead} may help. "
+        f"Counted from that period, {' '.join(window.reasons[:1])}"
     )
 
 

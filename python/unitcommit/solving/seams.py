@@ -84,7 +84,7 @@ class Seams:
         return state
 
     def _store(self, number: int, own: Store, stop: int, aims: bool) -> Store:
-        """A window ends on the line from the first level to the last, so that no seam empties it."""
+        """A window ends on the line from the first level to the last, so no seam empties it."""
         whole, first = self._problem.storage[number], self._first_levels[own.name]
         if first is None:
             return own
@@ -157,7 +157,7 @@ class Seams:
             lead = int(unit.min_down if wanted else max(unit.min_up, _periods_to_stop(unit))) - wait
             if lead <= 1:
                 continue
-            on, spent = self._present(i)
+            on, spent = self._present(int(i))
             free_from = int(unit.min_up if on else unit.min_down) - spent
             if on != wanted and not wanted:
                 free_from = max(free_from, _periods_to_stop(unit))

@@ -33,9 +33,8 @@ def solve(
 
     With no limit, the search stops by itself. `time_limit` and `generations` are budgets that it
     uses up, unless the gap falls to `target_gap` or `stall` generations bring nothing. `start` is
-    a result or commitment to begin from. `callback` cancels by returning True. `options` holds the method's parameters.
-    Ctrl-C raises
-    `Interrupted`, which carries the best schedule.
+    a result or commitment to begin from. `callback` cancels by returning True. `options` holds the
+    method's parameters. Ctrl-C raises `Interrupted`, which carries the best schedule.
     """
     began = time.perf_counter()
     first = {

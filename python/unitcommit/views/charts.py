@@ -26,7 +26,13 @@ def commitment(result: ResultData) -> Heatmap:
         capacity = sum(float(np.max(result.problem.units[index].p_max)) for index in group)
         on = result.commitment[group[0]] > 0
         row[on] = 100 * result.power[group].sum(axis=0)[on] / max(capacity, 1e-9)
-    return Heatmap("Commitment", "output, % of capacity (blank: off)", switching.labels, rows, switching.caption)
+    return Heatmap(
+        "Commitment",
+        "output, % of capacity (blank: off)",
+        switching.labels,
+        rows,
+        switching.caption,
+    )
 
 
 def prices(result: ResultData) -> Chart:
@@ -38,7 +44,9 @@ def prices(result: ResultData) -> Chart:
     for (label, marginal, hull), colour in zip(pairs, COLOURS, strict=False):
         chart.traces.append(Trace(label, marginal * per_hour, colour))
         if hull is not None:
-            chart.traces.append(Trace(f"{label}, convex hull", hull * per_hour, colour, style="dotted"))
+            chart.traces.append(
+                Trace(f"{label}, convex hull", hull * per_hour, colour, style="dotted")
+            )
     return chart
 
 
@@ -56,7 +64,14 @@ def bus_prices(result: ResultData) -> Chart:
     ends = {"dearest": by_bus.mean(axis=1).argmax(), "cheapest": by_bus.mean(axis=1).argmin()}
     for (word, bus), colour in zip(ends.items(), (COLOURS[3], COLOURS[2]), strict=True):
         if (highest - lowest).max() > 1e-3:
-            chart.traces.append(Trace(f"{word}: {short(result.problem.buses[bus])}", by_bus[bus], colour, style="dashed"))
+            chart.traces.append(
+                Trace(
+                    f"{word}: {short(result.problem.buses[bus])}",
+                    by_bus[bus],
+                    colour,
+                    style="dashed",
+                )
+            )
     return chart
 
 
@@ -67,10 +82,16 @@ def storage(result: ResultData) -> Chart:
     order = np.argsort(-sizes, kind="stable")
     named = len(order) if len(order) <= MOST_TRACES else MOST_TRACES - 1
     groups = [(short(stores[index].name), [index]) for index in order[:named]]
-    groups += [(counted(len(order) - named, "other"), list(order[named:]))] if len(order) > named else []
+    groups += (
+        [(counted(len(order) - named, "other"), list(order[named:]))] if len(order) > named else []
+    )
     for (label, group), colour in zip(groups, COLOURS, strict=False):
         size = sizes[group].sum()
-        chart.traces.append(Trace(f"{label} ({size:,.0f} MWh)", 100 * result.energy[group].sum(axis=0) / size, colour))
+        chart.traces.append(
+            Trace(
+                f"{label} ({size:,.0f} MWh)", 100 * result.energy[group].sum(axis=0) / size, colour
+            )
+        )
     return chart
 
 
@@ -79,7 +100,12 @@ def reserves(result: ResultData) -> Chart:
     chart = Chart("Reserves", "MW (downward below the axis)")
     ends = {"up": np.zeros(problem.periods), "down": np.zeros(problem.periods)}
     held = [
-        (short(own.name), own.direction, np.broadcast_to(own.requirement, problem.periods), result.product_shortfall[own.name])
+        (
+            short(own.name),
+            own.direction,
+            np.broadcast_to(own.requirement, problem.periods),
+            result.product_shortfall[own.name],
+        )
         for own in problem.reserve_products
     ]
     if problem.reserve.any():
@@ -88,13 +114,29 @@ def reserves(result: ResultData) -> Chart:
         sign, base = 1 if direction == "up" else -1, ends[direction]
         chart.traces.append(Trace(label, sign * (required - missing), colour, base))
         if missing.max() > 1e-3:
-            chart.traces.append(Trace(f"{label}, short", sign * missing, colour, base + sign * (required - missing), "hatched"))
+            chart.traces.append(
+                Trace(
+                    f"{label}, short",
+                    sign * missing,
+                    colour,
+                    base + sign * (required - missing),
+                    "hatched",
+                )
+            )
         ends[direction] = base + sign * required
     if not ends["down"].any():
         chart.measure = "MW"
     if held:
-        awarded = ends["up"] - problem.reserve - sum(missing for _, way, _, missing in held[problem.reserve.any() :] if way == "up")
-        chart.traces.append(Trace("all upward headroom", result.reserve + awarded, INK, style="dotted"))
+        awarded = (
+            ends["up"]
+            - problem.reserve
+            - sum(
+                missing for _, way, _, missing in held[int(problem.reserve.any()) :] if way == "up"
+            )
+        )
+        chart.traces.append(
+            Trace("all upward headroom", result.reserve + awarded, INK, style="dotted")
+        )
     return chart
 
 
@@ -124,15 +166,25 @@ def convergence(result: ResultData) -> Chart:
     chart = Chart("Convergence", "cost")
     if not result.history:
         return chart
-    bounds = result.bound_history or ([] if result.lower_bound is None else [(0.0, result.lower_bound)])
-    for label, points, colour in (("best schedule", result.history, COLOURS[0]), ("lower bound", bounds, COLOURS[3])):
+    bounds = result.bound_history or (
+        [] if result.lower_bound is None else [(0.0, result.lower_bound)]
+    )
+    for label, points, colour in (
+        ("best schedule", result.history, COLOURS[0]),
+        ("lower bound", bounds, COLOURS[3]),
+    ):
         if points:
-            seconds, costs = np.array([*points, (max(result.seconds, points[-1][0]), points[-1][1])]).T
+            seconds, costs = np.array(
+                [*points, (max(result.seconds, points[-1][0]), points[-1][1])]
+            ).T
             chart.traces.append(Trace(label, costs, colour, seconds=seconds))
     cost = result.total_cost
     bound = cost if result.lower_bound is None else result.lower_bound
     typical = float(np.median([own for _, own in result.history[-8:]])) - cost
     span = max(GAPS_SHOWN * (cost - bound), 1.5 * typical, 2e-3 * abs(cost), 1e-9)
-    chart.limits = max(bound - span, min(own for _, own in bounds or result.history)) - 0.05 * span, cost + span
+    chart.limits = (
+        max(bound - span, min(own for _, own in bounds or result.history)) - 0.05 * span,
+        cost + span,
+    )
     chart.caption = "The cheapest schedule lies between the two lines."
     return chart

@@ -22,8 +22,19 @@ def _characters(path: str) -> frozenset[int]:
 @functools.cache
 def _installed() -> list[str]:
     paths = import_extra("matplotlib.font_manager", "plot").findSystemFonts()
-    usable = [path for path in paths if not any(word in path.lower() for word in ("bold", "italic", "emoji", "lastresort"))]
-    return sorted(usable, key=lambda path: (not any(word in path.lower() for word in _LIKELY), "sans" not in path.lower(), path))
+    usable = [
+        path
+        for path in paths
+        if not any(word in path.lower() for word in ("bold", "italic", "emoji", "lastresort"))
+    ]
+    return sorted(
+        usable,
+        key=lambda path: (
+            not any(word in path.lower() for word in _LIKELY),
+            "sans" not in path.lower(),
+            path,
+        ),
+    )
 
 
 class Lettering:
@@ -42,9 +53,14 @@ class Lettering:
             if not self._missing:
                 return
         if self._missing:
-            warnings.warn("no installed font has some letters of these names, so their codes are shown", stacklevel=4)
+            warnings.warn(
+                "no installed font has some letters of these names, so their codes are shown",
+                stacklevel=4,
+            )
 
     def literal(self, label: str) -> str:
         """Safe from being read as mathematics, or as a hidden legend entry."""
-        text = "".join(f"<{ord(char):04X}>" if ord(char) in self._missing else char for char in label)
+        text = "".join(
+            f"<{ord(char):04X}>" if ord(char) in self._missing else char for char in label
+        )
         return (" " if text.startswith("_") else "") + text.replace("$", r"\$")

@@ -24,14 +24,16 @@ def _switching(on: Any, data: Columns) -> tuple[Floats, Floats]:
 
 
 def unit_table(result: ResultData) -> dict[str, list[Any]]:
-    """Revenue is for energy, at the unit's bus. A make-whole payment is the cost that it leaves unpaid."""
+    """Revenue is for energy, at the unit's bus. Make-whole is the cost that it leaves unpaid."""
     problem, on = result.problem, result.commitment > 0
     data, grid = fleet_of(problem).prepared(Columns), grid_of(problem)
     starts, cost = _switching(on, data)
     cost += np.where(on, data.fuel(result.power), 0).sum(axis=1)
     energy = result.power.sum(axis=1) * problem.step_hours
     table: dict[str, list[Any]] = {
-        field: cells for field in ("fuel", "bus") if any(cells := [getattr(unit, field) for unit in problem.units])
+        field: cells
+        for field in ("fuel", "bus")
+        if any(cells := [getattr(unit, field) for unit in problem.units])
     }
     table |= {
         "energy_mwh": energy.tolist(),
@@ -40,9 +42,15 @@ def unit_table(result: ResultData) -> dict[str, list[Any]]:
         "cost": cost.tolist(),
         "emissions": (energy * [unit.emission_rate for unit in problem.units]).tolist(),
     }
-    for prefix, system, by_bus in (("", result.prices, result.bus_prices), ("hull_", result.hull_prices, result.hull_bus_prices)):
+    for prefix, system, by_bus in (
+        ("", result.prices, result.bus_prices),
+        ("hull_", result.hull_prices, result.hull_bus_prices),
+    ):
         prices = system if grid is None or by_bus is None else by_bus[grid.buses_of(problem.units)]
         if prices is not None and result.feasible:
             revenue = (prices * result.power).sum(axis=1)
-            table |= {f"{prefix}revenue": revenue.tolist(), f"{prefix}make_whole": np.maximum(cost - revenue, 0).tolist()}
+            table |= {
+                f"{prefix}revenue": revenue.tolist(),
+                f"{prefix}make_whole": np.maximum(cost - revenue, 0).tolist(),
+            }
     return table

@@ -17,7 +17,7 @@ def short(name: str) -> str:
 
 
 class Switching:
-    """The units that start or stop, those with the same hours in one group, the longest on first."""
+    """The units that start or stop, grouped by their hours, the longest on first."""
 
     def __init__(self, result: ResultData, most_rows: int) -> None:
         on, units = result.commitment, result.problem.units
@@ -28,8 +28,13 @@ class Switching:
             alike: dict[bytes, list[int]] = {}
             for index in np.flatnonzero((hours > 0) & (hours < on.shape[1])).tolist():
                 alike.setdefault(on[index].tobytes(), []).append(index)
-            largest = sorted(alike.values(), key=lambda group: -sum(np.max(units[index].p_max) for index in group))
-            self.groups = sorted(largest[:most_rows], key=lambda group: (-hours[group[0]], on[group[0]].argmax()))
+            largest = sorted(
+                alike.values(),
+                key=lambda group: -sum(np.max(units[index].p_max) for index in group),
+            )
+            self.groups = sorted(
+                largest[:most_rows], key=lambda group: (-hours[group[0]], on[group[0]].argmax())
+            )
             counts = {
                 "on throughout": int((hours == on.shape[1]).sum()),
                 "off throughout": int((hours == 0).sum()),
@@ -37,7 +42,13 @@ class Switching:
             }
             parts = [f"{counted(count, 'unit')} {what}" for what, count in counts.items() if count]
         self.labels = [
-            short(units[group[0]].name) + (f" and {counted(len(group) - 1, 'other')}" if group[1:] else "") for group in self.groups
+            short(units[group[0]].name)
+            + (f" and {counted(len(group) - 1, 'other')}" if group[1:] else "")
+            for group in self.groups
         ]
-        shared = ["Units that run in the same hours share a row."] if any(group[1:] for group in self.groups) else []
+        shared = (
+            ["Units that run in the same hours share a row."]
+            if any(group[1:] for group in self.groups)
+            else []
+        )
         self.caption = " ".join([*shared, *([f"Not shown: {', '.join(parts)}."] if parts else [])])

@@ -32,7 +32,9 @@ _PRICES = ("price", "reserve_price", "hull_price")
 
 def period_labels(result: ResultData) -> tuple[str, list[Any]]:
     stamps = result.problem.timestamps
-    return ("time", list(stamps)) if stamps else ("period", list(range(1, result.problem.periods + 1)))
+    return (
+        ("time", list(stamps)) if stamps else ("period", list(range(1, result.problem.periods + 1)))
+    )
 
 
 def _named(items: Iterable[Any], rows: Any) -> Columns:
@@ -46,28 +48,48 @@ def _listed(series: Mapping[str, Floats | None], factor: float = 1.0) -> Columns
 def series_tables(result: ResultData) -> dict[str, Columns]:
     """Those with a row a period."""
     problem, per_hour = result.problem, 1 / result.problem.step_hours
-    prices = dict(zip(_PRICES, (result.prices, result.reserve_prices, result.hull_prices), strict=True))
-    system = _listed(
-        {"demand": problem.demand, "reserve_required": problem.reserve, "reserve_held": result.reserve}
-        | prices
-        | {"shed": result.shed, "surplus": result.surplus, "reserve_shortfall": result.reserve_shortfall}
+    prices = dict(
+        zip(_PRICES, (result.prices, result.reserve_prices, result.hull_prices), strict=True)
     )
-    awards = {f"{product}: {giver}": mw for product, own in result.reserve_awards.items() for giver, mw in own.items()}
+    system = _listed(
+        {
+            "demand": problem.demand,
+            "reserve_required": problem.reserve,
+            "reserve_held": result.reserve,
+        }
+        | prices
+        | {
+            "shed": result.shed,
+            "surplus": result.surplus,
+            "reserve_shortfall": result.reserve_shortfall,
+        }
+    )
+    awards = {
+        f"{product}: {giver}": mw
+        for product, own in result.reserve_awards.items()
+        for giver, mw in own.items()
+    }
     further = {
-        **{field: _named(problem.storage, getattr(result, field)) for field in ("charge", "discharge", "energy")},
+        **{
+            field: _named(problem.storage, getattr(result, field))
+            for field in ("charge", "discharge", "energy")
+        },
         "reserve_awards": _listed(awards),
         "product_price_per_mwh": _listed(result.product_prices, per_hour),
         "product_shortfall": _listed(result.product_shortfall),
         "link_flows": _named(problem.links, result.link_flows),
         "line_flows": _named(problem.lines, result.line_flows),
         "bus_price_per_mwh": _named(problem.buses, result.bus_prices * per_hour),
-        "bus_shed": {bus: mw for bus, mw in _named(problem.buses, result.bus_shed).items() if any(mw)},
+        "bus_shed": {
+            bus: mw for bus, mw in _named(problem.buses, result.bus_shed).items() if any(mw)
+        },
     }
     return {
         "commitment": _named(problem.units, result.commitment),
         "power": _named(problem.units, result.power),
         "renewable_power": _named(problem.renewables, result.renewable_power),
-        "system": system | _listed({f"{name}_per_mwh": own for name, own in prices.items()}, per_hour),
+        "system": system
+        | _listed({f"{name}_per_mwh": own for name, own in prices.items()}, per_hour),
         **{title: columns for title, columns in further.items() if columns},
     }
 
@@ -79,12 +101,21 @@ def item_tables(result: ResultData) -> dict[str, Columns]:
     if result.budget_used:
         tables["budgets"] = {
             "budget": [budget.name for budget in problem.budgets],
-            **{field: [getattr(budget, field) for budget in problem.budgets] for field in ("minimum", "maximum")},
+            **{
+                field: [getattr(budget, field) for budget in problem.budgets]
+                for field in ("minimum", "maximum")
+            },
             "used": [result.budget_used[budget.name] for budget in problem.budgets],
             "price": [result.budget_prices.get(budget.name) for budget in problem.budgets],
         }
     if result.binding_limits:
-        limits = dict(zip(BindingLimit._fields, map(list, zip(*result.binding_limits, strict=True)), strict=True))
+        limits = dict(
+            zip(
+                BindingLimit._fields,
+                map(list, zip(*result.binding_limits, strict=True)),
+                strict=True,
+            )
+        )
         limits["price_per_mwh"] = [price / problem.step_hours for price in limits.pop("price")]
         tables["binding_limits"] = limits
     return tables
@@ -99,8 +130,14 @@ def to_frames(result: ResultData) -> dict[str, pd.DataFrame]:
             index = pandas.to_datetime(index, format="ISO8601")
         except ValueError:
             index = pandas.Index(labels, name=name)  # other spellings stay as they were given
-    frames = {title: pandas.DataFrame(columns, index=index) for title, columns in series_tables(result).items()}
-    return frames | {title: pandas.DataFrame(own).set_index(next(iter(own))) for title, own in item_tables(result).items()}
+    frames = {
+        title: pandas.DataFrame(columns, index=index)
+        for title, columns in series_tables(result).items()
+    }
+    return frames | {
+        title: pandas.DataFrame(own).set_index(next(iter(own)))
+        for title, own in item_tables(result).items()
+    }
 
 
 def _tidy(cell: Any) -> Any:
@@ -116,15 +153,27 @@ def _rows(columns: Iterable[tuple[str, list[Any]]]) -> Rows:
 def flat_rows(result: ResultData) -> Rows:
     """One table: the system's series, each plant's MW, each unit's status, then all else."""
     parts = series_tables(result)
-    per_mwh = {name: parts["system"].pop(name) for name in list(parts["system"]) if name.endswith("_per_mwh")}
+    per_mwh = {
+        name: parts["system"].pop(name)
+        for name in list(parts["system"])
+        if name.endswith("_per_mwh")
+    }
     return _rows(
         [
             period_labels(result),
-            *(column for title in ("system", "power", "renewable_power") for column in parts[title].items()),
+            *(
+                column
+                for title in ("system", "power", "renewable_power")
+                for column in parts[title].items()
+            ),
             *((f"{name} (on)", cells) for name, cells in parts["commitment"].items()),
             ("status", [result.status] * result.problem.periods),
             *per_mwh.items(),
-            *((f"{name} ({ending})", cells) for title, ending in _ENDINGS.items() for name, cells in parts.get(title, {}).items()),
+            *(
+                (f"{name} ({ending})", cells)
+                for title, ending in _ENDINGS.items()
+                for name, cells in parts.get(title, {}).items()
+            ),
         ]
     )
 
@@ -143,6 +192,10 @@ def sheets(result: ResultData) -> dict[str, Rows]:
     labels = period_labels(result)
     return {
         "summary": summary,
-        **{title: _rows([labels, *own.items()]) for title, own in series_tables(result).items() if own},
+        **{
+            title: _rows([labels, *own.items()])
+            for title, own in series_tables(result).items()
+            if own
+        },
         **{title: _rows(own.items()) for title, own in item_tables(result).items()},
     }

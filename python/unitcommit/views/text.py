@@ -37,7 +37,9 @@ _STATUSES = {
 
 def printable(text: str) -> str:
     """Names come from users' files, and must not steer the terminal."""
-    return "".join(char if char.isprintable() or char == "\n" else ascii(char)[1:-1] for char in text)
+    return "".join(
+        char if char.isprintable() or char == "\n" else ascii(char)[1:-1] for char in text
+    )
 
 
 def verdict(result: ResultData) -> str:
@@ -50,7 +52,10 @@ def quality(result: ResultData) -> str:
     if result.lower_bound is None or result.gap is None:
         return "It keeps every rule. How near it is to the cheapest is not proved."
     saving = result.total_cost - result.lower_bound
-    return f"No schedule can be more than {saving:,.2f} ({100 * result.gap:.2g}%) cheaper: this is proved."
+    return (
+        f"No schedule can be more than {saving:,.2f} "
+        f"({100 * result.gap:.2g}%) cheaper: this is proved."
+    )
 
 
 def facts(result: ResultData) -> list[Fact]:
@@ -61,13 +66,28 @@ def facts(result: ResultData) -> list[Fact]:
     ]
     if result.feasible:
         rows.append(("Total cost", f"{result.total_cost:,.2f}"))
-        rows += [(f"  {part.replace('_', ' ')}", f"{cost:,.2f}") for part, cost in result.costs.items() if abs(cost) >= 0.005]
+        rows += [
+            (f"  {part.replace('_', ' ')}", f"{cost:,.2f}")
+            for part, cost in result.costs.items()
+            if abs(cost) >= 0.005
+        ]
         if result.lower_bound is not None:
             rows.append(("Lower bound", f"{result.lower_bound:,.2f} (gap {result.gap:.4%})"))
         rows += [("Quality", quality(result)), *_findings(result)]
-    search = f"{result.method}, seed {result.seed}, {counted(result.generations, 'generation')}, {result.seconds:.3f} s"
-    rows += [("Check", verdict(result)), ("Search", search), ("Stopped", _STOPS[result.stop_reason])]
-    return rows + [("Note", note) for note in result.notes] + [("Reason", reason) for reason in result.reasons]
+    search = (
+        f"{result.method}, seed {result.seed}, "
+        f"{counted(result.generations, 'generation')}, {result.seconds:.3f} s"
+    )
+    rows += [
+        ("Check", verdict(result)),
+        ("Search", search),
+        ("Stopped", _STOPS[result.stop_reason]),
+    ]
+    return (
+        rows
+        + [("Note", note) for note in result.notes]
+        + [("Reason", reason) for reason in result.reasons]
+    )
 
 
 def _findings(result: ResultData) -> Iterator[Fact]:
@@ -82,12 +102,24 @@ def _findings(result: ResultData) -> Iterator[Fact]:
         if periods := int((series > NOISE_MW).sum()):
             yield label, f"{name}{series.sum() * hours:,.1f} MWh in {counted(periods, 'period')}"
     if problem.storage:
-        yield "Storage", f"took {result.charge.sum() * hours:,.1f} MWh and gave back {result.discharge.sum() * hours:,.1f}"
+        yield (
+            "Storage",
+            f"charged {result.charge.sum() * hours:,.1f} MWh and gave "
+            f"back {result.discharge.sum() * hours:,.1f}",
+        )
     for name, used in list(result.budget_used.items())[:MOST_ITEMS]:
         price = result.budget_prices.get(name, 0.0)
-        yield "Budget", f"{name}: {used:,.1f} used" + (f"; one more would save {price:,.2f}" if abs(price) >= 0.005 else "")
+        yield (
+            "Budget",
+            f"{name}: {used:,.1f} used"
+            + (f"; one more would save {price:,.2f}" if abs(price) >= 0.005 else ""),
+        )
     if problem.buses:
-        yield "Bus prices", f"{result.bus_prices.min() / hours + 0:,.2f} to {result.bus_prices.max() / hours:,.2f} per MWh"
+        yield (
+            "Bus prices",
+            f"{result.bus_prices.min() / hours + 0:,.2f} to "
+            f"{result.bus_prices.max() / hours:,.2f} per MWh",
+        )
     if lines := list(dict.fromkeys(limit.line for limit in result.binding_limits)):
         rest = f" and {len(lines) - MOST_ITEMS} more" if lines[MOST_ITEMS:] else ""
         yield "Full lines", ", ".join(lines[:MOST_ITEMS]) + rest
@@ -113,14 +145,22 @@ def on_off_chart(result: ResultData) -> str:
     switching = Switching(result, CHART_ROWS)
     rows = [("period", "".join(f"{start + 1:<6}" for start in starts[::6]).rstrip())]
     for label, units in zip(switching.labels, switching.groups, strict=True):
-        shares = np.add.reduceat(result.commitment[units[0]].astype(float), starts) / np.diff([*starts, periods])
-        rows.append((label, "".join("#" if share == 1 else "+" if share else "." for share in shares)))
-    legend = "# on   . off" + (f"   + on for part of the {stride} periods of a column" if stride > 1 else "")
+        shares = np.add.reduceat(result.commitment[units[0]].astype(float), starts) / np.diff(
+            [*starts, periods]
+        )
+        rows.append(
+            (label, "".join("#" if share == 1 else "+" if share else "." for share in shares))
+        )
+    legend = "# on   . off" + (
+        f"   + on for part of the {stride} periods of a column" if stride > 1 else ""
+    )
     chart = [aligned(rows), legend] if switching.groups else []
     return "\n".join([*chart, *textwrap.wrap(switching.caption, LINE_WIDTH - 1)])
 
 
 def summarise(result: ResultData) -> str:
     title = "" if result.feasible else "The schedule with the least shortfall:\n"
-    chart = f"\n\n{title}{on_off_chart(result)}" if result.feasible or result.commitment.any() else ""
+    chart = (
+        f"\n\n{title}{on_off_chart(result)}" if result.feasible or result.commitment.any() else ""
+    )
     return printable(aligned(facts(result)) + chart)

@@ -121,7 +121,8 @@ def read_budgets(components: Components, step_hours: float, notes: list[str]) ->
         with constraint.located():
             if constraint["type"] in _ON_INVESTMENT:
                 notes.append(
-                    f"global constraint {constraint.name} is left out: it limits investment, and all capacities are fixed"
+                    f"global constraint {constraint.name} is left out: "
+                    "it limits investment, and all capacities are fixed"
                 )
                 continue
             weights = {
@@ -170,7 +171,8 @@ def _rates(constraint: Component, components: Components) -> list[tuple[Componen
         cyclic = store["cyclic_state_of_charge" if store.kind == "StorageUnit" else "e_cyclic"]
         if factors.get(store["carrier"]) and not cyclic:
             raise InputError(
-                f"counts the change in level of {store.kind} {shown(store.name)}, which is not modelled"
+                f"counts the change in level of {store.kind} "
+                f"{shown(store.name)}, which is not modelled"
             )
     rates = []
     for generator in components("Generator"):

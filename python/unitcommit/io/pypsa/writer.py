@@ -25,7 +25,7 @@ _CAPACITIES = {
 
 
 def to_pypsa(result: ResultData, network: Any) -> None:
-    """Write a result's status, output, levels, flows, prices and cost into the network it came from."""
+    """Write a result's status, output, levels, flows, prices and cost into its network."""
     if not result.feasible:
         raise InputError(f"is {result.status}, so it has no schedule to write", "result")
     writer = _Writer(result, network)

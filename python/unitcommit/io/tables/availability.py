@@ -82,7 +82,8 @@ class Availability:
             if capacity and shares.max() > 1 + ROUNDING:
                 with plants[0].record.located():
                     raise InputError(
-                        f"is below the {shares.max() * capacity:g} MW in column {shown(heading.text)} of {self.table.place}",
+                        f"is below the {shares.max() * capacity:g} MW in column "
+                        f"{shown(heading.text)} of {self.table.place}",
                         "p_max",
                     )
             for plant in plants:
@@ -90,7 +91,8 @@ class Availability:
                 plant.available = series if exact else np.minimum(shares, 1) * plant.record["p_max"]
         if guessed:
             self.table.note(
-                "columns that never pass 1 are taken as shares of capacity (add '(MW)' to a heading if not)",
+                "columns that never pass 1 are taken as shares of "
+                "capacity (add '(MW)' to a heading if not)",
                 guessed,
             )
         return others

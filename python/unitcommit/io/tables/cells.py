@@ -31,7 +31,8 @@ class Sheet:
 
 def too_large(place: str) -> InputError:
     return InputError(
-        f"is above the size limit: {MOST_ROWS:,} rows, {MOST_COLUMNS:,} columns, or {MOST_CELLS:,} cells",
+        f"is above the size limit: {MOST_ROWS:,} rows, "
+        f"{MOST_COLUMNS:,} columns, or {MOST_CELLS:,} cells",
         file=place,
     )
 

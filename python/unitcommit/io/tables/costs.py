@@ -101,7 +101,8 @@ class Costs:
         in_btu = "heat_rate" in rates and record["heat_rate"] > LARGEST_HEAT_RATE
         if in_btu:
             self.assume(
-                f"a heat rate above {LARGEST_HEAT_RATE} is taken as Btu/kWh (or kJ/kWh, if fuel is priced by the GJ)",
+                f"a heat rate above {LARGEST_HEAT_RATE} is taken as "
+                "Btu/kWh (or kJ/kWh, if fuel is priced by the GJ)",
                 plant,
             )
         for column in rates:
@@ -131,7 +132,11 @@ class Costs:
         if price is None:
             if not needed or not plant.burns_fuel:
                 return 0.0
-            if self._table.layout is not None and "fuel" in self._table.columns and "fuel" not in record:
+            if (
+                self._table.layout is not None
+                and "fuel" in self._table.columns
+                and "fuel" not in record
+            ):
                 self.assume("plants that name no fuel pay for none", plant)
                 return 0.0
             name = f"fuel {shown(record['fuel'])}" if "fuel" in record else "its fuel"

@@ -134,7 +134,7 @@ class Header:
                 raise _unheaded(line, row[position], position, hint)
 
     def _read_unheaded(self, heading: Heading, width: int) -> bool:
-        """pandas writes its index, of row numbers, names or times, in a first column without a heading."""
+        """pandas writes its index, of numbers, names or times, as a column with no heading."""
         position = heading.position
         filled = [
             (line, row[position])
@@ -160,8 +160,8 @@ class Header:
 
 def _counts_or_tells_time(cells: list[Any]) -> bool:
     texts = [tidy(cell) for cell in cells[:50]]
-    return (
-        texts[0] in ("0", "1") and all(text.isdigit() for text in texts) or not is_number(cells[0])
+    return (texts[0] in ("0", "1") and all(text.isdigit() for text in texts)) or not is_number(
+        cells[0]
     )
 
 

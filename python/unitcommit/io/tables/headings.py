@@ -64,4 +64,4 @@ def read_heading(cell: object, vocabulary: Vocabulary) -> Heading:
 
 
 def _ends_a_series(suffix: str) -> bool:
-    return len(suffix) > 1 and OUTPUT.name_of(suffix) is not None or suffix == "%"
+    return (len(suffix) > 1 and OUTPUT.name_of(suffix) is not None) or suffix == "%"

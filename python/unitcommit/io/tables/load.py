@@ -33,15 +33,18 @@ def _zone_of(heading: Heading) -> str:
 
 
 def claim_zones(table: Table, places: Collection[str]) -> None:
-    """With no column of total demand, finds those of its zones. `places` are known buses and areas."""
+    """With no column of total demand, finds those of zones. `places` are buses and areas."""
     if "demand" in table.columns:
         return
     unknown = table.unknown
     keys = {key(place) for place in places}
-    zones = [own for own in unknown if _zone_of(own) != own.stem and not _NOT_LOADS.search(key(own.stem))]
+    zones = [
+        own for own in unknown if _zone_of(own) != own.stem and not _NOT_LOADS.search(key(own.stem))
+    ]
     if table.headless and len(unknown) > 1:
         raise InputError(
-            f"has no header and {len(unknown)} columns of values; add headings, or map {shown(unknown[0].text)} "
+            f"has no header and {len(unknown)} columns of values; "
+            f"add headings, or map {shown(unknown[0].text)} "
             "and the others with --columns",
             file=table.place,
         )
@@ -50,7 +53,9 @@ def claim_zones(table: Table, places: Collection[str]) -> None:
         numeric = [
             own for own in unknown if own.position < len(first) and is_number(first[own.position])
         ]
-        zones = [own for own in numeric if key(own.stem) in keys or not _NOT_LOADS.search(key(own.stem))]
+        zones = [
+            own for own in numeric if key(own.stem) in keys or not _NOT_LOADS.search(key(own.stem))
+        ]
         if table.headless and zones:
             table.warn("has no header; its values are taken as demand in MW")
         elif len(zones) == 1:
@@ -70,7 +75,8 @@ class Load:
         self.span = self.timeline.select(between)
         if len(self.span) > values.MOST_PERIODS:
             raise InputError(
-                f"{len(self.span):,} periods are above the limit, {values.MOST_PERIODS:,}; pick some with --from and --to",
+                f"{len(self.span):,} periods are above the limit, "
+                f"{values.MOST_PERIODS:,}; pick some with --from and --to",
                 file=table.place,
             )
         self.step_hours = self.timeline.step(self.span)
@@ -95,7 +101,8 @@ class Load:
                 and np.allclose(2 * series, total, rtol=TOTAL_TOLERANCE)
             ):
                 self.table.note(
-                    f"the demand of {shown(zone)} is the sum of the others, and is not added to them"
+                    f"the demand of {shown(zone)} is the sum of the others, "
+                    "and is not added to them"
                 )
                 del self.zones[zone]
                 return
@@ -118,7 +125,7 @@ class Load:
         self._refuse_shares()
         if len(self.zones) > 1:
             self.table.note("demand is the sum of the zones", list(self.zones))
-        return np.sum(list(self.zones.values()), axis=0)
+        return np.asarray(np.sum(list(self.zones.values()), axis=0))
 
     def _refuse_shares(self) -> None:
         if self.are_shares:
@@ -143,7 +150,8 @@ class Load:
             total = sum(loads[bus] for bus in buses)
             if not total and (shares or len(buses) > 1):
                 raise InputError(
-                    f"the demand of {shown(zone)} cannot be spread over its buses, as the table of buses gives them no load",
+                    f"the demand of {shown(zone)} cannot be spread over its buses, "
+                    "as the table of buses gives them no load",
                     file=self.table.place,
                 )
             for bus in buses:
@@ -175,7 +183,7 @@ class Load:
                     )
                 return reading
         if len(self.zones) == 1:
-            return dict.fromkeys(self.zones, list(loads))
+            return {zone: list(loads) for zone in self.zones}
         strays = [zone for zone in self.zones if zone not in max(readings, key=len)]
         raise InputError(
             f"the zones {listed(strays)} are neither buses nor areas", file=self.table.place

@@ -72,7 +72,9 @@ def read_tables(
     for title in settings.keys() & {"availability", "fuels", "products", "buses"}:
         raise InputError(f"{shown(settings[title])} is not a file name or a DataFrame", title)
     tables.open(units, demand, further)
-    if ignore_network and any([tables.pop(title, None) for title in _NETWORK]):
+    if ignore_network and tables.keys() & {*_NETWORK}:
+        for title in _NETWORK:
+            tables.pop(title, None)
         settings["notes"] = (*settings.get("notes", ()), NETWORK_IGNORED)
         settings.pop("contingencies", None)
     register, profiles = _claim_columns(tables)

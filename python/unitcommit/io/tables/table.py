@@ -136,7 +136,8 @@ class Table:
             try:
                 if isinstance(cell, Formula):
                     raise InputError(
-                        f"{shown(cell)} is a formula that was never calculated; open and save the workbook"
+                        f"{shown(cell)} is a formula that was never calculated; "
+                        "open and save the workbook"
                     )
                 converted.append(None if cell is None else convert(cell))
             except InputError as error:

@@ -114,7 +114,8 @@ class TableSet(dict[str, Table]):
                 for at, (table, fault) in enumerate(faults)
             )
             raise InputError(
-                f"{text}. Map or ignore columns with --columns (`unitcommit inspect --write-map` drafts "
+                f"{text}. Map or ignore columns with --columns "
+                "(`unitcommit inspect --write-map` drafts "
                 "that file), or skip all unknown ones with --ignore-unknown",
                 file=faults[0][0].place,
             )
@@ -127,7 +128,7 @@ class TableSet(dict[str, Table]):
         self._find_decimal_marks()
 
     def _find_decimal_marks(self) -> None:
-        """What a table's own numbers show, else its commas between cells, else what the others show."""
+        """What a table's numbers show, else its commas between cells, else what others show."""
         shown_by = {
             title: set() if self._decimal else table.decimal_marks()
             for title, table in self.items()
@@ -217,7 +218,8 @@ def _describe_unknown(table: Table) -> str:
     parts = []
     if letters:
         parts.append(
-            f"columns {', '.join(letters)} are ambiguous, as papers order the cost coefficients both ways; "
+            f"columns {', '.join(letters)} are ambiguous, "
+            "as papers order the cost coefficients both ways; "
             "call them cost_quadratic, cost_linear and cost_constant"
         )
     if named:

@@ -67,9 +67,14 @@ class Timeline:
         columns = self._table.columns
         present = [columns[column] for column in _WITHIN_A_DAY if column in columns]
         dates = self._date_texts()
-        if not present or (dates is not None and ":" in dates[-1] and len(set(dates)) == len(dates) > 1):
+        if not present or (
+            dates is not None and ":" in dates[-1] and len(set(dates)) == len(dates) > 1
+        ):
             if dates is not None:
-                self._read_alone(self._texts(columns["date"]) if "date" in columns else dates, columns.get("date") or columns["day"])
+                self._read_alone(
+                    self._texts(columns["date"]) if "date" in columns else dates,
+                    columns.get("date") or columns["day"],
+                )
             return
         heading = present[0]
         texts = self._texts(heading)
@@ -133,7 +138,8 @@ class Timeline:
 
     def _moments(self, texts: Sequence[str]) -> list[dt.datetime]:
         """01/02 may be either way round; the reading with the more even steps is the right one."""
-        readings, faults = [], []
+        readings: list[tuple[int, float, int, list[dt.datetime]]] = []
+        faults = []
         lines = dict(zip(texts[::-1], (line for line, _ in self._table.rows[::-1]), strict=True))
         for day_first in ("." in texts[0][:6], "." not in texts[0][:6]):
             known: dict[str, dt.datetime] = {}
@@ -190,7 +196,8 @@ class Timeline:
             return 1
         unit = "d" if gap < 1 else "s" if gap % 300 == 0 else "min" if gap % 5 == 0 else "h"
         self._table.note(
-            f"column {shown(heading.text)} rises in steps of {gap:g}, which are taken as {gap:g} {unit}; "
+            f"column {shown(heading.text)} rises in steps of {gap:g}, "
+            f"which are taken as {gap:g} {unit}; "
             f"to say otherwise, head it as in '{heading.stem} (h)'"
         )
         return measures.TIME.scale(unit).factor
@@ -205,7 +212,9 @@ class Timeline:
         if days[0] != days[-1] and all(later > earlier for earlier, later in pairwise(numbers)):
             # They count on through the days.
             firsts = dict(zip(days[::-1], numbers[::-1], strict=True))
-            numbers = [number - firsts[day] + gap for day, number in zip(days, numbers, strict=True)]
+            numbers = [
+                number - firsts[day] + gap for day, number in zip(days, numbers, strict=True)
+            ]
         first = gap if min(numbers) > 0 else 0.0
         lasts = dict(zip(days, numbers, strict=True))
         if heading.column != "minute" and _are_clock_digits(numbers):
@@ -264,7 +273,8 @@ class Timeline:
             else 24 / next((own for own in _PERIODS_A_DAY if own >= count), count)
         )
         self._table.note(
-            f"column {shown(heading.text)} counts {count:g} periods in a day; each is taken as {length:g} h"
+            f"column {shown(heading.text)} counts {count:g} periods in a day; "
+            f"each is taken as {length:g} h"
         )
         return length
 
@@ -313,8 +323,10 @@ class Timeline:
         for gap, at in zip(gaps, span[1:], strict=True):
             if gap <= 0 or (step > 0 and abs(gap - step) > 0.01 * step):
                 raise InputError(
-                    f"{shown(self._labels[at])} follows {shown(self._labels[at - 1])}: times must rise in even "
-                    "steps, with no row missing or repeated (across a clock change, give UTC offsets)",
+                    f"{shown(self._labels[at])} follows {shown(self._labels[at - 1])}: "
+                    "times must rise in even "
+                    "steps, with no row missing or repeated (across "
+                    "a clock change, give UTC offsets)",
                     item=f"line {self._table.rows[at][0]}",
                     file=self._table.place,
                 )

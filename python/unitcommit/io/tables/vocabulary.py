@@ -59,19 +59,23 @@ UNITS = Vocabulary(
     {
         "name": (
             of.TEXT,
-            "unitname generatorname genname genuid resource unit generator gen uid unitid generatorid genid id",
+            "unitname generatorname genname genuid resource unit "
+            "generator gen uid unitid generatorid genid id",
         ),
         "p_min": (
             of.OUTPUT,
             "minp minoutput minimumoutput minpower minimumpower poweroutputminimum min mincap "
-            "mincapacity minimumcapacity mingen mingeneration minimumgeneration minload minimumload "
-            "minstablelevel minimumstablelevel minstablegeneration msl ecomin pgmin partloadmin:share",
+            "mincapacity minimumcapacity mingen mingeneration "
+            "minimumgeneration minload minimumload "
+            "minstablelevel minimumstablelevel minstablegeneration "
+            "msl ecomin pgmin partloadmin:share",
         ),
         "p_max": (
             of.POWER,
             "maxp maxoutput maximumoutput maxpower maximumpower poweroutputmaximum max capacity "
             "maxcap maxcapacity maximumcapacity maxgen maxgeneration maximumgeneration pnom ecomax "
-            "pgmax powercapacity nameplate nameplatecapacity ratedpower unitsize size installedcapacity",
+            "pgmax powercapacity nameplate nameplatecapacity "
+            "ratedpower unitsize size installedcapacity",
         ),
         "count": (of.NUMBER, "nunits numunits numberofunits unitcount quantity"),
         "total_capacity": (of.POWER, ""),
@@ -98,7 +102,8 @@ UNITS = Vocabulary(
         },
         "emission_rate": (
             of.EMISSIONS,
-            "emissions emissionfactor emissionsco2 co2 co2rate co2emissions co2intensity carbonintensity",
+            "emissions emissionfactor emissionsco2 co2 co2rate "
+            "co2emissions co2intensity carbonintensity",
         ),
         "min_up": (
             of.TIME,

@@ -58,7 +58,8 @@ def read_lines(document: dict[str, Any]) -> Iterator[Line]:
                     "emergency_limit": math.inf,
                     "overload_price": DEFAULT_OVERLOAD_PRICE,
                 } | fields
-            yield Line(name, **fields | {"reactance": 1 / susceptance})
+            fields["reactance"] = 1 / susceptance
+            yield Line(name, **fields)
 
 
 def read_contingencies(document: dict[str, Any], notes: list[str]) -> Iterator[str]:
@@ -91,7 +92,7 @@ def read_stores(document: dict[str, Any], periods: int, with_buses: bool) -> Ite
             for key in _MINIMUM_RATES:
                 if (least := series(entry.get(key, 0), key, periods).max()) > 0:
                     raise InputError(f"{shown(float(least))} is not modelled; only 0 is", key)
-            fields = {"initial_energy": 0.0} | {
+            fields: dict[str, Any] = {"initial_energy": 0.0} | {
                 field: entry[key] for field, key in _STORE_KEYS.items() if key in entry
             }
             if _LAST_MAXIMUM in entry:

@@ -128,10 +128,15 @@ def differing_rules(unit: Unit, holds_reserve: bool) -> Iterator[str]:
         ramp for ramp in (unit.ramp_up, unit.ramp_down) if ramp is not None and ramp < high.max()
     ]
     if ramps and np.ptp(low) > 0:
-        yield "ramps limit the output above a minimum that varies; that tool's limit the total output"
+        yield (
+            "ramps limit the output above a minimum that varies; that tool's limit the total output"
+        )
     first_top = min(high.flat[0], math.inf if unit.startup_limit is None else unit.startup_limit)
     may_start = not unit.initially_on and time_in_initial_state(unit) >= unit.min_down
     if may_start and unit.ramp_up is not None and low.flat[0] + unit.ramp_up < first_top - 1e-6:
         yield "the ramp limit holds for a start in period 1 too; in that tool it does not"
     if holds_reserve and unit.shutdown_limit is not None and unit.shutdown_limit < high.max():
-        yield "reserve counts against the shut-down limit; in that tool it counts against the down ramp"
+        yield (
+            "reserve counts against the shut-down limit; "
+            "in that tool it counts against the down ramp"
+        )

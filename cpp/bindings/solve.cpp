@@ -120,11 +120,11 @@ py::dict write_outcome(const Model& model, Outcome outcome) {
 
 py::dict solve_case(const Case& data, const py::handle& options, SignalWatch& signals) {
     Settings settings = read_settings(options, data, signals);
-    std::optional<Model> model;
+    std::unique_ptr<Model> model;
     Outcome outcome = [&] {
         const py::gil_scoped_release released;
         const auto began = std::chrono::steady_clock::now();
-        model.emplace(data);
+        model = std::make_unique<Model>(data);
         settings.limits.seconds_spent +=
             std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
         return solve(*model, settings);

@@ -135,6 +135,7 @@ void CoupledDispatch::follow(const Commitment& on, Window window) {
 }
 
 bool CoupledDispatch::add_broken_limits() {
+    if (!screening_) return false;
     const Constraints& constraints = program_.constraints();
     std::vector<FlowLimit> found;
     std::vector<double> supply;
@@ -174,7 +175,7 @@ bool CoupledDispatch::add_broken_limits() {
 
 CoupledDispatch::Status CoupledDispatch::solve_secure(double cutoff) {
     Status status = simplex_.solve(cutoff);
-    while (status == Status::kOptimal && screening_ && add_broken_limits()) {
+    while (status == Status::kOptimal && add_broken_limits()) {
         status = simplex_.solve(cutoff);
     }
     return status;

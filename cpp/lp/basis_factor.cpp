@@ -54,7 +54,8 @@ void BasisFactor::peel_columns(const Lists<Entry>& columns) {
         if (column_count_[column] >= 0) continue;
         for (const Entry& other : by_row_[entry->index]) {
             int& left = column_count_[other.index];
-            if (left > 0 && --left == 1) queue_.push_back(other.index);
+            if (left == 2) queue_.push_back(other.index);
+            if (left > 0) --left;
         }
     }
 }

@@ -125,10 +125,12 @@ double DualSimplex::settle(int column) {
     Variable::Piece up = variable.above(best, chords);
     Variable::Piece down = variable.below(best, chords);
     for (; up.slope <= state.paid + tie; up = variable.above(highest, chords)) {
-        if (std::isinf(highest = up.end)) break;
+        highest = up.end;
+        if (std::isinf(highest)) break;
     }
     for (; down.slope >= state.paid - tie; down = variable.below(lowest, chords)) {
-        if (std::isinf(lowest = down.end)) break;
+        lowest = down.end;
+        if (std::isinf(lowest)) break;
     }
     if (position_of_[column] >= 0) {
         state.lower = lowest;

@@ -73,7 +73,7 @@ struct Cut {
     std::vector<std::pair<FlowLimit, double>> limits;
     bool feasibility = false;
     // The least net cost of the columns that tie no periods together, if it has been worked out.
-    std::optional<double> column_cost{};
+    std::optional<double> column_cost = std::nullopt;
 };
 using Cuts = std::vector<std::shared_ptr<const Cut>>;
 

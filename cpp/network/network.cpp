@@ -79,7 +79,7 @@ struct Network::Solver {
 };
 
 Network::Network(int buses, std::vector<Line> lines, std::vector<int> outages,
-                 std::vector<int> watched)
+                 const std::vector<int>& watched)
     : lines_(std::move(lines)), outages_(std::move(outages)), island_of_(buses),
       detour_(lines_.size(), 1), large_shares_(lines_.size()) {
     find_islands();

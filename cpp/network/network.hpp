@@ -23,7 +23,8 @@ public:
 
     // `watched` lists the lines with an emergency limit. `outages` must split no island. Throws
     // std::domain_error if the reactances cancel, so that flows are not defined.
-    Network(int buses, std::vector<Line> lines, std::vector<int> outages, std::vector<int> watched);
+    Network(int buses, std::vector<Line> lines, std::vector<int> outages,
+            const std::vector<int>& watched);
     Network(const Network&) = delete;
     Network(Network&&) = delete;
     Network& operator=(const Network&) = delete;

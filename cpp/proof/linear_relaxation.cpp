@@ -359,6 +359,7 @@ int LinearRelaxation::add_hull_cut(int t, bool of_capacity) {
         // Nested: on at all, then past each limit in turn, the tightest first.
         std::vector<std::pair<double, const Expression*>> places;
         const int starts = std::min({unit.head, unit.min_up, t + 1});
+        places.reserve(starts + 1);
         for (int age = 0; age < starts; ++age)
             places.emplace_back(unit.after_start(t, age).ceiling, &cells[t - age].start);
         if (unit.tail > 0 && starts < unit.min_up && t + 1 < unit.periods)

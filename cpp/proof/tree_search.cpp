@@ -18,7 +18,7 @@ constexpr double kPlungeShare = 0.8;  // of the gap
 }  // namespace
 
 TreeSearch::TreeSearch(const Model& model, Fixing fixing, Monitor& monitor)
-    : model_(model), monitor_(monitor), dispatcher_(model, monitor.checkpoint()), schedule_(model),
+    : monitor_(monitor), dispatcher_(model, monitor.checkpoint()), schedule_(model),
       dispatch_(model), fixing_(std::move(fixing)), program_(monitor.checkpoint()),
       relaxation_(model, fixing_.units, program_) {
     close(fixing_.excluded / relaxation_.money());

@@ -57,7 +57,6 @@ private:
     void learn(int choice, int side, double change, double gain);
     void close(double bound) { closed_ = std::min(closed_, bound); }
 
-    const Model& model_;
     Monitor& monitor_;
     Dispatcher dispatcher_;
     Schedule schedule_;

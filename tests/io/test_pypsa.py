@@ -224,8 +224,10 @@ def test_fuel_is_never_turned_into_power():
     network.add("Generator", "pipeline", bus="fuel", p_nom=900, marginal_cost=11)
     network.add("Link", "turbine", bus0="fuel", bus1="c", p_nom=100, efficiency=0.4)
     assert uc.solve(uc.from_pypsa(network)).total_cost == pytest.approx(optimum(network))
-    with pytest.raises(uc.InputError, match=r"turbine|carrier"):
-        uc.from_pypsa(network, ignore_network=True)
+    merged = uc.from_pypsa(network, ignore_network=True)
+    network.lines.s_nom = 1e6
+    assert [link.name for link in merged.links] == ["turbine"]
+    assert uc.solve(merged).total_cost == pytest.approx(optimum(network))
 
 
 def test_what_is_not_modelled_is_refused_by_name():

@@ -230,3 +230,17 @@ def test_rts_gmlc_from_its_own_files_agrees_with_pglib():
             curves.interpolate(own.cost_curve, mw) for mw, _ in unit.cost_curve
         ] == pytest.approx([cost for _, cost in unit.cost_curve], rel=1e-3)
     assert uc.solve(problem, generations=0).feasible
+
+
+def test_a_first_row_of_bad_values_is_not_taken_for_units_of_measure(from_texts):
+    with pytest.raises(uc.InputError, match="'CO2', maximum: 'about 9' is not a number"):
+        from_texts(budgets="name,of,maximum\nCO2,energy,about 9\nall,energy,9000\n")
+
+
+def test_a_zone_with_a_bad_first_cell_is_still_a_zone(from_texts):
+    with pytest.raises(uc.InputError, match=r"line 2.*south.*'high' is not a number"):
+        from_texts(demand="hour,north,south\n1,50,high\n2,60,70\n")
+
+
+def test_an_availability_table_with_no_effect_says_so(from_texts):
+    assert "has no effect" in " ".join(from_texts(availability="hour\n1\n2\n").notes)

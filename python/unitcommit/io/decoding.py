@@ -58,7 +58,11 @@ def _guess(data: bytes, file: str) -> str:
     damaged = salvaged.count("\ufffd")
     if damaged <= 2 and 2 * damaged < sum(not char.isascii() for char in salvaged[:1_000_000]):
         line = salvaged.count("\n", 0, salvaged.index("\ufffd")) + 1
-        raise InputError(f"is UTF-8, but line {line} has a damaged character", file=file)
+        raise InputError(
+            f"looks like UTF-8, but line {line} has a damaged character; "
+            "if it is in another encoding, give --encoding",
+            file=file,
+        )
     # A few accents among ASCII say too little to detect from; those files are nearly all Western.
     accents = sum(byte > 127 for byte in data[:100_000])
     leads = sum(0x81 <= byte <= 0x90 for byte in data[:100_000])  # of two-byte Japanese

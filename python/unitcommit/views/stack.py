@@ -62,7 +62,9 @@ def _by_cost(result: ResultData, indexes: Sequence[int], alone: bool) -> Iterato
     """A few units are named; more are put in bands."""
     data = fleet_of(result.problem).prepared(Columns)
     full = np.broadcast_to(data.p_max, result.power.shape)
-    rates = data.fuel(full).sum(axis=1) / np.maximum(full.sum(axis=1), 1e-9) / result.problem.step_hours
+    rates = (
+        data.fuel(full).sum(axis=1) / np.maximum(full.sum(axis=1), 1e-9) / result.problem.step_hours
+    )
     order = np.array(sorted(indexes, key=rates.__getitem__))
     most = 8 if alone else 4
     named = len(order) <= (MOST_NAMED_UNITS if alone else most)
@@ -72,11 +74,19 @@ def _by_cost(result: ResultData, indexes: Sequence[int], alone: bool) -> Iterato
         bands = np.minimum((most * energy / energy[-1] - 1e-9).astype(int), most - 1)
         bands = bands[np.searchsorted(rates[order], rates[order])]  # like units stay together
     numbers = np.unique(bands)
-    for number, shade in zip(numbers, _shades(_BY_COST if alone else _BESIDE_FUELS, len(numbers)), strict=True):
+    for number, shade in zip(
+        numbers, _shades(_BY_COST if alone else _BESIDE_FUELS, len(numbers)), strict=True
+    ):
         band = order[bands == number]
         low, high = (f"{rates[band[end]]:.3g}" for end in (0, -1))
-        label = f"{low if low == high else f'{low} to {high}'} per MWh ({counted(len(band), 'unit')})"
-        yield short(result.problem.units[band[0]].name) if named else label, result.power[band].sum(axis=0), shade
+        label = (
+            f"{low if low == high else f'{low} to {high}'} per MWh ({counted(len(band), 'unit')})"
+        )
+        yield (
+            short(result.problem.units[band[0]].name) if named else label,
+            result.power[band].sum(axis=0),
+            shade,
+        )
 
 
 def _layers(result: ResultData) -> list[Layer]:

@@ -104,8 +104,8 @@ def _findings(result: ResultData) -> Iterator[Fact]:
     if problem.storage:
         yield (
             "Storage",
-            f"charged {result.charge.sum() * hours:,.1f} MWh and gave "
-            f"back {result.discharge.sum() * hours:,.1f}",
+            f"charged {result.charge.sum() * hours:,.1f} MWh and "
+            f"discharged {result.discharge.sum() * hours:,.1f} MWh",
         )
     for name, used in list(result.budget_used.items())[:MOST_ITEMS]:
         price = result.budget_prices.get(name, 0.0)

@@ -58,6 +58,8 @@ class Availability:
     def apply(self, rows: Sequence[int]) -> list[Renewable]:
         """Tells each plant what it has, and returns those that have no row among the units."""
         others, guessed = [], []
+        if not self._subjects and self.table.vocabulary.title != "demand":
+            self.table.note("no column is about a plant, so the table has no effect")
         for heading, plants in self._subjects.items():
             series, basis = self.table.series(heading, measures.OUTPUT, rows, 0)
             sizes = [plant.record.get("p_max") for plant in plants]

@@ -108,7 +108,9 @@ class Header:
         texts = [cell for cell in cells if cell is not None]
         if any(_is_data(split_measure(cell)[0]) for cell in texts):
             return []
-        if not any(measures.is_measure(text[:40]) for text in texts):
+        # A name such as CO2 in a row of bad values must not make it pass for measures.
+        stated = [text[:40] for text in texts if measures.plain(text[:40])]
+        if not stated or 2 * sum(map(measures.is_measure, stated)) < len(stated):
             return []
         del self.rows[0]
         return cells

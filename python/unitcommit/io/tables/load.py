@@ -22,6 +22,7 @@ _LOAD_WORDS = r"(?<![a-z])(?:load|demand|mw)(?![a-z])"
 _ZONE = re.compile(r"(?:z|zone|area|region|bus|node)?(\d+)|(?:zone|area|region).+")
 _NOT_LOADS = re.compile(r"forecast|net|residual|peak|shed|curtail|price|cost|factor|max|min|temp")
 TOTAL_TOLERANCE = 1e-3
+ROWS_SAMPLED = 5  # to tell a column of numbers, even if one cell is bad
 
 
 def _zone_of(heading: Heading) -> str:
@@ -49,9 +50,9 @@ def claim_zones(table: Table, places: Collection[str]) -> None:
             file=table.place,
         )
     if not zones or table.headless:
-        first = table.rows[0][1]
+        early = range(min(ROWS_SAMPLED, len(table.rows)))
         numeric = [
-            own for own in unknown if own.position < len(first) and is_number(first[own.position])
+            own for own in unknown if any(is_number(cell) for _, cell in table.cells(own, early))
         ]
         zones = [
             own for own in numeric if key(own.stem) in keys or not _NOT_LOADS.search(key(own.stem))

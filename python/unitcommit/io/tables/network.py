@@ -95,6 +95,8 @@ class NetworkReader:
                     )
                 )
             outages += [record["name"]] if record.get("contingency") else []
+        if not any(line.limit or line.emergency_limit for line in lines):
+            table.note("no line has a limit")
         if unrated:
             table.note("a rating of 0 is taken as none given", list(dict.fromkeys(unrated)))
         self.settings |= {"lines": lines, "contingencies": outages}

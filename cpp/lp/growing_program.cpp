@@ -7,7 +7,7 @@
 namespace uc {
 namespace {
 
-constexpr double kNudge = 1e-7;  // breaks ties, so that pivots make progress
+constexpr double kTieBreak = 1e-7;  // breaks ties, so that pivots make progress
 constexpr double kBroken = 1e-7;
 constexpr double kProofMargin = 1e-7;  // for each unit of the multipliers
 constexpr int kIdleSolves = 100;
@@ -75,7 +75,7 @@ void GrowingProgram::add_row(const Expression& activity, double low, double high
 
 Variable GrowingProgram::variable(int index) const {
     const Column& column = columns_[index];
-    return {column.low, column.high, column.cost + kNudge * Random(0, 0, index).uniform(0.5, 1)};
+    return {column.low, column.high, column.cost + kTieBreak * Random(0, 0, index).uniform(0.5, 1)};
 }
 
 void GrowingProgram::set_bounds(int index, double low, double high) {
@@ -210,7 +210,7 @@ double GrowingProgram::bound_from(const std::vector<double>& multipliers, double
 double GrowingProgram::run(DualSimplex& simplex, double cutoff, int pivots) {
     const std::int64_t before = simplex.work();
     // The nudges and rounding may hold the true bound a little behind the method's own.
-    const double margin = kNudge * columns();
+    const double margin = kTieBreak * columns();
     const DualSimplex::Status status = simplex.solve(cutoff - constant_ + margin, pivots);
     work_ += simplex.work() - before;
     converged_ = status == DualSimplex::Status::kOptimal;
@@ -229,7 +229,7 @@ double GrowingProgram::solve(double cutoff) {
         bound = run(*simplex_, cutoff, DualSimplex::kNoPivotLimit);
         for (int place = 0; place < count(active_); ++place) {
             int& idle = rows_[active_[place]].idle;
-            idle = std::abs(simplex_->multipliers()[place]) > kNudge * kNudge ? 0 : idle + 1;
+            idle = std::abs(simplex_->multipliers()[place]) > kTieBreak * kTieBreak ? 0 : idle + 1;
         }
     } while (converged_ && bound < cutoff && activate_broken_rows());
     converged_ = converged_ && bound < cutoff;

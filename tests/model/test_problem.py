@@ -84,3 +84,11 @@ def test_importing_loads_no_extra():
     heavy = "{'pandas', 'matplotlib', 'highspy', 'pypsa', 'dask', 'openpyxl', 'scipy', 'tqdm'}"
     code = f"import sys, unitcommit; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_both_names_of_the_startup_cost_are_accepted():
+    unit = uc.Unit("a", 0, 9, startup_cost=40)
+    assert uc.Unit("a", 0, 9, start_cost=40) == unit
+    assert uc.Problem.from_arrays([5], names=["a"], p_max=[9], start_cost=40).units[0] == unit
+    with pytest.raises(uc.InputError, match="start_cost: is the same as startup_cost"):
+        uc.Unit("a", 0, 9, start_cost=40, startup_cost=50)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import dataclasses
+import inspect
 from collections.abc import Sequence
 from os import PathLike
 from typing import Any
@@ -38,7 +38,7 @@ class Problem(ProblemData):
         cls, demand: Sequence[float] | Floats, reserve: Series | str = 0.0, **columns: Any
     ) -> Problem:
         """Build from one array for each field of `Unit`. Other keywords go to `Problem`."""
-        fields = [field.name for field in dataclasses.fields(Unit)]
+        fields = list(inspect.signature(Unit).parameters)
         own = {field: columns.pop(field) for field in fields[1:] if field in columns}
         names = columns.pop("names", None)
         for key in columns.keys() - {*SETTINGS, "hourly"}:

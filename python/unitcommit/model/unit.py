@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, InitVar, dataclass
 from itertools import pairwise
 from typing import Any
 
@@ -62,6 +62,14 @@ class Unit(Item):
     bus: str | None = None
     fuel: str | None = None
     emission_rate: float = 0.0
+    start_cost: InitVar[Any] = None  # another spelling of the keyword `startup_cost`
+
+    def __post_init__(self, start_cost: Any) -> None:  # type: ignore[override]
+        if start_cost is not None:
+            if not (isinstance(self.startup_cost, float) and self.startup_cost == 0):
+                raise InputError("is the same as startup_cost; give one", "start_cost", self.label)
+            vars(self)["startup_cost"] = start_cost
+        super().__post_init__()
 
     def _clean(self, own: dict[str, Any]) -> None:
         _clean_unit(own)

@@ -173,6 +173,9 @@ class FleetReader:
             )
         fields |= self._costs.running(plant)
         fields["startup_cost"] = self._costs.starting(plant, fields["min_down"])
+        stated = columns.keys() & {"initial_status", "initial_power"}
+        if self._table.layout is not None and fields["startup_cost"] and not stated:
+            self._costs.assume("with no initial_status column, units begin off and cold", plant)
         if plant.available is not None and plant.available.min() < record["p_max"]:
             out = plant.available < max(fields["p_min"], 1e-9)
             fields["p_max"] = np.maximum(plant.available, fields["p_min"])

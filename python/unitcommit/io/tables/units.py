@@ -31,7 +31,9 @@ MOST_BLANKS_WARNED = 5
 def size_plants(table: Table, plants: Sequence[Plant]) -> None:
     """Reads their numbers. Afterwards `p_max` is that of one unit, and no share of it is left."""
     if not table.columns.keys() & {"p_max", "total_capacity"}:
-        raise InputError("has no p_max column", file=table.place)
+        raise InputError(
+            "has no p_max column; name one, or map one with --columns", file=table.place
+        )
     if table.vocabulary.title == "units" and not table.columns.keys() & {*COST_COLUMNS}:
         raise InputError("has no cost_linear column, nor any other for fuel", file=table.place)
     add_numbers(table, [plant.record for plant in plants])

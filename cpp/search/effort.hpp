@@ -19,12 +19,16 @@ struct Effort {
             stall = clamp(1500 / units, 6, 10);
             // A generation costs more with side rows, and most of its gains come from the cuts,
             // which the first few learn.
-            if (model.has_side) stall *= 0.5;
+            if (model.has_side) {
+                population = 2 * static_cast<int>(clamp(200 / units, 2, 4));
+                stall = clamp(280 / units, 2, 5);
+            }
             wide_gap = 2e-3;
             // With lines, most of the gap is the relaxation's, and a generation is dearer still.
             if (model.data.side.grid.network) {
                 wide_gap = 6e-3;
                 least_stall = 0.5;
+                scouts = 1;
             }
             first_regret = 1;
             boldness = 0.2;
@@ -57,6 +61,7 @@ struct Effort {
     }
 
     int population;
+    int scouts = 2;          // members made before asking whether more are needed
     int moves;               // for each member, generation and day of the horizon
     double stall;            // generations without progress, at a gap of `wide_gap` or more
     double least_stall = 0;  // below this, not even one generation is worth its time

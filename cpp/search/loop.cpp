@@ -9,7 +9,7 @@ void evolve(Operators& operators, const Steps& steps, Monitor& monitor, int thre
     using Migration = Steps::Migration;
     // The first few members may already be proved good enough. One is always made, so that there is
     // a schedule to return.
-    const int scouts = std::min(2, operators.population());
+    const int scouts = std::min(operators.scouts(), operators.population());
     for (const Window wave : {Window{0, scouts}, Window{scouts, operators.population()}}) {
         if (wave.begin > 0) {
             operators.after_scouts();

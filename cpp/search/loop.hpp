@@ -18,9 +18,10 @@ public:
     virtual ~Operators() = default;
 
     virtual int population() const = 0;
+    virtual int scouts() const { return 2; }
     virtual int default_stall() const = 0;
     virtual void initialise(int member, int thread) = 0;
-    // Work on the bound: once the first two members are made, and after each generation.
+    // Work on the bound: once the scouts are made, and after each generation.
     virtual void after_scouts() {}
     virtual void after_generation() {}
     virtual void begin_generation() = 0;

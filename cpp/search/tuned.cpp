@@ -63,8 +63,7 @@ void TunedOperators::adopt_best() {
     if (monitor_.best_cost() == kInfinity ||
         !monitor_.best().score.beats(members_[find_best()].score, noise))
         return;
-    const auto made =
-        members_.begin() + (monitor_.generation() == 0 ? tunables::kScouts : population());
+    const auto made = members_.begin() + (monitor_.generation() == 0 ? scouts() : population());
     *std::max_element(members_.begin(), made, [](const Schedule& left, const Schedule& right) {
         return left.score.beats(right.score);
     }) = monitor_.best();

@@ -29,6 +29,7 @@ public:
                    const Commitment* start, Monitor& monitor, std::uint64_t seed, int threads);
 
     int population() const override { return count(members_); }
+    int scouts() const override { return effort_.scouts; }
     int default_stall() const override;
     void initialise(int member, int thread) override;
     void after_scouts() override;

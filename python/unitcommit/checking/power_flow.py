@@ -13,7 +13,7 @@ from unitcommit.model.grid import Grid
 from unitcommit.model.values import Floats
 
 MOST_DENSE_BUSES = 200  # up to here, an inverse is quicker than importing SciPy
-OUTAGES_AT_ONCE = 128
+OUTAGES_AT_ONCE = 32
 MOST_KEPT_SHARES = 4_000_000
 SPLITS = 1e-7  # an outage with less of a way round than this is skipped
 
@@ -48,6 +48,7 @@ class PowerFlow:
                 matrix,
                 permc_spec="MMD_AT_PLUS_A",
                 diag_pivot_thresh=0.01,
+                relax=1,
                 options={"SymmetricMode": True},
             )
         except (np.linalg.LinAlgError, RuntimeError):

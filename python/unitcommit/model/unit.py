@@ -64,7 +64,7 @@ class Unit(Item):
     emission_rate: float = 0.0
     start_cost: InitVar[Any] = None  # another spelling of the keyword `startup_cost`
 
-    def __post_init__(self, start_cost: Any) -> None:  # type: ignore[override]
+    def __post_init__(self, start_cost: Any) -> None:
         if start_cost is not None:
             if not (isinstance(self.startup_cost, float) and self.startup_cost == 0):
                 raise InputError("is the same as startup_cost; give one", "start_cost", self.label)

@@ -21,6 +21,7 @@ CXX=aarch64-linux-gnu-g++ CXXFLAGS="-idirafter $work/root/usr/include" \
   python3.11 -m pip wheel --quiet --no-deps --wheel-dir "$work/dist" . \
   --config-settings=cmake.define.CMAKE_SYSTEM_NAME=Linux \
   --config-settings=cmake.define.CMAKE_SYSTEM_PROCESSOR=aarch64 \
+  --config-settings=cmake.define.PYBIND11_USE_CROSSCOMPILING=ON \
   --config-settings=cmake.define.Python_INCLUDE_DIR="$work/root/usr/include/python3.11"
 AUDITWHEEL_LD_LIBRARY_PATH=/usr/aarch64-linux-gnu/lib \
   auditwheel repair --wheel-dir "$work/repaired" "$work"/dist/*.whl

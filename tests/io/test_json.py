@@ -44,6 +44,7 @@ def test_released_files_still_open(version):
 
 
 def test_a_result_pickled_by_release_0_1_still_opens():
+    pytest.importorskip("numpy", "1.26.1", "NumPy 2 wrote the sample's arrays")
     result = pickle.loads((DATA / "result-0.1.pickle").read_bytes())
     assert uc.check(result.problem, result) == []
     assert uc.solve(result.problem, start=result).total_cost == pytest.approx(result.total_cost)

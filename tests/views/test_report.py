@@ -27,7 +27,7 @@ def opened(tmp_path):
             .new_page()
         )
         complaints = []
-        page.on("pageerror", complaints.append)
+        page.on("pageerror", lambda error: complaints.append(error))
         page.on(
             "console", lambda message: message.type == "error" and complaints.append(message.text)
         )

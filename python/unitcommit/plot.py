@@ -10,7 +10,7 @@ from unitcommit.errors import import_extra
 from unitcommit.model.values import Floats
 from unitcommit.result_data import ResultData
 from unitcommit.views import charts, stack
-from unitcommit.views.chart import Chart, Heatmap, Trace
+from unitcommit.views.chart import Chart, Heatmap, Trace, periods_averaged
 from unitcommit.views.fonts import Lettering
 from unitcommit.views.switching import short
 
@@ -27,8 +27,6 @@ __all__ = [
     "reserves",
     "storage",
 ]
-
-_MOST_STEPS = 750  # past this many periods, a picture shows the means of days
 
 
 def dispatch(result: ResultData, ax: Axes | None = None) -> Axes:
@@ -83,14 +81,7 @@ def _axes(ax: Axes | None) -> Axes:
 def _chart(chart: Chart, result: ResultData, ax: Axes | None) -> Axes:
     ax = _axes(ax)
     periods = result.problem.periods
-    day = max(1, round(24 / result.problem.step_hours))
-    stride = (
-        1
-        if periods <= _MOST_STEPS or chart.is_timed
-        else day
-        if periods >= 30 * day
-        else -(-periods // _MOST_STEPS)
-    )
+    stride = 1 if chart.is_timed else periods_averaged(periods, result.problem.step_hours)
     edges = np.array([*range(0, periods, stride), periods])
     ax.use_sticky_edges = chart.measure.startswith("MW")  # prices need a margin below
     handles = [_draw(ax, trace, edges) for trace in chart.traces]

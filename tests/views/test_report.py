@@ -90,6 +90,16 @@ def test_names_stay_text(opened, demand, verdict):
     assert page.locator("img").count() == 0
 
 
+def test_a_long_horizon_shows_daily_means_until_it_is_zoomed(opened):
+    demand = np.tile(np.arange(100, 124), 40)
+    page = opened(uc.solve(uc.Problem([uc.Unit("only", 0, 200, cost_linear=5)], demand)))
+    shown = "document.querySelector('.chart').data.find((own) => own.name === 'demand').y"
+    assert page.evaluate(shown) == [111.5] * 40
+    page.evaluate("Plotly.relayout(document.querySelector('.chart'), {'xaxis.range': [1, 48]})")
+    page.wait_for_function(f"() => {shown}.length > 40")
+    assert page.evaluate(shown) == demand.tolist()
+
+
 def test_a_year_stays_under_five_megabytes(tmp_path):
     draw = np.random.default_rng(0)
     fuels = ("nuclear", "coal", "lignite", "gas", "oil", "biomass")

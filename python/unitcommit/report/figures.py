@@ -10,7 +10,7 @@ import numpy as np
 
 from unitcommit.model.values import Floats
 from unitcommit.result_data import ResultData
-from unitcommit.views.chart import Chart, Heatmap, Trace
+from unitcommit.views.chart import MOST_STEPS, Chart, Heatmap, Trace, periods_averaged
 
 _DASHES = {"solid": "solid", "dashed": "dash", "dotted": "dot"}
 _SHADES = {
@@ -38,14 +38,17 @@ def _numbers(series: Floats) -> list[float]:
 
 
 def time_axis(result: ResultData) -> dict[str, Any]:
-    """The first period's place on the axis, and the step."""
+    """The first period's place on the axis, the step, and how to average when zoomed out."""
     problem = result.problem
+    means = {"stride": periods_averaged(problem.periods, problem.step_hours), "most": MOST_STEPS}
     start = re.match(
         r"\d{4}-\d\d-\d\d(?:[ T](?:[01]\d|2[0-3]):\d\d)?", (problem.timestamps or [""])[0]
     )
     if start:
-        return {"type": "date", "x0": start[0].replace("T", " "), "dx": 3.6e6 * problem.step_hours}
+        x0 = start[0].replace("T", " ")
+        return {"type": "date", "x0": x0, "dx": 3.6e6 * problem.step_hours, "means": means}
     return {
+        "means": means,
         "type": "linear",
         "x0": 1,
         "dx": 1,
@@ -118,7 +121,8 @@ def figure(picture: Chart | Heatmap, axis: dict[str, Any]) -> dict[str, Any]:
         for trace in picture.traces
         for own in _traces(trace, steps, picture.title == "Bus prices")
     ]
-    return {"data": data, "layout": layout, "periods": not picture.is_timed}
+    means = axis["means"] if axis["means"]["stride"] > 1 and not picture.is_timed else None
+    return {"data": data, "layout": layout, "periods": not picture.is_timed, "means": means}
 
 
 def _traces(trace: Trace, steps: dict[str, Any], is_range: bool) -> list[dict[str, Any]]:
@@ -140,7 +144,7 @@ def _traces(trace: Trace, steps: dict[str, Any], is_range: bool) -> list[dict[st
             "shape": "hvh",
             "color": trace.colour,
             "dash": _DASHES[trace.style],
-            "width": 1.5 if len(trace.values) < 500 else 0.6,
+            "width": 1.5 if len(trace.values) < 500 else 1,
         }
         return [line | {"y": _numbers(trace.values), "line": shape, "hovertemplate": "%{y:,.2f}"}]
     edge = {"line": {"shape": "hvh", "width": 0, "color": trace.colour}}

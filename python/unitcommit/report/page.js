@@ -35,6 +35,36 @@ function zoomTogether(charts) {
   }
 }
 
+// Thousands of steps would only be a blur, so they are averaged until few enough are in view.
+async function averageWhenWide(chart, { stride, most }) {
+  const whole = chart.data.map(({ y, customdata }) => ({ y, customdata }));
+  const { dx } = chart.data[0];
+  const place = (x) => (typeof x === "string" ? Date.parse(x.replace(" ", "T")) : x);
+  const means = (series, size) =>
+    series &&
+    Array.from({ length: Math.ceil(series.length / size) }, (_, step) => {
+      const part = series.slice(step * size, (step + 1) * size);
+      return part.reduce((sum, value) => sum + value) / part.length;
+    });
+  let shown = 1;
+  async function update() {
+    const [first, last] = chart.layout.xaxis.range.map(place);
+    const size = chart.layout.xaxis.autorange || (last - first) / dx > most ? stride : 1;
+    if (size === shown) return;
+    shown = size;
+    const traces = {
+      y: whole.map((own) => means(own.y, size)),
+      customdata: whole.map((own) => means(own.customdata, size)),
+      dx: dx * size,
+      "line.shape": size > 1 ? "hv" : "hvh",
+    };
+    const text = size > 1 ? `Means of ${size} periods; zoom in to see each` : "";
+    await Plotly.update(chart, traces, { title: { text, font: { size: 11 } } });
+  }
+  chart.on("plotly_relayout", update);
+  await update();
+}
+
 async function draw() {
   const library = document.createElement("script");
   library.textContent = await unpack("library");
@@ -47,11 +77,12 @@ async function draw() {
     modeBarButtons: [["zoom2d", "pan2d", "autoScale2d"]],
     doubleClick: "autosize",
   };
-  for (const [index, { data, layout }] of figures.entries()) {
+  for (const [index, { data, layout, means }] of figures.entries()) {
     layout.margin = { l: 180, r: 220, t: 25, b: 45 };
     layout.font = { family: "system-ui, sans-serif", size: 11 };
     layout.hoverlabel = { namelength: -1 };
     await Plotly.newPlot(places[index], data, layout, config);
+    if (means) await averageWhenWide(places[index], means);
   }
   zoomTogether([...places].filter((_, index) => figures[index].periods));
   document.body.dataset.drawn = figures.length;

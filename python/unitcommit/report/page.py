@@ -100,7 +100,9 @@ def _pictures(result: ResultData) -> dict[str, Chart | Heatmap]:
         "commitment": charts.commitment(result),
     }
     if result.feasible:
-        names = ("storage", "reserves", "prices", "bus_prices", "lines", "convergence")
+        names: tuple[str, ...] = ("storage", "reserves", "prices", "bus_prices", "lines")
+        if result.lower_bound is not None or len(result.history) > 1:
+            names += ("convergence",)
         pictures |= {name: getattr(charts, name)(result) for name in names}
     return {
         name: own

@@ -10,6 +10,13 @@ from unitcommit.model.values import Floats
 # Told apart with the common kinds of colour blindness.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#7f6a00", "#555555")
 INK = "#111111"
+MOST_STEPS = 750  # past this many periods in view, a picture shows means
+
+
+def periods_averaged(periods: int, step_hours: float) -> int:
+    """How many periods share a step of the picture: a day's, from a month on."""
+    day = max(1, round(24 / step_hours))
+    return day if periods > MOST_STEPS and periods >= 30 * day else -(-periods // MOST_STEPS)
 
 
 @dataclass

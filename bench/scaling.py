@@ -5,6 +5,7 @@ from __future__ import annotations
 import multiprocessing
 import re
 import statistics
+import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
@@ -26,6 +27,7 @@ def memory_mb(field: str = "VmHWM") -> float:
 
 
 def _solve_and_weigh(problem: uc.Problem, generations: int | None) -> tuple[float, float]:
+    warnings.simplefilter("ignore", uc.DataWarning)
     before = memory_mb()
     uc.solve(problem, threads=1, generations=generations)
     return memory_mb(), memory_mb() - before

@@ -24,15 +24,19 @@ LITERAL: dict[str, dict[str, Any]] = {
     method: {"method": method} for method in ("de", "hde", "ide-paper")
 }
 LITERAL_SEEDS = 6  # they lie far enough apart
-TUNED: dict[str, dict[str, Any]] = {
-    "ide": {},
-    "no seeding": {"options": IdeOptions(seeding=False)},
-    "no evolution": {"options": IdeOptions(evolution=False)},
-    "no acceleration": {"options": IdeOptions(acceleration=False)},
-    "no migration": {"options": IdeOptions(migration=False)},
-    "seeds alone": {"options": IdeOptions(evolution=False, acceleration=False, migration=False)},
+# The proof would hide what an operator adds on a small fleet, so the variants go without it.
+_LEFT_OUT = {
+    "no proof": (),
+    "no seeding": ("seeding",),
+    "no evolution": ("evolution",),
+    "no acceleration": ("acceleration",),
+    "no migration": ("migration",),
+    "seeds alone": ("evolution", "acceleration", "migration"),
 }
-
+TUNED: dict[str, dict[str, Any]] = {"ide": {}} | {
+    label: {"options": IdeOptions(proof=False, **dict.fromkeys(steps, False))}
+    for label, steps in _LEFT_OUT.items()
+}
 Runs = Mapping[str, Sequence[Result]]
 
 
@@ -48,7 +52,7 @@ def ablation(runner: Runner) -> str:
     ]
     if runner.quick:
         return compare(runner, [(problem, seconds / 8) for problem, seconds in trials], 2)
-    return compare(runner, trials, 24)
+    return compare(runner, trials, 16)
 
 
 def compare(runner: Runner, trials: Sequence[tuple[Problem, float]], seeds: int) -> str:

@@ -1,6 +1,7 @@
 #include "bound/hull_cuts.hpp"
 
 #include "bound/period_needs.hpp"
+#include "support/parallel.hpp"
 
 #include <cmath>
 
@@ -10,45 +11,58 @@ namespace {
 constexpr double kNoise = 0.01;  // of a unit on: mixtures are no more exact than this
 constexpr double kLeastDepth = 0.02;
 constexpr int kIdleCutRounds = 12;
+constexpr int kPeriodsAtOnce = 48;
 constexpr double kCutWeight = 0.4;  // its stiffness, as a multiple of the common one
 
 }  // namespace
 
-int HullCuts::separate(const Matrix<double>& running, const Matrix<double>& reluctance) {
-    const int groups = count(model_.groups);
-    coefficients_.resize(groups);
+int HullCuts::separate(const Matrix<double>& running, const Matrix<double>& reluctance,
+                       int threads) {
+    coefficients_.resize(model_.groups.size());
     drop_idle();
-    std::vector<KnapsackSeparator::Item> items(groups);
-    KnapsackSeparator::Cut cut;
+    separators_.resize(threads);
     int added = 0;
-    for (int t = 0; t < model_.period_count(); ++t) {
-        const PeriodNeeds needs(model_, t);
-        for (const bool of_capacity : {true, false}) {
-            double need = of_capacity ? needs.capacity : -needs.room;
-            double spare = -need;
-            double largest = 0;
-            for (int group = 0; group < groups; ++group) {
-                const Unit& unit = model_.units[model_.groups[group].front()];
-                const double p_min = unit.curve(t).p_min;
-                const double weight =
-                    of_capacity ? p_min + unit.limits[t].ceiling : -p_min - unit.limits[t].low;
-                const int copies = count(model_.groups[group]);
-                const bool free = unit.status[t] == kFree;
-                items[group] = {weight, free ? copies : 0, free ? running[group][t] : 0,
-                                reluctance[group][t]};
-                if (unit.status[t] == kOn) need -= weight * copies;
-                spare += weight * running[group][t];
-                if (free) largest = std::max(largest, std::abs(weight));
-            }
-            if (spare < largest && separator_.separate(items, need, kNoise, cut) &&
-                add(t, cut, items))
-                ++added;
+    for (int first = 0; first < model_.period_count(); first += kPeriodsAtOnce) {
+        knapsacks_.resize(std::size_t{2} * std::min(kPeriodsAtOnce, model_.period_count() - first));
+        parallel_for(count(knapsacks_), threads, [&](int index, int thread) {
+            separate_one(first + index / 2, index % 2 == 0, running, reluctance,
+                         separators_[thread], knapsacks_[index]);
+        });
+        for (int index = 0; index < count(knapsacks_); ++index) {
+            const Knapsack& own = knapsacks_[index];
+            if (own.has_cut && add(first + index / 2, own.cut, own.items)) ++added;
         }
     }
     return added;
 }
 
-// It is scaled to MW, so that it is about as stiff as the row that it comes from.
+void HullCuts::separate_one(int t, bool of_capacity, const Matrix<double>& running,
+                            const Matrix<double>& reluctance, KnapsackSeparator& separator,
+                            Knapsack& knapsack) const {
+    const PeriodNeeds needs(model_, t);
+    double need = of_capacity ? needs.capacity : -needs.room;
+    double spare = -need;
+    double largest = 0;
+    knapsack.items.resize(model_.groups.size());
+    for (int group = 0; group < count(model_.groups); ++group) {
+        const Unit& unit = model_.units[model_.groups[group].front()];
+        const double p_min = unit.curve(t).p_min;
+        const double weight =
+            of_capacity ? p_min + unit.limits[t].ceiling : -p_min - unit.limits[t].low;
+        const int copies = count(model_.groups[group]);
+        const bool free = unit.status[t] == kFree;
+        knapsack.items[group] = {weight, free ? copies : 0, free ? running[group][t] : 0,
+                                 reluctance[group][t]};
+        if (unit.status[t] == kOn) need -= weight * copies;
+        spare += weight * running[group][t];
+        if (free) largest = std::max(largest, std::abs(weight));
+    }
+    knapsack.has_cut =
+        spare < largest && separator.separate(knapsack.items, need, kNoise, knapsack.cut);
+}
+
+// It is scaled to MW// It is scaled to MW, so that it is about as stiff as the row that it comes
+// from.
 bool HullCuts::add(int t, const KnapsackSeparator::Cut& cut,
                    const std::vector<KnapsackSeparator::Item>& items) {
     double weights = 0;

@@ -24,7 +24,7 @@ public:
     int size() const { return count(cuts_); }
     // Both matrices are groups × periods: the units on, and how dear a change would be.
     // Returns the number of cuts added. Those long without a price are dropped.
-    int separate(const Matrix<double>& running, const Matrix<double>& reluctance);
+    int separate(const Matrix<double>& running, const Matrix<double>& reluctance, int threads);
 
     // Adds to each period what a unit of the group is paid for being on.
     void add_pay(int group, double* pay) const;
@@ -50,6 +50,16 @@ private:
         int idle = 0;  // rounds without a price
     };
 
+    // One of a period's two knapsacks, and the cut that it gave.
+    struct Knapsack {
+        std::vector<KnapsackSeparator::Item> items;
+        KnapsackSeparator::Cut cut;
+        bool has_cut = false;
+    };
+
+    void separate_one(int t, bool of_capacity, const Matrix<double>& running,
+                      const Matrix<double>& reluctance, KnapsackSeparator& separator,
+                      Knapsack& knapsack) const;
     bool add(int t, const KnapsackSeparator::Cut& cut,
              const std::vector<KnapsackSeparator::Item>& items);
     void drop_idle();
@@ -58,7 +68,8 @@ private:
     }
 
     const Model& model_;
-    KnapsackSeparator separator_;
+    std::vector<KnapsackSeparator> separators_;  // by thread
+    std::vector<Knapsack> knapsacks_;
     std::vector<Row> cuts_;
     std::vector<std::vector<double>> coefficients_;  // by group, then by cut
     double stiffness_ = 0;

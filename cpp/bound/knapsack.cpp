@@ -220,15 +220,18 @@ bool KnapsackSeparator::lift(double need, Cut& cut) {
 // Of two points that differ by a hair, it keeps the lower cost and the higher weight.
 void KnapsackSeparator::merge(double weight, double cost, int copies, double most_weight) {
     for (int batch = 1; copies > 0; copies -= batch, batch = std::min(copies, 2 * batch)) {
-        merged_.clear();
+        merged_.resize(2 * frontier_.size());
+        Point* end = merged_.data();
+        Point last{-kInfinity, -kInfinity};
         const auto take = [&](Point point) {
             point.weight = std::min(point.weight, most_weight);
-            if (!merged_.empty() && point.weight <= merged_.back().weight) return;
-            if (!merged_.empty() && point.cost < merged_.back().cost + kSameCost) {
-                merged_.back().weight = point.weight;
-            } else {
-                merged_.push_back(point);
+            if (point.weight <= last.weight) return;
+            last.weight = point.weight;
+            if (!(point.cost < last.cost + kSameCost)) {
+                last.cost = point.cost;
+                ++end;
             }
+            end[-1] = last;
         };
         auto plain = frontier_.begin();
         for (const Point& point : frontier_) {
@@ -237,6 +240,7 @@ void KnapsackSeparator::merge(double weight, double cost, int copies, double mos
             take(moved);
         }
         for (; plain != frontier_.end(); ++plain) take(*plain);
+        merged_.resize(end - merged_.data());
         std::swap(frontier_, merged_);
     }
 }

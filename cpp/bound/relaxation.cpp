@@ -338,7 +338,7 @@ int Relaxation::add_hull_cuts() {
                 std::abs(net) * (std::any_of(mixture.begin(), mixture.end(), differs) ? 0.05 : 1);
         }
     }
-    return cuts_.separate(running, reluctance);
+    return cuts_.separate(running, reluctance, threads_);
 }
 
 void Relaxation::tighten(double cost, double near, const std::function<bool()>& enough) {

@@ -47,8 +47,11 @@ void Variation::align(const Commitment& donor, Mask window, std::vector<Mask>& p
             int least = 1 << 20;
             for (int other = first; other < count(group) && least > 0; ++other) {
                 const Mask differs = own ^ patterns[group[other]];
-                const int distance = 32 * bit_count(differs & seams) +
-                                     4 * bit_count(differs & near) + bit_count(differs);
+                if (least <= 32 && (differs & seams) != 0) continue;
+                const int distance = differs == 0
+                                         ? 0
+                                         : 32 * bit_count(differs & seams) +
+                                               4 * bit_count(differs & near) + bit_count(differs);
                 if (distance < least) {
                     least = distance;
                     best = other;

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <bitset>
 #include <cstdint>
 
 namespace uc {
@@ -13,7 +12,14 @@ inline bool has_bit(Mask mask, int index) { return (mask & bit(index)) != 0; }
 inline Mask bits_below(int end) { return end >= 64 ? ~Mask{0} : bit(end) - 1; }
 inline Mask bits_between(int begin, int end) { return bits_below(end) & ~bits_below(begin); }
 inline Mask widened(Mask mask) { return mask | mask << 1U | mask >> 1U; }
-inline int bit_count(Mask mask) { return static_cast<int>(std::bitset<64>(mask).count()); }
+
+// By sums of neighbouring fields: for plain x86-64, the standard one is a call into the runtime.
+inline int bit_count(Mask mask) {
+    mask -= (mask >> 1U) & 0x5555555555555555U;
+    mask = (mask & 0x3333333333333333U) + ((mask >> 2U) & 0x3333333333333333U);
+    mask = (mask + (mask >> 4U)) & 0x0F0F0F0F0F0F0F0FU;
+    return static_cast<int>((mask * 0x0101010101010101U) >> 56U);
+}
 
 inline int lowest_bit(Mask mask) {
 #ifdef __GNUC__

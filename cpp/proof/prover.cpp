@@ -120,7 +120,8 @@ void Prover::search_tree(bool last) {
     const double earned =
         tunables::kTreeWork *
         std::min(1.0, std::pow(tunables::kEasyFreeCells / (free_periods_ + 1.0), 2));
-    const double so_far = tunables::kTreeWorkPerTurn * (turns_ + 1);
+    const double so_far =
+        tunables::kTreeWorkPerTurn * (turns_ + 1) * (stuck ? tunables::kTurnsWhenStuck : 1);
     double budget = last ? earned : std::min(earned, so_far);
     if (insistent) budget = std::max(budget, so_far);
     if (insistent && cells <= tunables::kMostUnitsProved * 24) {

@@ -13,6 +13,7 @@ constexpr double kTangentTolerance = 2e-4;  // of the gap, for each unit and per
 constexpr int kReliable = 2;  // probes on each side, after which past gains are trusted
 constexpr int kProbePivots = 30;
 constexpr int kLookAhead = 3;
+constexpr int kNearBreach = 1;        // periods
 constexpr double kPlungeShare = 0.8;  // of the gap
 
 }  // namespace
@@ -193,6 +194,27 @@ void TreeSearch::learn(int choice, int side, double change, double gain) {
     }
 }
 
+// With no legal schedule known, costs say little. The conflict most likely lies where the best one
+// breaks the rules.
+void TreeSearch::keep_near_breaches(std::vector<std::pair<double, int>>& candidates) const {
+    const std::vector<Score>& periods = monitor_.best().periods;
+    std::vector<int> breaches;
+    for (int t = 0; t < count(periods); ++t) {
+        if (!periods[t].feasible()) breaches.push_back(t);
+    }
+    const auto distance = [&](const std::pair<double, int>& candidate) {
+        int least = count(periods);
+        for (const int t : breaches)
+            least = std::min(least, std::abs(t - choices_[candidate.second].period));
+        return least;
+    };
+    int nearest = count(periods);
+    for (const auto& candidate : candidates) nearest = std::min(nearest, distance(candidate));
+    const auto is_far = [&](const auto& own) { return distance(own) > nearest + kNearBreach; };
+    candidates.erase(std::remove_if(candidates.begin(), candidates.end(), is_far),
+                     candidates.end());
+}
+
 // By past gains, and by probing where there are too few of those. -1 if the solution is whole.
 int TreeSearch::choose(Node& node, double bound, std::array<double, 2>& bounds) {
     const double small = 1e-3 * std::min(cutoff() - bound, 0.01 * std::abs(bound)) + 1e-9;
@@ -211,6 +233,7 @@ int TreeSearch::choose(Node& node, double bound, std::array<double, 2>& bounds) 
         };
         candidates.emplace_back(-merit(expected(0), expected(1)), index);
     }
+    if (cutoff() == kInfinity) keep_near_breaches(candidates);
     std::sort(candidates.begin(), candidates.end());
     int chosen = -1;
     double best = 0;

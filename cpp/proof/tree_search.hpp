@@ -53,6 +53,7 @@ private:
     bool process(Node& node);
     void fix_by_reduced_cost(Node& node, double bound);
     double dispatch_solution();
+    void keep_near_breaches(std::vector<std::pair<double, int>>& candidates) const;
     int choose(Node& node, double bound, std::array<double, 2>& bounds);
     void learn(int choice, int side, double change, double gain);
     void close(double bound) { closed_ = std::min(closed_, bound); }

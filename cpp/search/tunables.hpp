@@ -141,6 +141,7 @@ inline constexpr double kEasyFreeCells = 150;
 inline constexpr double kRestartShare = 0.6;  // of the gap: below it, periods are fixed anew
 inline constexpr double kTreeWork = 3e7;
 inline constexpr double kTreeWorkPerTurn = 3e6;
+inline constexpr double kTurnsWhenStuck = 4;  // times as long, while no schedule is legal
 inline constexpr double kMostTreeCellsAsked = 2500;
 inline constexpr double kWorkWhenStuck = 5e8;
 inline constexpr double kWorkWhenAsked = 6e9;

@@ -71,6 +71,12 @@ void TunedOperators::adopt_best() {
 
 int TunedOperators::default_stall() const {
     const Score& best = monitor_.best().score;
+    // Once no schedule can exist, the search only sharpens the explanation. Two seeds that miss the
+    // rules by the same amount have most likely found the least, unless side rows hide it.
+    if (monitor_.refuted() && !model_.has_side)
+        return std::abs(members_[0].score.violation - members_[1].score.violation) <= kTolerance
+                   ? 0
+                   : 1;
     // Giving up on a feasible schedule costs the caller far more than a little time.
     if (!best.feasible()) return tunables::kStallWhileInfeasible;
     const int stall =

@@ -102,7 +102,10 @@ bool Prover::widen(int width) {
 void Prover::search_tree(bool last) {
     const double cells = 1.0 * model_.unit_count() * model_.period_count();
     const bool stuck = monitor_.best_cost() == kInfinity;
-    const bool insistent = is_insistent() || stuck;
+    const bool provable = cells <= tunables::kMostUnitsProved * 24;
+    // A larger tree's root alone costs many generations, so it waits until they stop paying.
+    const bool due = provable || last || monitor_.stalled() >= tunables::kStallBeforeProving;
+    const bool insistent = stuck || (due && is_insistent());
     if (cells > (insistent ? tunables::kMostTreeCellsAsked : tunables::kMostTreeCells) ||
         (turns_ == 0 && !stuck && cells > tunables::kEarlyTreeCells))
         return;
@@ -124,7 +127,7 @@ void Prover::search_tree(bool last) {
         tunables::kTreeWorkPerTurn * (turns_ + 1) * (stuck ? tunables::kTurnsWhenStuck : 1);
     double budget = last ? earned : std::min(earned, so_far);
     if (insistent) budget = std::max(budget, so_far);
-    if (insistent && cells <= tunables::kMostUnitsProved * 24) {
+    if (insistent && provable) {
         budget *= 1 + monitor_.stalled() / 4.0;
         if (last) budget = stuck ? tunables::kWorkWhenStuck : tunables::kWorkWhenAsked;
     }

@@ -73,7 +73,8 @@ find_package(pybind11 CONFIG REQUIRED)
 pybind11_add_module(_core NO_EXTRAS ${binding_sources})
 target_link_libraries(_core PRIVATE unitcommit_core)
 if(UC_SANITIZE)
-  # Optimising pybind11's templates under the sanitizers takes minutes.
+  # Optimising pybind11's and Eigen's templates under the sanitizers takes minutes.
   target_compile_options(_core PRIVATE -O0)
+  set_source_files_properties(cpp/network/network.cpp PROPERTIES COMPILE_OPTIONS -O0)
 endif()
 install(TARGETS _core LIBRARY DESTINATION unitcommit)

@@ -21,7 +21,7 @@ from unitcommit.reproduce.systems import unlike_system
 from unitcommit.views.text import columns
 
 DAYS, PEER_DAYS, STREAMED = 200, 20, 30_000
-ROUNDS = 3
+ROUNDS = 5
 HIGHS_DEFAULT_GAP = 1e-4
 
 

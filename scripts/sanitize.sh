@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
-# Runs the core under the address and undefined-behaviour sanitizers. Needs g++ and the test extra.
+# Runs the core under the address and undefined-behaviour sanitizers. Needs g++.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 target=build/sanitized
-python -m pip install --quiet --no-deps --upgrade --target "$target/package" . \
+python -m pip install --quiet --upgrade --target "$target/package" . \
   --config-settings=build-dir="$target/objects" --config-settings=cmake.define.UC_SANITIZE=ON \
   --config-settings=install.strip=false
 # Python is not built with the sanitizers, so they are preloaded, and its own leaks are ignored.

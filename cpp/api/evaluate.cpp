@@ -81,11 +81,11 @@ void evaluate(const Model& model, int commitments,
         // Each starts cold, so that its dispatch does not depend on which came before it.
         if (model.coupled) work.schedule = Schedule(model);
         read(index, work.schedule.on);
-        work.dispatcher.dispatch(work.schedule, work.dispatch, false);
+        work.dispatcher.dispatch(work.schedule, work.dispatch, Dispatcher::Wanted::kOutputs);
         if (reduced && !work.schedule.score.feasible()) {
             Random random(seed, 0, index);
             work.improver->repair(work.schedule, reduced->usual_regret, false, random);
-            work.dispatcher.dispatch(work.schedule, work.dispatch, false);
+            work.dispatcher.dispatch(work.schedule, work.dispatch, Dispatcher::Wanted::kOutputs);
         }
         store(model, work, buffers, index);
     });

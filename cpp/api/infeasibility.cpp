@@ -1,11 +1,11 @@
 #include "api/infeasibility.hpp"
 
-#include "unit/pattern_program.hpp"
+#include "unit/pattern_dp.hpp"
 
 namespace uc {
 
 int find_impossible_unit(const Model& model, const Checkpoint& checkpoint) {
-    PatternProgram program(model.period_count());
+    PatternDp patterns(model.period_count());
     std::vector<std::uint8_t> pattern(model.period_count());
     for (const std::vector<int>& group : model.groups) {
         const Unit& unit = model.units[group.front()];
@@ -14,7 +14,7 @@ int find_impossible_unit(const Model& model, const Checkpoint& checkpoint) {
         if (switching_cost(unit, pattern.data(), horizon) < kInfinity) continue;
         checkpoint();
         if (unit.contradictory ||
-            !program.nearest_legal(unit, horizon, horizon, pattern.data(), pattern.data())) {
+            !patterns.nearest_legal(unit, horizon, horizon, pattern.data(), pattern.data())) {
             return group.front();
         }
     }
@@ -22,6 +22,7 @@ int find_impossible_unit(const Model& model, const Checkpoint& checkpoint) {
 }
 
 bool has_impossible_period(const Model& model) {
+    constexpr double kClearMiss = 20 * kTolerance;
     for (int t = 0; t < model.period_count(); ++t) {
         const Period& period = model.periods[t];
         double least = period.other_low;
@@ -32,13 +33,13 @@ bool has_impossible_period(const Model& model) {
             const Range& range = unit.limits[t];
             most += unit.curve(t).p_min + range.high;
             if (unit.status[t] == kOn) least += unit.curve(t).p_min + range.low;
-            if (unit.data->gives_reserve) reserve += range.high - range.low;
+            if (unit.data->gives_reserve) reserve += range.ceiling - range.low;
         }
         const double needed = model.data.shortfall_price < kInfinity
                                   ? 0
                                   : std::max(0.0, period.reserve - period.other_reserve);
         if (std::max({least - period.demand, period.demand + needed - most, needed - reserve}) >
-            20 * kTolerance) {
+            kClearMiss + model.rounding * period.mw_magnitude) {
             return true;
         }
     }

@@ -1,6 +1,6 @@
 #include "api/relax.hpp"
 
-#include "search/tunables.hpp"
+#include "control/tunables.hpp"
 
 namespace uc {
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "bound/relaxation.hpp"
+#include "control/monitor.hpp"
 #include "dispatch/dispatcher.hpp"
-#include "search/monitor.hpp"
 
 #include <optional>
 

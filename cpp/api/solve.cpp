@@ -2,11 +2,10 @@
 
 #include "api/infeasibility.hpp"
 #include "api/relax.hpp"
+#include "control/tunables.hpp"
 #include "paper/literal.hpp"
 #include "paper/rivals.hpp"
-#include "search/exhaustive.hpp"
-#include "search/first_schedule.hpp"
-#include "search/tunables.hpp"
+#include "seeding/first_schedule.hpp"
 #include "support/parallel.hpp"
 
 #include <cassert>
@@ -14,6 +13,8 @@
 
 namespace uc {
 namespace {
+
+constexpr double kDispatchNoise = 1e-7;  // of the cost
 
 // The commitment, if the case leaves no choice.
 std::optional<Commitment> only_commitment(const Model& model) {
@@ -81,6 +82,8 @@ private:
             throw;
         }
         note_bound();
+        if (relaxation.dual().error > kProofGap * std::abs(relaxation.bound()))
+            monitor_.note_rounding_limit();
         if (!monitor_.interrupted()) search(relaxation);
     }
 
@@ -91,6 +94,10 @@ private:
         dispatched_ = true;
         monitor_.offer(outcome_.schedule);
         take_proof(verdict.bound);
+        if (!monitor_.refuted() && !monitor_.is_within(kProofGap) &&
+            model_.data.side.exclusive.empty()) {
+            monitor_.note_rounding_limit();
+        }
         outcome_.hull_prices = outcome_.dispatch.side.prices;
     }
 
@@ -117,9 +124,7 @@ private:
             case Method::kSa:
                 return run_simulated_annealing(model_, settings_.paper, monitor_, settings_.seed);
             case Method::kDp:
-                outcome_.exact = run_forward_program(model_, settings_.forward, monitor_);
-                if (outcome_.exact) take_proof(monitor_.best_cost());
-                return;
+                return search_forward();
             case Method::kDe:
                 steps = {Acceleration::kNever, Migration::kNever};
                 break;
@@ -134,14 +139,13 @@ private:
         evolve(operators, steps, monitor_, threads_);
     }
 
+    void search_forward() {
+        const double bound = run_forward_dp(model_, settings_.forward, monitor_);
+        outcome_.exact = bound > -kInfinity;
+        take_proof(bound);
+    }
+
     void search_tuned(Relaxation& relaxation, const Steps& steps) {
-        if (!monitor_.refuted()) {
-            const double bound =
-                search_exhaustively(model_, relaxation.solution().prices, monitor_);
-            take_proof(bound);
-            outcome_.exact = std::isfinite(bound) && monitor_.best().score.feasible();
-            if (outcome_.exact) return;
-        }
         TunedOperators operators(model_, relaxation, settings_.tuned,
                                  settings_.start ? &*settings_.start : nullptr, monitor_,
                                  settings_.seed, threads_);
@@ -155,7 +159,7 @@ private:
         if (best.score.cost == kInfinity) return;
         try {
             dispatcher_.dispatch(schedule, outcome_.dispatch);
-            const double noise = 1e-7 * std::abs(best.score.cost);
+            const double noise = kDispatchNoise * std::abs(best.score.cost);
             if (!model_.coupled || !best.score.beats(schedule.score, noise)) return;
         } catch (const Abandoned&) {
             assert(model_.coupled);
@@ -167,6 +171,7 @@ private:
     void report() {
         outcome_.proved_infeasible = !outcome_.schedule.score.feasible() && monitor_.refuted();
         outcome_.bound = monitor_.bound();
+        outcome_.is_limited_by_rounding = monitor_.is_limited_by_rounding();
         outcome_.stop = monitor_.reason() == Stop::kRunning ? Stop::kExhausted : monitor_.reason();
         if (outcome_.proved_infeasible && outcome_.stop != Stop::kInterrupt)
             outcome_.stop = Stop::kInfeasible;

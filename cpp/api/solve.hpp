@@ -1,9 +1,9 @@
 #pragma once
 
+#include "control/monitor.hpp"
 #include "dispatch/dispatcher.hpp"
-#include "paper/forward_program.hpp"
+#include "paper/forward_dp.hpp"
 #include "paper/settings.hpp"
-#include "search/monitor.hpp"
 #include "search/tuned.hpp"
 
 #include <cstdint>
@@ -37,8 +37,9 @@ struct Outcome {
     Dispatch dispatch;
     double bound = -kInfinity;
     Prices hull_prices;
-    bool exact = false;  // the search was complete
+    bool exact = false;  // the forward dynamic program kept every state
     bool proved_infeasible = false;
+    bool is_limited_by_rounding = false;
     int impossible_unit = -1;  // one whose own rules contradict each other
     Stop stop = Stop::kRunning;
     int generations = 0;

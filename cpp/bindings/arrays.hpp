@@ -52,5 +52,6 @@ void bind_case(py::module_& module);
 void bind_solve(py::module_& module);
 void bind_evaluate(py::module_& module);
 void bind_kernels(py::module_& module);
+void bind_numerics(py::module_& module);
 
 }  // namespace uc::bindings

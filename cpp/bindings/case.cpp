@@ -49,7 +49,8 @@ UnitData read_unit(const py::handle& source) {
     read("shutdown_floor", unit.shutdown_floor);
     read("shutdown_limit", unit.shutdown_limit);
     read("gives_reserve", unit.gives_reserve);
-    read("plant", unit.plant);
+    read("startup_factors", unit.startup_factors);
+    read("trips", unit.trips);
     return unit;
 }
 
@@ -65,8 +66,7 @@ Fleet make_fleet(const py::list& units, const std::vector<int>& kinds) {
 
 Case make_case(const Fleet& fleet, const Array<std::int8_t>& status, const Array<double>& demand,
                const Array<double>& reserve, const Array<double>& low, const Array<double>& high,
-               const Array<double>& price, double shortfall_price, std::vector<int> crew_limits,
-               const py::object& side) {
+               const Array<double>& price, double shortfall_price, const py::object& side) {
     Case data{fleet.units,
               to_matrix(status),
               to_vector(demand),
@@ -75,7 +75,6 @@ Case make_case(const Fleet& fleet, const Array<std::int8_t>& status, const Array
               to_matrix(high),
               to_matrix(price),
               shortfall_price,
-              std::move(crew_limits),
               read_side(side, count(fleet.units), static_cast<int>(demand.size()))};
     const int periods = count(data.demand);
     require(periods > 0 && count(data.reserve) == periods && data.status.columns() == periods &&
@@ -87,7 +86,9 @@ Case make_case(const Fleet& fleet, const Array<std::int8_t>& status, const Array
     }
     for (const UnitData& unit : data.units) {
         require(count(unit.curves) == 1 || count(unit.curves) == periods, "one curve a period");
-        require(unit.plant < count(data.crew_limits), "unknown plant");
+        for (const int length : {count(unit.startup_factors), count(unit.trips)}) {
+            require(length == 0 || length == periods, "one value a period");
+        }
     }
     return data;
 }

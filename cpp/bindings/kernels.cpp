@@ -2,9 +2,9 @@
 
 #include "bindings/arrays.hpp"
 #include "bound/relaxation.hpp"
+#include "moves/move_cache.hpp"
 #include "paper/genome.hpp"
 #include "paper/literal.hpp"
-#include "search/move_cache.hpp"
 
 namespace uc::bindings {
 namespace {
@@ -12,20 +12,21 @@ namespace {
 // The first unit's best answer to prices: its value, pattern, and energy then reserve.
 py::tuple respond(const Case& data, const std::vector<double>& energy,
                   const std::vector<double>& reserve, int repeats) {
-    require(!data.units.empty() && data.side.empty() && energy.size() == data.demand.size() &&
+    require(!data.units.empty() && data.side.rows.empty() && energy.size() == data.demand.size() &&
                 reserve.size() == energy.size(),
             "one price a period");
     const Model model(data);
     Prices prices;
     for (const double price : energy) prices.energy.push_back(price / model.scale.price());
     for (const double price : reserve) prices.reserve.push_back(price / model.scale.price());
-    const LocalPrices local(model, prices);
+    const FleetPrices local(model, prices);
     PriceResponse response(model.period_count());
     Plan plan(model.units.front());
     double value = kInfinity;
     for (int repeat = 0; repeat < repeats && !model.units.front().contradictory; ++repeat) {
-        value = response.respond(model.units.front(), local, plan);
+        value = response.respond(model.units.front(), local[model.units.front()], plan);
     }
+    plan.supply.resize(2 * energy.size());
     return py::make_tuple(value * model.scale.money, to_array(plan.pattern),
                           to_array(plan.supply, model.scale.power));
 }
@@ -43,7 +44,7 @@ py::object knapsack_cut(const std::vector<std::tuple<double, int, double>>& give
     std::vector<KnapsackSeparator::Item> items;
     items.reserve(given.size());
     for (const auto& [weight, most, value] : given) items.push_back({weight, most, value, 0});
-    KnapsackSeparator::Cut cut;
+    KnapsackSeparator::Facet cut;
     if (!KnapsackSeparator().separate(items, need, 1e-4, cut)) return py::none();
     return py::make_tuple(cut.coefficients, cut.low);
 }

@@ -1,4 +1,5 @@
 #include "bindings/arrays.hpp"
+#include "model/model.hpp"
 #include "support/parallel.hpp"
 
 PYBIND11_MODULE(_core, module) {
@@ -8,5 +9,7 @@ PYBIND11_MODULE(_core, module) {
     uc::bindings::bind_solve(module);
     uc::bindings::bind_evaluate(module);
     uc::bindings::bind_kernels(module);
+    uc::bindings::bind_numerics(module);
+    module.attr("PROOF_GAP") = uc::kProofGap;
     module.def("has_openmp", &uc::has_openmp);
 }

@@ -88,13 +88,14 @@ Side read_side(const py::handle& source, int units, int periods) {
     side.periods = periods;
     if (!source.is_none()) {
         side.product_is_up = source.attr("product_is_up").cast<std::vector<bool>>();
-        for_rows(source, "rows", 7, [&](const double* row) {
+        for_rows(source, "rows", 8, [&](const double* row) {
             side.rows.push_back({row[0], row[1], index_below(row[2] + 1, periods + 1) - 1, row[3],
-                                 row[4], row[5] != 0, row[6] != 0});
+                                 row[4], row[5] != 0, row[6] != 0, row[7] != 0});
         });
-        for_rows(source, "columns", 7, [&](const double* row) {
+        for_rows(source, "columns", 8, [&](const double* row) {
             side.columns.push_back({row[0], row[1], row[2], index_below(row[3], periods), row[4],
-                                    row[5], row[6] != 0});
+                                    row[5], row[6] != 0,
+                                    index_below(row[7] + 1, count(side.rows) + 1) - 1});
         });
         for_rows(source, "exclusive", 2, [&](const double* row) {
             side.exclusive.emplace_back(index_below(row[0], count(side.columns)),
@@ -113,17 +114,21 @@ Side read_side(const py::handle& source, int units, int periods) {
     side.injections = read_lists<Entry>(
         source, "injections", 3, count(side.columns),
         [&](const double* row) { return Entry{index_below(row[0], buses), row[1]}; });
-    side.terms = read_lists<OutputTerm>(source, "terms", 6, units, [&](const double* row) {
-        const OutputTerm term{index_below(row[0], rows), index_below(row[1], 2),
-                              index_below(row[2], periods), index_below(row[3], periods + 1),
-                              row[4]};
-        index_below(term.row_at(term.end - 1), rows);
-        return term;
-    });
-    side.offers = read_lists<Offer>(source, "offers", 5, units, [&](const double* row) {
+    side.offers = read_lists<Offer>(source, "offers", 4, units, [&](const double* row) {
         const int product = index_below(row[0], products);
-        return Offer{product, side.product_is_up[product], row[1], row[2], row[3]};
+        return Offer{product, side.product_is_up[product], row[1], row[2]};
     });
+    side.terms = read_lists<Term>(source, "terms", 5, units, [&](const double* row) {
+        const auto unit = static_cast<int>(row[-1]);
+        return Term{unit, index_below(row[1], kAward + side.offers[unit].size()),
+                    index_below(row[0], periods), index_below(row[2], rows), row[3]};
+    });
+    require(std::is_sorted(side.terms.items.begin(), side.terms.items.end(),
+                           [](const Term& left, const Term& right) {
+                               return std::tie(left.unit, left.period) <
+                                      std::tie(right.unit, right.period);
+                           }),
+            "the terms are out of order");
     return side;
 }
 
@@ -150,7 +155,13 @@ py::list priced_limits(const Model& model, const Prices& prices) {
 }
 
 void bind_network(py::module_& module) {
-    py::class_<Network, std::shared_ptr<Network>>(module, "Network").def(py::init(&make_network));
+    py::class_<Network, std::shared_ptr<Network>>(module, "Network")
+        .def(py::init(&make_network))
+        .def("skipped_outages", &Network::skipped_outages)
+        .def("injection_factors", [](const Network& network, int line) {
+            return to_array(
+                *network.injection_factors(index_below(line, count(network.lines())), -1));
+        });
 }
 
 }  // namespace uc::bindings

@@ -87,7 +87,7 @@ py::dict write_outcome(const Model& model, Outcome outcome) {
     fields["found"] = outcome.schedule.score.cost < kInfinity;
     fields["feasible"] = outcome.schedule.score.feasible();
     fields["violation"] = outcome.schedule.score.violation;
-    fields["money"] = scale.money;
+    fields["limited_by_rounding"] = outcome.is_limited_by_rounding;
     fields["exact"] = outcome.exact;
     fields["cost"] = outcome.schedule.score.cost * scale.money;
     fields["commitment"] = to_array(outcome.schedule.on);
@@ -97,7 +97,7 @@ py::dict write_outcome(const Model& model, Outcome outcome) {
     fields["reserve_prices"] = to_array(side.prices.reserve, scale.price());
     fields["hull_prices"] = to_array(outcome.hull_prices.energy, scale.price());
     fields["hull_reserve_prices"] = to_array(outcome.hull_prices.reserve, scale.price());
-    if (model.has_side) {
+    if (model.has_side || !model.data.side.rows.empty()) {
         fields["columns"] = to_array(side.columns, scale.power);
         fields["awards"] = to_array(side.awards, scale.power);
         fields["side_prices"] = to_array(side.prices.side, scale.price());

@@ -3,6 +3,7 @@
 #include "support/matrix.hpp"
 #include "support/numeric.hpp"
 
+#include <cassert>
 #include <cmath>
 #include <numeric>
 
@@ -16,11 +17,15 @@ constexpr int kMostLoweredItems = 40;  // the rest are taken to stay at their mo
 constexpr int kLongestFrontier = 1500;
 constexpr double kLeastViolation = 1e-3;
 constexpr double kSameCost = 1e-9;
+constexpr double kSameWeight = 1e-9;  // MW
+constexpr double kLeastPivot = 1e-9;
+constexpr double kCoverSlack = 1e-7;  // a cover this near to a cost of 1 cuts nothing off
+constexpr double kPointRaise = 1e-6;
 
 }  // namespace
 
 bool KnapsackSeparator::separate(const std::vector<Item>& items, double need, double noise,
-                                 Cut& cut) {
+                                 Facet& cut) {
     items_ = items;
     for (Item& item : items_) {
         if (item.weight >= 0) continue;
@@ -91,7 +96,7 @@ bool KnapsackSeparator::solve_support(double need) {
     for (int row = 0; row < size; ++row) {
         inverse[row][row] = 1;
         // Unequal raises break ties, and favour small coefficients on items near zero.
-        values[row] = items_[support_[row]].value + 1e-6 * (1 + 0.1 * row);
+        values[row] = items_[support_[row]].value + kPointRaise * (1 + row / 10.0);
     }
     prices_.assign(size, 0);
     for (int step = 0; step < kMostCovers; ++step) {
@@ -100,14 +105,15 @@ bool KnapsackSeparator::solve_support(double need) {
         if (slack) {
             std::fill(column.begin(), column.end(), 0.0);
             column[lowest - prices_.begin()] = 1;
-        } else if (cheapest_cover(prices_, need, column) > 1 - 1e-7) {
+        } else if (cheapest_cover(prices_, need, column) > 1 - kCoverSlack) {
             break;
         }
         int leaving = -1;
         for (int row = 0; row < size; ++row) {
             direction[row] = dot(inverse[row], column.data(), size);
-            if (direction[row] > 1e-9 && (leaving < 0 || values[row] * direction[leaving] <
-                                                             values[leaving] * direction[row])) {
+            if (direction[row] > kLeastPivot &&
+                (leaving < 0 ||
+                 values[row] * direction[leaving] < values[leaving] * direction[row])) {
                 leaving = row;
             }
         }
@@ -176,7 +182,7 @@ void KnapsackSeparator::search_cover(int depth, double need, double cost) {
 }
 
 // The frontier counts an item at its most from there, so lowering it has negative weight and cost.
-bool KnapsackSeparator::lift(double need, Cut& cut) {
+bool KnapsackSeparator::lift(double need, Facet& cut) {
     cut.coefficients.assign(items_.size(), 0);
     int lowered = 0;
     double reach = need;  // more weight than this is never asked for
@@ -242,12 +248,14 @@ void KnapsackSeparator::merge(double weight, double cost, int copies, double mos
         for (; plain != frontier_.end(); ++plain) take(*plain);
         merged_.resize(end - merged_.data());
         std::swap(frontier_, merged_);
+        assert(std::is_sorted(frontier_.begin(), frontier_.end(),
+                              [](Point left, Point right) { return left.weight < right.weight; }));
     }
 }
 
 double KnapsackSeparator::least_cost(double weight) const {
     const auto found =
-        std::lower_bound(frontier_.begin(), frontier_.end(), weight - 1e-9,
+        std::lower_bound(frontier_.begin(), frontier_.end(), weight - kSameWeight,
                          [](const Point& point, double wanted) { return point.weight < wanted; });
     return found == frontier_.end() ? kInfinity : found->cost;
 }

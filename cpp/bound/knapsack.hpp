@@ -7,7 +7,8 @@ namespace uc {
 // Finds facets of the convex hull of { x whole, 0 ≤ x ≤ most : weight · x ≥ need }.
 //
 // The hull of the fractional items is separated exactly, by a small linear program. The other
-// items are then lifted in, one by one. Validity rests only on the lifting's exact recursion.
+// items are then lifted in, one by one (Kaparis and Letchford, 2010). Validity rests only on the
+// lifting's exact recursion.
 class KnapsackSeparator {
 public:
     struct Item {
@@ -17,14 +18,14 @@ public:
         double reluctance;  // how dear it is to move; the least reluctant get the best coefficients
     };
     // coefficients · x ≥ low
-    struct Cut {
+    struct Facet {
         std::vector<double> coefficients;
         double low = 0;
         double violation = 0;
     };
 
     // An item within `noise` of a bound counts as at it. False if no cut was found.
-    bool separate(const std::vector<Item>& items, double need, double noise, Cut& cut);
+    bool separate(const std::vector<Item>& items, double need, double noise, Facet& cut);
 
 private:
     // The least cost of at least this weight.
@@ -38,7 +39,7 @@ private:
     double cheapest_cover(const std::vector<double>& prices, double need,
                           std::vector<double>& cover);
     void search_cover(int depth, double need, double cost);
-    bool lift(double need, Cut& cut);
+    bool lift(double need, Facet& cut);
     void merge(double weight, double cost, int copies, double most_weight);
     double least_cost(double weight) const;
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/schedule.hpp"
+#include "model/rows.hpp"
 
 #include <vector>
 
@@ -10,9 +10,13 @@ namespace uc {
 // the signs that their rows allow.
 
 // The rows' needs bought at those prices, less the sources' profit.
-double needs_at(const Model& model, const Prices& prices);
+double needs_at(const Rows& rows, const std::vector<double>& by_row);
 // The side columns' least cost less revenue.
 double least_column_cost(const Model& model, const Prices& prices);
+
+// The most that rounding can have added to a dual value. `unit_values` is the sum of the sizes of
+// the units' parts.
+double rounding_error(const Rows& rows, const std::vector<double>& by_row, double unit_values);
 
 // What the flow limits add to the price at each bus in period t; empty if nothing.
 std::vector<double> congestion_by_bus(const Model& model, const Prices& prices, int t);

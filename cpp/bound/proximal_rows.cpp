@@ -1,7 +1,7 @@
 #include "bound/proximal_rows.hpp"
 
+#include <cassert>
 #include <cmath>
-#include <map>
 
 namespace uc {
 namespace {
@@ -16,54 +16,40 @@ constexpr double kMostWeightGrowth = 300;
 constexpr double kLevelWeight = 0.08;
 constexpr double kLimitWeight = 0.3;  // over the mean square of the units' shift factors
 constexpr double kLeastSpread = 0.01;
+constexpr double kCutWeight = 0.4;
+constexpr int kIdleCutRounds = 12;
+// The first prices and the first load count for no more and no less than these typical ones.
+constexpr double kMostFirstPrice = 10;
+constexpr double kLeastFirstPrice = 0.2;
+constexpr double kLeastFirstLoad = 0.1;
+// A line search ends once the gain left is between these shares of the first.
+constexpr double kMostOvershoot = -0.5;
+constexpr double kMostGainLeft = 0.7;
+
+// A row over many periods gathers the imbalance of them all, so it is that much softer.
+double weight_of(const SideRow& row) {
+    return row.is_level ? kLevelWeight : 1.0 / (row.last_period - row.first_period + 1);
+}
 
 }  // namespace
 
-ProximalRows::ProximalRows(const Model& model) : model_(model), periods_(model.period_count()) {
-    const int rows = limit_row(0);
-    centre_ = unmet_ = width_ = last_move_ = std::vector<double>(rows);
-    cap_.assign(rows, kInfinity);
-    weight_.assign(rows, 1);
-    for (int t = 0; t < periods_; ++t) {
-        unmet_[t] = model.periods[t].demand - model.periods[t].source_floor;
-        unmet_[periods_ + t] = model.periods[t].reserve;
-        width_[periods_ + t] = kInfinity;
-        cap_[periods_ + t] = model.data.shortfall_price;
+ProximalRows::ProximalRows(const Model& model)
+    : model_(model), periods_(model.period_count()), rows_(model) {
+    for (const Period& period : model.periods) add_row(period.demand - period.source_floor, 1, 0);
+    for (const Period& period : model.periods) {
+        add_row(period.reserve, 1, kInfinity, model.data.shortfall_price);
     }
-    for (int index = 0; index < count(model.data.side.rows); ++index) {
-        const SideRow& row = model.data.side.rows[index];
-        unmet_[side_row(index)] = row.low;
-        width_[side_row(index)] = row.high - row.low;
-        cap_[side_row(index)] = row.shortfall_price;
+    for (const SideRow& row : model.data.side.rows) {
+        add_row(row.low, weight_of(row), row.high - row.low, row.shortfall_price);
     }
-    weigh_side_rows();
     guess_prices();
 }
 
-// A row over many periods gathers the imbalance of them all, so it is that much softer.
-void ProximalRows::weigh_side_rows() {
-    const Side& side = model_.data.side;
-    std::vector<int> first(side.rows.size(), periods_);
-    std::vector<int> end(side.rows.size());
-    const auto cover = [&](int row, int from, int to) {
-        first[row] = std::min(first[row], from);
-        end[row] = std::max(end[row], to);
-    };
-    for (int index = 0; index < count(side.columns); ++index) {
-        const int t = side.columns[index].period;
-        for (const Entry& entry : side.entries[index]) cover(entry.index, t, t + 1);
-    }
-    for (const OutputTerm& term : side.terms.items) {
-        if (term.stride == 0) cover(term.row, term.begin, term.end);
-    }
-    for (int index = 0; index < count(side.rows); ++index) {
-        const SideRow& row = side.rows[index];
-        double& weight = weight_[side_row(index)];
-        weight = row.period >= 0 ? 1
-                 : row.is_level  ? kLevelWeight
-                                 : 1.0 / std::max(1, end[index] - first[index]);
-    }
-    base_weight_ = weight_;
+void ProximalRows::add_row(double unmet, double weight, double width, double cap) {
+    centre_.push_back(0);
+    price_.push_back(0);
+    unmet_.push_back(unmet);
+    states_.push_back({width, cap, weight, weight});
 }
 
 // The full-load cost of the last unit that a priority list would need.
@@ -84,7 +70,7 @@ void ProximalRows::guess_prices() {
         for (const SourceStep& step : period.steps) offers.emplace_back(step.price, step.width);
         for (const int index : period.columns) {
             const Column& column = model_.data.side.columns[index];
-            if (column.balance == 1 && column.high > 0)
+            if (column.balance == 1 && column.high > 0 && !column.is_driven())
                 offers.emplace_back(column.price, column.high);
         }
         std::sort(offers.begin(), offers.end());
@@ -95,23 +81,24 @@ void ProximalRows::guess_prices() {
             if (needed <= 0) break;
         }
         load += std::abs(period.demand);
-        level += std::min(std::abs(centre_[t]), 10 * model_.typical_price);
+        level += std::min(std::abs(centre_[t]), kMostFirstPrice * model_.typical_price);
     }
-    level = std::max(level / periods_, 0.2 * model_.typical_price);
-    stiffness_ = kFirstStiffness * level / std::max(load / periods_, 0.1 * model_.typical_size);
+    level = std::max(level / periods_, kLeastFirstPrice * model_.typical_price);
+    stiffness_ =
+        kFirstStiffness * level / std::max(load / periods_, kLeastFirstLoad * model_.typical_size);
     price_ = centre_;
 }
 
 void ProximalRows::start_from(const Prices& prices) {
     const auto take = [&](int first, const std::vector<double>& given) {
         for (int row = first; row < std::min(size(), first + count(given)); ++row) {
-            const double lowest = width_[row] < kInfinity ? -kInfinity : 0;
-            price_[row] = centre_[row] = clamp(given[row - first], lowest, cap_[row]);
+            const double lowest = states_[row].width < kInfinity ? -kInfinity : 0;
+            price_[row] = centre_[row] = clamp(given[row - first], lowest, states_[row].cap);
         }
     };
     take(0, prices.energy);
     take(periods_, prices.reserve);
-    take(side_row(0), prices.side);
+    take(rows_.side_row(0), prices.side);
 }
 
 void ProximalRows::add_limit(const FlowLimit& limit, double activity) {
@@ -122,21 +109,42 @@ void ProximalRows::add_limit(const FlowLimit& limit, double activity) {
         spread += size * limit.weight(unit.bus) * limit.weight(unit.bus);
         capacity += size;
     }
-    limits_.push_back(limit);
-    for (std::vector<double>* values : {&centre_, &price_, &last_move_}) values->push_back(0);
-    unmet_.push_back(limit.low - activity);
-    width_.push_back(kInfinity);
-    cap_.push_back(kInfinity);
-    weight_.push_back(kLimitWeight / std::max(kLeastSpread, spread / (capacity + kTolerance)));
-    base_weight_.push_back(weight_.back());
+    rows_.add_limit(limit);
+    add_row(limit.low - activity,
+            kLimitWeight / std::max(kLeastSpread, spread / (capacity + kTolerance)));
+}
+
+void ProximalRows::drop_idle_cuts() {
+    std::vector<HullCut> cuts;
+    int kept = rows_.cut_row(0);
+    for (int row = kept; row < size(); ++row) {
+        if (states_[row].idle >= kIdleCutRounds) continue;
+        cuts.push_back(rows_.cuts()[row - rows_.cut_row(0)]);
+        for (std::vector<double>* values : {&centre_, &price_, &unmet_})
+            (*values)[kept] = (*values)[row];
+        states_[kept++] = states_[row];
+    }
+    if (kept == size()) return;
+    for (std::vector<double>* values : {&centre_, &price_, &unmet_}) values->resize(kept);
+    states_.resize(kept);
+    rows_.set_cuts(std::move(cuts));
+}
+
+void ProximalRows::add_cuts(std::vector<HullCut> cuts, const std::vector<double>& violations) {
+    if (cuts.empty()) return;
+    cuts.insert(cuts.begin(), rows_.cuts().begin(), rows_.cuts().end());
+    rows_.set_cuts(std::move(cuts));
+    for (const double violation : violations) add_row(violation, kCutWeight);
+    assert(size() == rows_.size());
 }
 
 double ProximalRows::price_at(int row, double unmet) const {
-    const double stiffness = stiffness_ * weight_[row];
+    const Row& state = states_[row];
+    const double stiffness = stiffness_ * state.weight;
     double price = centre_[row] + stiffness * unmet;
     if (row >= periods_) {
-        return price > 0 ? std::min(price, cap_[row])
-                         : std::min(0.0, price + stiffness * width_[row]);
+        return price > 0 ? std::min(price, state.cap)
+                         : std::min(0.0, price + stiffness * state.width);
     }
     // The sources respond exactly.
     for (const SourceStep& step : model_.periods[row].steps) {
@@ -146,7 +154,7 @@ double ProximalRows::price_at(int row, double unmet) const {
     return price;
 }
 
-void ProximalRows::reprice() {
+void ProximalRows::reprice_system() {
     const double ceiling = model_.data.shortfall_price;
     const double stiffness = stiffness_;
     for (int t = 0; t < periods_; ++t) price_[t] = centre_[t] + stiffness * unmet_[t];
@@ -154,11 +162,10 @@ void ProximalRows::reprice() {
         price_[row] = clamp(centre_[row] + stiffness * unmet_[row], 0, ceiling);
     }
     for (int t = 0; model_.two_sided && t < periods_; ++t) price_[t] = price_at(t, unmet_[t]);
-    for (int row = side_row(0); row < size(); ++row) price_[row] = price_at(row, unmet_[row]);
 }
 
-void ProximalRows::supply(const double* built_in, double factor) {
-    add_scaled(unmet_.data(), built_in, -factor, 2 * periods_);
+void ProximalRows::supply(const double* of_system, double factor) {
+    add_scaled(unmet_.data(), of_system, -factor, 2 * periods_);
 }
 
 void ProximalRows::supply(const SparseVector& activity, double factor) {
@@ -167,16 +174,20 @@ void ProximalRows::supply(const SparseVector& activity, double factor) {
     }
 }
 
+double ProximalRows::curvature(const SparseVector& activity) const {
+    double total = 0;
+    for (const int row : activity.indices()) {
+        const bool moving = row < periods_ || (price_[row] != 0 && price_[row] < states_[row].cap);
+        if (moving) total += states_[row].weight * activity[row] * activity[row];
+    }
+    return total;
+}
+
 // Newton's step over the rows that are priced now, cut back where others come into play.
 double ProximalRows::step_along(const SparseVector& activity, double gain, double longest) const {
     if (gain <= 0) return 0;
-    double curvature = 0;
-    for (const int row : activity.indices()) {
-        const bool moving = row < periods_ || (price_[row] != 0 && price_[row] < cap_[row]);
-        if (moving) curvature += weight_[row] * activity[row] * activity[row];
-    }
-    double step =
-        gain < stiffness_ * curvature * longest ? gain / (stiffness_ * curvature) : longest;
+    const double bend = stiffness_ * curvature(activity);
+    double step = gain < bend * longest ? gain / bend : longest;
     double behind = 0;
     double gain_behind = gain;
     for (int attempt = 0; attempt < kLineSearchSteps; ++attempt) {
@@ -189,10 +200,10 @@ double ProximalRows::step_along(const SparseVector& activity, double gain, doubl
             return left;
         };
         const double gain_ahead = gain_at(step);
-        if (gain_ahead > -0.5 * gain) return step;
+        if (gain_ahead > kMostOvershoot * gain) return step;
         const double between = behind + (step - behind) * gain_behind / (gain_behind - gain_ahead);
         const double gain_between = gain_at(between);
-        if (gain_between < 0.7 * gain) return between;
+        if (gain_between < kMostGainLeft * gain) return between;
         behind = between;
         gain_behind = gain_between;
         step = 0.5 * (between + step);
@@ -202,42 +213,32 @@ double ProximalRows::step_along(const SparseVector& activity, double gain, doubl
 
 void ProximalRows::recentre(double factor) {
     stiffness_ *= factor;
-    for (int row = side_row(0); row < size(); ++row) {
+    for (int row = rows_.side_row(0); row < size(); ++row) {
+        Row& state = states_[row];
         const double move = price_[row] - centre_[row];
         const bool persists =
-            move * last_move_[row] > 0 && std::abs(move) > kPersistence * std::abs(last_move_[row]);
-        weight_[row] = clamp(weight_[row] * (persists ? kWeightGrowth : kWeightDecay),
-                             base_weight_[row], kMostWeightGrowth * base_weight_[row]);
-        last_move_[row] = move;
+            move * state.last_move > 0 && std::abs(move) > kPersistence * std::abs(state.last_move);
+        state.weight = clamp(state.weight * (persists ? kWeightGrowth : kWeightDecay),
+                             state.base_weight, kMostWeightGrowth * state.base_weight);
+        state.last_move = move;
+        state.idle = price_[row] != 0 ? 0 : state.idle + 1;
     }
     centre_ = price_;
-    reprice();
+    reprice_system();
+    for (int row = rows_.side_row(0); row < size(); ++row) price_[row] = price_at(row, unmet_[row]);
 }
 
 double ProximalRows::drift() const {
     double total = 0;
     for (int row = 0; row < size(); ++row) {
-        total += (price_[row] - centre_[row]) * (price_[row] - centre_[row]) / weight_[row];
+        total += (price_[row] - centre_[row]) * (price_[row] - centre_[row]) / states_[row].weight;
     }
     return total / stiffness_;
 }
 
-Prices ProximalRows::feasible_prices() const {
-    Prices prices;
-    prices.energy.assign(price_.begin(), price_.begin() + periods_);
-    prices.reserve.assign(price_.begin() + periods_, price_.begin() + side_row(0));
-    prices.side.assign(price_.begin() + side_row(0), price_.end());
-    prices.limits = limits_;
-    double* own = prices.side.data() + model_.data.side.rows.size();
-    std::map<std::pair<int, int>, double> paid;
-    for (int number = 0; number < count(limits_); ++number) {
-        if (own[number] > 0) paid[{limits_[number].line, limits_[number].period}] += own[number];
-    }
-    for (int number = 0; number < count(limits_); ++number) {
-        const FlowLimit& limit = limits_[number];
-        if (own[number] > 0)
-            own[number] *= std::min(1.0, limit.overload_price / paid[{limit.line, limit.period}]);
-    }
+std::vector<double> ProximalRows::feasible_prices() const {
+    std::vector<double> prices = price_;
+    cap_overload_prices(rows_.limits(), 1, prices.data() + rows_.limit_row(0));
     return prices;
 }
 

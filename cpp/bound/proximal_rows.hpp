@@ -1,58 +1,64 @@
 #pragma once
 
-#include "model/schedule.hpp"
+#include "model/rows.hpp"
 #include "support/sparse_vector.hpp"
-
-#include <vector>
 
 namespace uc {
 
-// The priced rows of the relaxation: each period's balance, each period's reserve, the side rows,
-// then the flow limits. A row's price is its centre plus its stiffness times what it leaves unmet,
-// kept to the sign that its bounds allow.
+// The prices of the relaxation's rows, as the proximal bundle method sets them (Kiwiel, 1990). A
+// row's price is its centre plus its stiffness times what it leaves unmet, kept to the sign that
+// its bounds allow.
 class ProximalRows {
 public:
     explicit ProximalRows(const Model& model);
 
+    const Rows& rows() const { return rows_; }
     int size() const { return count(price_); }
-    int side_row(int index) const { return 2 * periods_ + index; }
-    int limit_row(int number) const { return side_row(count(model_.data.side.rows)) + number; }
     const std::vector<double>& prices() const { return price_; }
-    const std::vector<FlowLimit>& limits() const { return limits_; }
 
     // Takes the prices that it has rows for, as both centre and price.
     void start_from(const Prices& prices);
     void add_limit(const FlowLimit& limit, double activity);
+    void drop_idle_cuts();
+    void add_cuts(std::vector<HullCut> cuts, const std::vector<double>& violations);
 
-    // Adds `factor` × a supply to the rows. The first form is dense, over balance and reserve.
-    // Only the second, which is sparse, moves the prices too.
-    void supply(const double* built_in, double factor);
+    // Adds `factor` × a supply to the rows. The first form is dense, over balance and reserve, and
+    // leaves the prices to `reprice_system`.
+    void supply(const double* of_system, double factor);
     void supply(const SparseVector& activity, double factor);
-    void reprice();
+    void reprice_system();
+    // Of a move along `activity`, over the rows whose prices would follow it, in stiffnesses.
+    double curvature(const SparseVector& activity) const;
     // How far to go along `activity`, at most `longest`, when that first gains `gain` a unit.
     double step_along(const SparseVector& activity, double gain, double longest) const;
-    double stiffness() const { return stiffness_; }
 
+    double stiffness() const { return stiffness_; }
     // Makes the prices the centre, and stiffens all rows by `factor`.
     void recentre(double factor);
     // What the last move of the prices was expected to gain.
     double drift() const;
-
     // The prices, with no overload paid more than it costs.
-    Prices feasible_prices() const;
+    std::vector<double> feasible_prices() const;
 
 private:
+    struct Row {
+        double width = kInfinity;  // between its bounds
+        double cap = kInfinity;    // on its price
+        double base_weight = 1;
+        double weight = 1;  // its stiffness, as a multiple of the common one
+        double last_move = 0;
+        int idle = 0;  // rounds without a price
+    };
+
+    void add_row(double unmet, double weight, double width = kInfinity, double cap = kInfinity);
     void guess_prices();
-    void weigh_side_rows();
     double price_at(int row, double unmet) const;
 
     const Model& model_;
     int periods_;
-    std::vector<FlowLimit> limits_;
+    Rows rows_;
     std::vector<double> centre_, price_, unmet_;
-    std::vector<double> width_, cap_;  // of a row's bounds, and on its price
-    std::vector<double> weight_;       // its stiffness, as a multiple of the common one
-    std::vector<double> base_weight_, last_move_;
+    std::vector<Row> states_;
     double stiffness_ = 0;  // price change per MW unmet
 };
 

@@ -7,9 +7,9 @@
 namespace uc {
 
 RelaxedColumns::RelaxedColumns(const Model& model, ProximalRows& rows)
-    : model_(model), side_(model.data.side), rows_(rows), values_(side_.columns.size()),
-      limits_at_(model.period_count()) {
-    if (side_.grid.network) screening_.emplace(side_.grid);
+    : model_(model), side_(model.data.side), proximal_(rows), rows_(rows.rows()),
+      values_(side_.columns.size()) {
+    if (side_.grid.network) screening_.emplace(model);
     activity_.resize(rows.size());
     std::vector<double> nearest_zero;
     nearest_zero.reserve(values_.size());
@@ -18,24 +18,12 @@ RelaxedColumns::RelaxedColumns(const Model& model, ProximalRows& rows)
     move_to(nearest_zero);
 }
 
-template <class Visit> void RelaxedColumns::for_rows(int index, Visit visit) const {
-    const Column& column = side_.columns[index];
-    if (column.balance != 0) visit(column.period, column.balance);
-    if (column.reserve != 0) visit(model_.period_count() + column.period, column.reserve);
-    for (const auto& [row, weight] : side_.entries[index]) visit(rows_.side_row(row), weight);
-    for (const auto& [bus, weight] : side_.injections[index]) {
-        for (const int number : limits_at_[column.period]) {
-            visit(rows_.limit_row(number), weight * rows_.limits()[number].weight(bus));
-        }
-    }
-}
-
 void RelaxedColumns::move_to(const std::vector<double>& values) {
     for (int index = 0; index < count(values_); ++index) {
-        if (values[index] == values_[index]) continue;
+        if (values[index] == values_[index] || side_.columns[index].is_driven()) continue;
         activity_.clear();
-        for_rows(index, [&](int row, double weight) { activity_.add(row, weight); });
-        rows_.supply(activity_, values[index] - values_[index]);
+        rows_.for_column(index, [&](int row, double weight) { activity_.add(row, weight); });
+        proximal_.supply(activity_, values[index] - values_[index]);
         values_[index] = values[index];
     }
 }
@@ -43,23 +31,24 @@ void RelaxedColumns::move_to(const std::vector<double>& values) {
 // `activity_` holds the column, negated if it is to fall. Returns its gap before the step.
 double RelaxedColumns::follow(double& value, double low, double high, double reduced_cost) {
     const double room = reduced_cost < 0 ? high - value : value - low;
-    const double step = rows_.step_along(activity_, std::abs(reduced_cost), room);
-    rows_.supply(activity_, step);
+    const double step = proximal_.step_along(activity_, std::abs(reduced_cost), room);
+    proximal_.supply(activity_, step);
     value = clamp(value + (reduced_cost < 0 ? step : -step), low, high);
     return std::abs(reduced_cost) * step;
 }
 
 double RelaxedColumns::descend(bool all) {
-    const std::vector<double>& prices = rows_.prices();
+    const std::vector<double>& prices = proximal_.prices();
     double gap = 0;
     const auto visit = [&](int index) {
         const Column& column = side_.columns[index];
-        if (column.low == column.high) return false;
+        if (column.low == column.high || column.is_driven()) return false;
         double reduced_cost = column.price;
-        for_rows(index, [&](int row, double weight) { reduced_cost -= weight * prices[row]; });
+        rows_.for_column(index,
+                         [&](int row, double weight) { reduced_cost -= weight * prices[row]; });
         if (values_[index] == (reduced_cost < 0 ? column.high : column.low)) return column.spans;
         activity_.clear();
-        for_rows(index, [&](int row, double weight) {
+        rows_.for_column(index, [&](int row, double weight) {
             activity_.add(row, reduced_cost < 0 ? weight : -weight);
         });
         gap += follow(values_[index], column.low, column.high, reduced_cost);
@@ -90,9 +79,10 @@ double RelaxedColumns::descend(bool all) {
 double RelaxedColumns::net_cost(const std::vector<double>& by_row) const {
     double total = 0;
     for (int index = 0; index < count(values_); ++index) {
-        if (values_[index] == 0) continue;
+        if (values_[index] == 0 || side_.columns[index].is_driven()) continue;
         double reduced_cost = side_.columns[index].price;
-        for_rows(index, [&](int row, double weight) { reduced_cost -= weight * by_row[row]; });
+        rows_.for_column(index,
+                         [&](int row, double weight) { reduced_cost -= weight * by_row[row]; });
         total += reduced_cost * values_[index];
     }
     for (const Overload& overload : overloads_) {
@@ -114,22 +104,18 @@ std::vector<double> RelaxedColumns::supply_by_bus(const Matrix<double>& unit_sup
 }
 
 void RelaxedColumns::add_limit(const FlowLimit& limit, const std::vector<double>& supply) {
-    std::vector<int>& known = limits_at_[limit.period];
-    if (std::any_of(known.begin(), known.end(),
-                    [&](int number) { return rows_.limits()[number] == limit; }))
-        return;
+    if (rows_.has(limit)) return;
     double activity = limit.sign * dot(limit.factors->data(), supply.data(), count(supply));
-    known.push_back(count(rows_.limits()));
     if (limit.overload_price < kInfinity) {
         auto overload =
             std::find_if(overloads_.begin(), overloads_.end(), [&](const Overload& other) {
                 return rows_.limits()[other.limits.front()].shares_overload(limit);
             });
         if (overload == overloads_.end()) overload = overloads_.emplace(overload);
-        overload->limits.push_back(known.back());
+        overload->limits.push_back(count(rows_.limits()));
         activity += overload->mw;
     }
-    rows_.add_limit(limit, activity);
+    proximal_.add_limit(limit, activity);
     activity_.resize(rows_.size());
 }
 

@@ -21,6 +21,8 @@ public:
     // Their cost less their revenue, at a price for each row.
     double net_cost(const std::vector<double>& by_row) const;
 
+    // Driven columns follow the units, not the prices.
+    void drive(int index, double value) { values_[index] = value; }
     // `unit_supply` is by unit and period. Prices the limits that it breaks, with the columns.
     void add_broken_limits(const Matrix<double>& unit_supply, double tolerance);
     void add_limit(const FlowLimit& limit, const std::vector<double>& supply);
@@ -32,16 +34,15 @@ private:
         double mw = 0;
     };
 
-    template <class Visit> void for_rows(int index, Visit visit) const;
     double follow(double& value, double low, double high, double reduced_cost);
 
     const Model& model_;
     const Side& side_;
-    ProximalRows& rows_;
+    ProximalRows& proximal_;
+    const Rows& rows_;
     std::vector<double> values_;
     std::vector<int> in_play_;
     std::vector<Overload> overloads_;
-    std::vector<std::vector<int>> limits_at_;  // by period
     std::optional<Screening> screening_;
     SparseVector activity_;
 };

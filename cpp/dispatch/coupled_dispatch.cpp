@@ -1,5 +1,7 @@
 #include "dispatch/coupled_dispatch.hpp"
 
+#include "dispatch/dual_value.hpp"
+
 #include "network/network.hpp"
 
 #include <cassert>
@@ -16,7 +18,9 @@ constexpr int kMostSearchChords = 128;
 constexpr int kChordGrowth = 32;
 constexpr int kFinalChords = 30'000;
 constexpr int kFinalBranches = 2000;
-constexpr double kLoadProbe = 1e-4;  // MW
+constexpr int kBranchedColumns = 2'000'000;          // over all those branches
+constexpr double kFineTolerance = 0.1 * kTolerance;  // for overloads, and for overlapping modes
+constexpr double kLoadProbe = 1e-4;                  // MW
 
 // 0 if no cost is quadratic.
 int chords_needed(const Model& model) {
@@ -48,26 +52,32 @@ CoupledDispatch::CoupledDispatch(const Model& model, Checkpoint checkpoint)
     : model_(model), checkpoint_(std::move(checkpoint)), program_(model, checkpoint_),
       simplex_(program_.constraints(), checkpoint_), search_chords_(chords_needed(model)) {
     if (!model.data.side.grid.network) return;
-    screening_.emplace(model.data.side.grid);
+    screening_.emplace(model);
     secure_.resize(model.period_count());
 }
 
 void CoupledDispatch::load(const Schedule& schedule) {
     on_ = schedule.on;
-    start(schedule.side.prices, schedule.warm,
-          [&](const Unit& unit, const DispatchProgram::Sink& sink) {
-              program_.describe_unit(unit, on_[unit.index], {0, unit.periods}, sink);
-          });
+    start(
+        schedule.side.prices, schedule.warm,
+        [&](const Unit& unit, const DispatchProgram::Sink& sink) {
+            program_.describe_unit(unit, on_[unit.index], {0, unit.periods}, sink);
+        },
+        true);
 }
 
 void CoupledDispatch::load_relaxed(const Prices& guess) {
-    start(guess, {}, [&](const Unit& unit, const DispatchProgram::Sink& sink) {
-        program_.describe_relaxed(unit, sink);
-    });
+    start(
+        guess, {},
+        [&](const Unit& unit, const DispatchProgram::Sink& sink) {
+            program_.describe_relaxed(unit, sink);
+        },
+        false);
 }
 
 template <class Describe>
-void CoupledDispatch::start(const Prices& prices, const WarmStart& warm, Describe describe) {
+void CoupledDispatch::start(const Prices& prices, const WarmStart& warm, Describe describe,
+                            bool is_committed) {
     const int periods = model_.period_count();
     const Constraints& constraints = program_.constraints();
     std::vector<Variable>& variables = simplex_.variables;
@@ -83,8 +93,12 @@ void CoupledDispatch::start(const Prices& prices, const WarmStart& warm, Describ
         if (unit.index % 64 == 0) checkpoint_();
         describe(unit, write);
     }
-    for (int t = 0; t < periods; ++t)
+    for (int t = 0; t < periods; ++t) {
         write(constraints.logical(periods + t), program_.reserve_logical(t));
+        for (const int column : model_.periods[t].driven_columns) {
+            if (is_committed) program_.describe_driven(column, on_, write);
+        }
+    }
     for (const FlowLimit& limit : prices.limits) program_.add_limit(limit, penalty_, variables);
 
     if (count(warm.basis) == constraints.rows()) {
@@ -95,7 +109,7 @@ void CoupledDispatch::start(const Prices& prices, const WarmStart& warm, Describ
     const int side_rows = count(model_.data.side.rows);
     for (int t = 0; t < count(prices.energy); ++t) multipliers[t] = prices.energy[t];
     for (int row = 0; row < std::min(side_rows, count(prices.side)); ++row) {
-        if (model_.data.side.rows[row].period < 0)
+        if (model_.data.side.rows[row].period < 0 && !model_.data.side.rows[row].counted)
             multipliers[program_.side_row(row)] = prices.side[row];
     }
     for (const auto& [column, severity] : program_.elastics()) {
@@ -116,6 +130,7 @@ void CoupledDispatch::follow(const Commitment& on, Window window) {
     const int periods = model_.period_count();
     reopen(0);
     Window changed{periods, 0};
+    std::vector<int> driven;
     for (const Unit& unit : model_.units) {
         const std::uint8_t* wanted = on[unit.index];
         std::uint8_t* own = on_[unit.index];
@@ -127,6 +142,15 @@ void CoupledDispatch::follow(const Commitment& on, Window window) {
         span = span.padded(unit.tail + 1, unit.head + 1, periods);
         program_.describe_unit(unit, own, span, changer());
         changed = {std::min(changed.begin, span.begin), std::max(changed.end, span.end)};
+        for (int t = span.begin; unit.has_commitment_terms && t < span.end; ++t) {
+            for (const Term& term : unit.terms_at(t))
+                driven.push_back(model_.data.side.rows[term.row].drives);
+        }
+    }
+    std::sort(driven.begin(), driven.end());
+    driven.erase(std::unique(driven.begin(), driven.end()), driven.end());
+    for (const int column : driven) {
+        if (column >= 0) program_.describe_driven(column, on_, changer());
     }
     assert(on_.values() == on.values());
     for (int t = changed.begin; t < changed.end; ++t) {
@@ -152,12 +176,14 @@ bool CoupledDispatch::add_broken_limits() {
             overloads.push_back({program_.limits()[number].line, mw});
             supply.insert(supply.end(), {1.0 * overloads.back().index, mw});
         }
-        const auto alike = [](double left, double right) { return std::abs(left - right) < 1e-10; };
+        const auto alike = [](double left, double right) {
+            return std::abs(left - right) < kSliver;
+        };
         if (std::equal(supply.begin(), supply.end(), secure_[t].begin(), secure_[t].end(), alike))
             continue;
         checkpoint_();
         const int before = count(found);
-        screening_->find_breaches(t, supply, overloads, 0.1 * kTolerance, found);
+        screening_->find_breaches(t, supply, overloads, kFineTolerance, found);
         if (count(found) == before) secure_[t] = supply;
     }
     const int known = limit_count();
@@ -198,7 +224,7 @@ void CoupledDispatch::reopen(int kept) {
 void CoupledDispatch::branch(ModeSearch& search) {
     const Status status = solve_secure(search.cutoff);
     std::pair<int, int> worst{-1, -1};  // the smaller side first
-    double overlap = 0.1 * kTolerance;
+    double overlap = kFineTolerance;
     for (const auto& [one, other] : model_.data.side.exclusive) {
         const double first = simplex_.value(program_.side_column(one));
         const double second = simplex_.value(program_.side_column(other));
@@ -240,7 +266,7 @@ CoupledDispatch::Status CoupledDispatch::solve(double cutoff, int branches) {
     for (const auto& [one, other] : model_.data.side.exclusive) {
         const double first = simplex_.value(program_.side_column(one));
         const double second = simplex_.value(program_.side_column(other));
-        if (std::min(first, second) > 0.1 * kTolerance) {
+        if (std::min(first, second) > kFineTolerance) {
             for (const auto& [charge, discharge] : model_.data.side.exclusive) {
                 close(simplex_.value(program_.side_column(charge)) <
                               simplex_.value(program_.side_column(discharge))
@@ -264,8 +290,8 @@ CoupledDispatch::Status CoupledDispatch::refine() {
         solve_again(0);
     }
     // Larger programs get fewer branches, each of which computes a bound.
-    const int branches =
-        std::clamp(2'000'000 / count(simplex_.variables), kQuickBranches + 1, kFinalBranches);
+    const int branches = std::clamp(kBranchedColumns / count(simplex_.variables),
+                                    kQuickBranches + 1, kFinalBranches);
     Status status = solve_again(branches);
     for (int rise = 0; rise < kPenaltyRises && violation() > kTolerance && !proves_infeasible();
          ++rise) {
@@ -286,55 +312,17 @@ double CoupledDispatch::violation() const {
     return total;
 }
 
-// The Lagrangian at the present multipliers, with true costs, and with no rule to be broken.
 double CoupledDispatch::bound_here() const {
-    double bound = 0;
-    for (const Period& period : model_.periods) bound += period.source_floor_cost;
-    auto elastic = program_.elastics().begin();
-    for (int column = 0; column < count(simplex_.variables); ++column) {
-        if (elastic != program_.elastics().end() && elastic->column == column) {
-            ++elastic;
-            continue;
-        }
-        Variable variable = simplex_.variables[column];
-        const double paid = simplex_.paid(column);
-        const double margin = paid - variable.price;
-        if (std::isinf(margin > 0 ? variable.high : variable.low) &&
-            std::abs(margin) > kTolerance) {
-            return -kInfinity;
-        }
-        variable.price -= program_.nudge(column);
-        const double best = variable.best(paid, 0, simplex_.value(column));
-        bound += variable.cost(best, 0) - paid * best;
-    }
-    return bound;
+    return dual_value(model_, program_, simplex_.variables, simplex_.multipliers(), 1);
 }
 
 double CoupledDispatch::lower_bound() const { return mode_bound_ ? *mode_bound_ : bound_here(); }
 
-// Farkas's lemma: the hard rows, weighted by their multipliers, cannot be met within the bounds.
+// It must miss by more than rounding in the data would explain.
 bool CoupledDispatch::proves_infeasible() const {
     if (!closed_.empty()) return model_.is_beyond_any_cost(lower_bound());
-    std::vector<double> ray = simplex_.multipliers();
-    for (const int row : program_.soft_rows()) ray[row] = 0;
-    for (int row = 0; row < count(ray); ++row) {
-        const Variable& logical = simplex_.variables[program_.constraints().logical(row)];
-        if (std::isinf(ray[row] > 0 ? logical.low : logical.high)) ray[row] = 0;
-    }
-    double missing = 0;
-    for (int column = 0; column < count(simplex_.variables); ++column) {
-        const Variable& variable = simplex_.variables[column];
-        double paid = 0;
-        int rows = 0;
-        program_.constraints().for_column(column, [&](int row, double weight) {
-            paid += weight * ray[row];
-            rows += program_.constraints().logical(row) == column ? 0 : 1;
-        });
-        // Only logicals and the columns that break a rule are unbounded; the latter stay at zero.
-        if (paid == 0 || (rows > 0 && std::isinf(variable.high))) continue;
-        missing -= paid * (paid > 0 ? variable.high : variable.low);
-    }
-    return missing > 0.1 * kTolerance * penalty_;
+    return dual_value(model_, program_, simplex_.variables, simplex_.multipliers(), 0) >
+           kFineTolerance * penalty_;
 }
 
 void CoupledDispatch::store_outputs(Schedule& schedule, Window window) const {
@@ -380,11 +368,9 @@ void CoupledDispatch::store(Schedule& schedule) const {
     for (int t = 0; t < periods && awards.rows() > 0; ++t) {
         int number = 0;
         for (const Unit& unit : model_.units) {
-            int column = program_.cell(unit.index, t).awards;
-            for (const Offer& offer : unit.offers) {
-                double mw = simplex_.value(column++);
-                if (offer.while_off > 0) mw += simplex_.value(column++);
-                awards[number++][t] = std::max(0.0, mw);
+            const int first = program_.cell(unit.index, t).awards;
+            for (int offer = 0; offer < unit.offers.size(); ++offer) {
+                awards[number++][t] = std::max(0.0, simplex_.value(first + offer));
             }
         }
     }

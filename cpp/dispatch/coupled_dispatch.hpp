@@ -56,7 +56,7 @@ private:
     struct ModeSearch;
 
     template <class Describe>
-    void start(const Prices& prices, const WarmStart& warm, Describe describe);
+    void start(const Prices& prices, const WarmStart& warm, Describe describe, bool is_committed);
     bool add_broken_limits();
     void branch(ModeSearch& search);
     void close(int column);

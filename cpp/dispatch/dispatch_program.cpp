@@ -6,12 +6,15 @@ namespace uc {
 namespace {
 
 constexpr double kNudge = 1e-6;
+constexpr double kLeastNudgeShare = 0.1;
+constexpr double kRestNudge =
+    1.1;  // times that of the output below the threshold, which fills first
 // Unserved load also frees reserve, so it must count for more than a shortfall. An overload counts
 // for less, so that the line is blamed and not the load behind it.
 constexpr double kUnservedSeverity = 1.5;
 constexpr double kOverloadSeverity = 0.2;
 
-double draw_nudge(int column) { return kNudge * Random(0, 0, column).uniform(0.1, 1); }
+double draw_nudge(int column) { return kNudge * Random(0, 0, column).uniform(kLeastNudgeShare, 1); }
 
 bool has_offer(const Unit& unit, bool up) {
     return std::any_of(unit.offers.begin(), unit.offers.end(),
@@ -31,22 +34,10 @@ DispatchProgram::DispatchProgram(const Model& model, const Checkpoint& checkpoin
         for (const Unit& unit : model.units) add_unit(unit, t);
         add_system(t);
     }
-    // A row over several periods is blamed on the last that it touches.
-    const Side& side = model.data.side;
-    std::vector<int> last(side.rows.size());
-    for (int index = 0; index < count(side.columns); ++index) {
-        for (const Entry& entry : side.entries[index]) {
-            last[entry.index] = std::max(last[entry.index], side.columns[index].period);
-        }
-    }
-    for (const OutputTerm& term : side.terms.items) {
-        last[term.row] = std::max(last[term.row], term.end - 1);
-    }
-    for (int index = 0; index < count(side.rows); ++index) {
-        add_side_row(index, side.rows[index].period < 0 ? last[index] : side.rows[index].period);
-    }
+    for (int index = 0; index < count(model.data.side.rows); ++index) add_side_row(index);
     constraints_.close();
-    without_limits_ = {count(elastics_), count(soft_rows_)};
+    is_slack_.resize(constraints_.columns());
+    own_elastics_ = count(elastics_);
 }
 
 int DispatchProgram::number_rows() {
@@ -82,10 +73,14 @@ void DispatchProgram::add_logical(int row, int t, double low, double high) {
 void DispatchProgram::add_slack(int row, int t, double sign, double severity, double price) {
     constraints_.enter(row, sign);
     const int column = add_column(t, {0, kInfinity, price < kInfinity ? price : 0});
-    if (price < kInfinity) {
-        soft_rows_.push_back(row);
-    } else {
-        elastics_.push_back({column, severity});
+    is_slack_.resize(column);
+    is_slack_.push_back(true);
+    if (price == kInfinity) elastics_.push_back({column, severity});
+}
+
+void DispatchProgram::enter_terms(const Unit& unit, int t, int quantity) {
+    for (const Term& term : unit.terms_at(t)) {
+        if (term.quantity == quantity) constraints_.enter(side_row(term.row), term.weight);
     }
 }
 
@@ -93,9 +88,7 @@ void DispatchProgram::add_output(const Unit& unit, int t, bool raises_ceiling, d
     const Cell& cell = cells_[t][unit.index];
     constraints_.enter(t, 1);
     if (counts_for_reserve(unit, t)) constraints_.enter(reserve_row(t), -1);
-    for (const OutputTerm& term : unit.terms) {
-        if (term.covers(t)) constraints_.enter(side_row(term.row_at(t)), term.weight);
-    }
+    enter_terms(unit, t, kOutput);
     for (const int row : {cell.ramp_row, cell.headroom_row, cell.footroom_row}) {
         if (row >= 0) constraints_.enter(row, 1);
     }
@@ -114,17 +107,12 @@ void DispatchProgram::add_output(const Unit& unit, int t, bool raises_ceiling, d
 
 void DispatchProgram::add_awards(const Unit& unit, int t) {
     const Cell& cell = cells_[t][unit.index];
-    const auto end_column = [&] {
-        nudges_.push_back(static_cast<float>(draw_nudge(constraints_.end_column(t))));
-    };
+    int quantity = kAward;
     for (const Offer& offer : unit.offers) {
-        constraints_.enter(side_row(model_.data.side.product_row(offer.product, t)), 1);
+        enter_terms(unit, t, quantity++);
         constraints_.enter(offer.up ? cell.headroom_row : cell.footroom_row, offer.up ? 1 : -1);
         if (offer.up && counts_for_reserve(unit, t)) constraints_.enter(reserve_row(t), -1);
-        end_column();
-        if (offer.while_off == 0) continue;
-        constraints_.enter(side_row(model_.data.side.product_row(offer.product, t)), 1);
-        end_column();
+        nudges_.push_back(static_cast<float>(draw_nudge(constraints_.end_column(t))));
     }
 }
 
@@ -140,7 +128,7 @@ void DispatchProgram::add_unit(const Unit& unit, int t) {
     add_output(unit, t, split, nudge);
     if (split) {
         cell.rest = constraints_.columns();
-        add_output(unit, t, false, 1.1 * nudge);
+        add_output(unit, t, false, kRestNudge * nudge);
     }
     cell.awards = constraints_.columns();
     add_awards(unit, t);
@@ -175,10 +163,13 @@ void DispatchProgram::add_system(int t) {
     if (period.reserve > 0) add_slack(reserve_row(t), t, 1, 1, model_.data.shortfall_price);
 }
 
-void DispatchProgram::add_side_row(int index, int t) {
+// A row over several periods is blamed on the last that it touches. A counted row stays empty.
+void DispatchProgram::add_side_row(int index) {
     const SideRow& row = model_.data.side.rows[index];
+    const int t = row.last_period;
+    if (row.counted) return add_logical(side_row(index), t, -1, 1);
     add_logical(side_row(index), t, row.low, row.high);
-    if (row.low > -kInfinity) add_slack(side_row(index), t, 1, row.severity, row.shortfall_price);
+    add_slack(side_row(index), t, 1, row.severity, row.shortfall_price);
     if (row.high < kInfinity) add_slack(side_row(index), t, -1, row.severity);
 }
 
@@ -191,6 +182,11 @@ void DispatchProgram::describe_system(double penalty, std::vector<Variable>& var
 Variable DispatchProgram::side_variable(int index) const {
     const Column& column = model_.data.side.columns[index];
     return {column.low, column.high, column.price + nudge(side_columns_[index])};
+}
+
+void DispatchProgram::describe_driven(int index, const Commitment& on, const Sink& sink) const {
+    const double value = model_.count_row(model_.data.side.columns[index].driver, on);
+    sink(side_columns_[index], {value, value, nudge(side_columns_[index])});
 }
 
 void DispatchProgram::describe_unit(const Unit& unit, const std::uint8_t* pattern, Window window,
@@ -242,9 +238,6 @@ void DispatchProgram::describe_unit(const Unit& unit, const std::uint8_t* patter
             sink(column, {0, now.on ? std::min(offer.maximum, curve.span) : 0,
                           offer.price + nudge(column)});
             ++column;
-            if (offer.while_off == 0) continue;
-            sink(column, {0, now.on ? 0 : offer.while_off, offer.price + nudge(column)});
-            ++column;
         }
         before = now;
         now = next;
@@ -274,11 +267,8 @@ void DispatchProgram::describe_relaxed(const Unit& unit, const Sink& sink) {
             sink(constraints_.logical(cell.footroom_row), {least, kInfinity});
         int column = cell.awards;
         for (const Offer& offer : unit.offers) {
-            for (const double mw : {std::min(offer.maximum, curve.span), offer.while_off}) {
-                sink(column, {0, mw, offer.price + nudge(column)});
-                ++column;
-                if (offer.while_off == 0) break;
-            }
+            sink(column, {0, std::min(offer.maximum, curve.span), offer.price + nudge(column)});
+            ++column;
         }
     }
 }
@@ -296,7 +286,6 @@ void DispatchProgram::add_limit(const FlowLimit& limit, double penalty,
         if (limits_[number].shares_overload(limit)) relief = constraints_.flow_row(number).relief;
     }
     const bool soft = limit.overload_price < kInfinity;
-    if (soft) soft_rows_.push_back(constraints_.rows());
     limits_.push_back(limit);
     const int overload =
         constraints_.add_flow_row(limit.period, limit.factors->data(), limit.sign, relief).relief;
@@ -307,13 +296,15 @@ void DispatchProgram::add_limit(const FlowLimit& limit, double penalty,
         if (!soft) elastics_.push_back({overload, kOverloadSeverity});
     }
     nudges_.resize(constraints_.columns());
+    is_slack_.resize(constraints_.columns());
+    is_slack_[overload] = true;
 }
 
 void DispatchProgram::drop_limits() {
     constraints_.drop_flow_rows();
     limits_.clear();
-    elastics_.resize(without_limits_.elastics);
-    soft_rows_.resize(without_limits_.soft_rows);
+    elastics_.resize(own_elastics_);
+    is_slack_.resize(constraints_.columns());
 }
 
 }  // namespace uc

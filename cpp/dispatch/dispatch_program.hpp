@@ -20,7 +20,7 @@ public:
     struct Cell {
         int output = -1;  // MW, up to the ramp threshold: these also raise next period's ceiling
         int rest = -1;    // MW above the threshold
-        int awards = -1;  // for each offer, a column while on, then one while off if it has any
+        int awards = -1;  // a column for each offer
         int ramp_row = -1;
         int headroom_row = -1;
         int footroom_row = -1;
@@ -39,14 +39,15 @@ public:
     int side_column(int index) const { return side_columns_[index]; }
     int side_row(int index) const { return 2 * model_.period_count() + index; }
     const std::vector<Elastic>& elastics() const { return elastics_; }
-    // The rows that may be missed at a price of the case's own.
-    const std::vector<int>& soft_rows() const { return soft_rows_; }
+    // Whether the column only makes up for what a row misses, at a penalty or at the case's price.
+    bool is_slack(int column) const { return is_slack_[column]; }
     // The tiny price that breaks the column's ties, so that pivots make progress.
     double nudge(int column) const { return nudges_[column]; }
 
     // Every variable but the units' and the reserve rows' logicals.
     void describe_system(double penalty, std::vector<Variable>& variables) const;
     Variable side_variable(int index) const;
+    void describe_driven(int index, const Commitment& on, const Sink& sink) const;
     void describe_unit(const Unit& unit, const std::uint8_t* pattern, Window window,
                        const Sink& sink);
     void describe_relaxed(const Unit& unit, const Sink& sink);
@@ -63,8 +64,9 @@ private:
     void add_unit(const Unit& unit, int t);
     void add_output(const Unit& unit, int t, bool raises_ceiling, double nudge);
     void add_awards(const Unit& unit, int t);
+    void enter_terms(const Unit& unit, int t, int quantity);
     void add_system(int t);
-    void add_side_row(int index, int t);
+    void add_side_row(int index);
     int add_column(int t, const Variable& variable);
     void add_logical(int row, int t, double low, double high);
     void add_slack(int row, int t, double sign, double severity, double price = kInfinity);
@@ -78,13 +80,10 @@ private:
     std::vector<int> side_columns_;
     std::vector<std::pair<int, Variable>> system_variables_;
     std::vector<Elastic> elastics_;
-    std::vector<int> soft_rows_;
+    std::vector<bool> is_slack_;
     std::vector<float> nudges_;
     std::vector<FlowLimit> limits_;
-    struct {
-        int elastics = 0;
-        int soft_rows = 0;
-    } without_limits_;
+    int own_elastics_ = 0;  // those that no flow limit added
 };
 
 }  // namespace uc

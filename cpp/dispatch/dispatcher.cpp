@@ -6,6 +6,27 @@
 
 namespace uc {
 
+namespace {
+
+Verdict judge(const Schedule& schedule, bool refuted, double bound) {
+    if (schedule.score.feasible())
+        return {Verdict::Status::kSolved, bound < kInfinity ? bound : -kInfinity};
+    return refuted ? Verdict{Verdict::Status::kInfeasible, kInfinity}
+                   : Verdict{Verdict::Status::kUndecided, bound};
+}
+
+// The switching cost, less its rounding error.
+double least_switching(const Model& model, const Score& switches) {
+    double magnitude = switches.cost;
+    for (const int index : model.counted_rules) {
+        const SideRow& row = model.data.side.rows[index];
+        if (row.shortfall_price < kInfinity) magnitude += row.shortfall_price * row.magnitude();
+    }
+    return switches.cost - model.rounding * magnitude;
+}
+
+}  // namespace
+
 Dispatch::Dispatch(const Model& model)
     : power(model.unit_count(), model.period_count()),
       source_power(model.data.source_low.rows(), model.period_count()),
@@ -16,7 +37,7 @@ Dispatch::Dispatch(const Model& model)
 
 Dispatcher::Dispatcher(const Model& model, Checkpoint checkpoint)
     : model_(model), checkpoint_(std::move(checkpoint)), supply_(model),
-      ranges_(model.unit_count()), switches_(count(model.data.crew_limits), model.period_count()) {
+      ranges_(model.unit_count()) {
     if (Sweep::suits(model)) sweep_.emplace(model);
 }
 
@@ -25,19 +46,13 @@ CoupledDispatch& Dispatcher::coupled() {
     return *coupled_;
 }
 
-Score Dispatcher::switching(const Commitment& on) {
+Score Dispatcher::switching(const Commitment& on) const {
     Score total;
-    switches_.fill(0);
-    for (int i = 0; i < model_.unit_count(); ++i) {
-        const Unit& unit = model_.units[i];
-        total.cost += switching_cost(unit, on[i], whole_horizon(unit));
-        const int plant = unit.data->plant;
-        for (int t = 0; plant >= 0 && t < unit.periods; ++t) {
-            if (unit.was_on(on[i], t) != (on[i][t] != 0) &&
-                ++switches_[plant][t] > model_.data.crew_limits[plant]) {
-                total.violation += model_.typical_size;
-            }
-        }
+    for (const Unit& unit : model_.units) {
+        total.cost += switching_cost(unit, on[unit.index], whole_horizon(unit));
+    }
+    for (const int row : model_.counted_rules) {
+        total += miss_of(model_.data.side.rows[row], model_.count_row(row, on));
     }
     return total;
 }
@@ -47,7 +62,7 @@ void Dispatcher::score(Schedule& schedule) {
     const Score switches = switching(schedule.on);
     if (switches.cost == kInfinity) return;
     if (!model_.coupled) {
-        run_by_period(schedule, nullptr, false);
+        run_by_period(schedule, nullptr, Wanted::kOutputs);
     } else if (load(schedule) && coupled().solve() == CoupledDispatch::Status::kOptimal) {
         coupled().store(schedule);
     } else {
@@ -56,21 +71,19 @@ void Dispatcher::score(Schedule& schedule) {
     schedule.add_up(switches);
 }
 
-Verdict Dispatcher::dispatch(Schedule& schedule, Dispatch& result, bool with_prices,
-                             double cutoff) {
+Verdict Dispatcher::dispatch(Schedule& schedule, Dispatch& result, Wanted wanted, double cutoff) {
     schedule.score = kImpossible;
     const Score switches = switching(schedule.on);
     if (switches.cost == kInfinity) return {Verdict::Status::kInfeasible, kInfinity};
     if (!model_.coupled) {
-        // Each period's price is found by a finite search, so the cost is its own bound.
-        run_by_period(schedule, &result, with_prices);
+        const double bound = run_by_period(schedule, &result, wanted);
         schedule.add_up(switches);
-        if (!schedule.score.feasible()) return {Verdict::Status::kInfeasible, kInfinity};
-        return {Verdict::Status::kSolved, schedule.score.cost};
+        return judge(schedule, !switches.feasible() || bound == kInfinity,
+                     least_switching(model_, switches) + bound);
     }
     const Verdict verdict = run_coupled(schedule, switches, cutoff);
     if (schedule.score.cost == kInfinity) return verdict;
-    if (with_prices) coupled().find_marginal_prices(schedule.side.prices);
+    if (wanted == Wanted::kPrices) coupled().find_marginal_prices(schedule.side.prices);
     describe(schedule, result);
     return verdict;
 }
@@ -83,7 +96,7 @@ bool Dispatcher::load(Schedule& schedule) {
     if (schedule.warm.basis.empty() && schedule.side.columns.empty()) {
         // The prices of the periods taken one by one are a good guess.
         schedule.side.prices = Prices(model_.period_count());
-        run_by_period(schedule, nullptr, false);
+        run_by_period(schedule, nullptr, Wanted::kOutputs);
     }
     coupled().load(schedule);
     return true;
@@ -96,27 +109,28 @@ Verdict Dispatcher::run_coupled(Schedule& schedule, const Score& switches, doubl
     for (const Period& period : model_.periods) floor_cost += period.source_floor_cost;
     // The objective only suggests a cutoff, as chords lie above the curves. The bound proves it.
     if (program.solve(cutoff - switches.cost - floor_cost) == CoupledDispatch::Status::kCutOff) {
-        const double bound = switches.cost + program.lower_bound();
+        const double bound = least_switching(model_, switches) + program.lower_bound();
         if (bound > cutoff) return {Verdict::Status::kCutOff, bound};
         program.solve();
     }
     const bool converged = program.refine() == CoupledDispatch::Status::kOptimal;
-    const double bound = switches.cost + program.lower_bound();
-    if (!converged) return {Verdict::Status::kUnsettled, bound};
-    program.store(schedule);
-    schedule.add_up(switches);
-    if (schedule.score.feasible()) return {Verdict::Status::kSolved, bound};
-    if (!switches.feasible() || program.proves_infeasible())
-        return {Verdict::Status::kInfeasible, kInfinity};
-    return {Verdict::Status::kUnsettled, bound};
+    if (converged) {
+        program.store(schedule);
+        schedule.add_up(switches);
+    }
+    const bool refuted =
+        !schedule.score.feasible() && (!switches.feasible() || program.proves_infeasible());
+    return judge(schedule, refuted, least_switching(model_, switches) + program.lower_bound());
 }
 
-void Dispatcher::run_by_period(Schedule& schedule, Dispatch* result, bool with_prices) {
-    if (sweep_ && !with_prices) {
+// Returns the periods' bound, if that is wanted.
+double Dispatcher::run_by_period(Schedule& schedule, Dispatch* result, Wanted wanted) {
+    double bound = wanted == Wanted::kOutputs ? -kInfinity : 0;
+    if (sweep_ && wanted == Wanted::kOutputs) {
         sweep_->dispatch(schedule, result != nullptr ? &result->power : nullptr);
         for (int t = 0; result != nullptr && t < model_.period_count(); ++t)
             share_sources(t, 0, *result);
-        return;
+        return bound;
     }
     for (int t = 0; t < model_.period_count(); ++t) {
         for (const Unit& unit : model_.units)
@@ -133,8 +147,10 @@ void Dispatcher::run_by_period(Schedule& schedule, Dispatch* result, bool with_p
                 ranges_[i].on ? unit.curve(t).p_min + supply_.output(unit, ranges_[i]) : 0;
         }
         share_sources(t, rest, *result);
-        if (with_prices) price_period(t, result->side.prices);
+        if (wanted != Wanted::kOutputs) bound += supply_.lower_bound(ranges_.data());
+        if (wanted == Wanted::kPrices) price_period(t, result->side.prices);
     }
+    return bound;
 }
 
 void Dispatcher::describe(const Schedule& schedule, Dispatch& result) const {
@@ -155,7 +171,8 @@ void Dispatcher::describe(const Schedule& schedule, Dispatch& result) const {
 
 // The cost of the next MW or, where there is none to be had, of the last.
 void Dispatcher::price_period(int t, Prices& prices) const {
-    constexpr double kProbe = 1e-3;  // MW
+    constexpr double kProbe = 1e-3;       // MW
+    constexpr double kLeastPrice = 1e-4;  // of the typical one
     const Period& period = model_.periods[t];
     const Clearing& clearing = supply_.clearing();
     const auto slope = [&](double demand, double reserve) {
@@ -169,7 +186,7 @@ void Dispatcher::price_period(int t, Prices& prices) const {
         return 0.0;
     };
     const bool plain = supply_.score_at(period.demand + kProbe, period.reserve).feasible() &&
-                       std::abs(slope(0, 1)) < 1e-4 * model_.typical_price;
+                       std::abs(slope(0, 1)) < kLeastPrice * model_.typical_price;
     prices.energy[t] = plain ? supply_.price(clearing.providers) : slope(1, 0);
     prices.reserve[t] = plain ? 0 : std::max(0.0, slope(0, 1));
 }

@@ -25,33 +25,36 @@ struct Verdict {
         kSolved,
         kInfeasible,  // proved
         kCutOff,      // proved to cost more than the cutoff, if it is feasible at all
-        kUnsettled,   // no feasible dispatch was found, and none is ruled out
+        kUndecided,   // no feasible dispatch was found, and none is ruled out
     };
 
-    Status status = Status::kUnsettled;
-    double bound = -kInfinity;  // no dispatch of it costs less
+    Status status = Status::kUndecided;
+    double bound = -kInfinity;  // a dual value: no dispatch of it costs less
 };
 
 // Scores whole commitments exactly. Every method shares it.
 class Dispatcher {
 public:
+    // Each includes those before it.
+    enum class Wanted : std::uint8_t { kOutputs, kBound, kPrices };
+
     explicit Dispatcher(const Model& model, Checkpoint checkpoint = never_abandon);
 
     // Fills in the schedule's score. A pattern that breaks its unit's own rules scores kImpossible.
     void score(Schedule& schedule);
     // The same to the last digits, with the outputs. If it is cut off, it scores kImpossible too.
-    Verdict dispatch(Schedule& schedule, Dispatch& result, bool with_prices = true,
+    Verdict dispatch(Schedule& schedule, Dispatch& result, Wanted wanted = Wanted::kPrices,
                      double cutoff = kInfinity);
     // The dispatch that a coupled model's schedule holds already.
     void describe(const Schedule& schedule, Dispatch& result) const;
 
-    // Starts and stops of all the units, with those over a crew limit counted as a violation.
-    Score switching(const Commitment& on);
+    // What needs no dispatch: starts, stops and the counted rows.
+    Score switching(const Commitment& on) const;
     // It is built at the first call.
     CoupledDispatch& coupled();
 
 private:
-    void run_by_period(Schedule& schedule, Dispatch* result, bool with_prices);
+    double run_by_period(Schedule& schedule, Dispatch* result, Wanted wanted);
     bool load(Schedule& schedule);
     Verdict run_coupled(Schedule& schedule, const Score& switches, double cutoff);
     void price_period(int t, Prices& prices) const;
@@ -63,7 +66,6 @@ private:
     std::shared_ptr<CoupledDispatch> coupled_;  // copy a dispatcher only before its first use
     std::optional<Sweep> sweep_;
     std::vector<Range> ranges_;
-    Matrix<int> switches_;  // plants × periods
 };
 
 }  // namespace uc

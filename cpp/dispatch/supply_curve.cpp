@@ -1,11 +1,14 @@
 #include "dispatch/supply_curve.hpp"
 
+#include "unit/earnings.hpp"
+
 #include <cmath>
 
 namespace uc {
 namespace {
 
-constexpr double kRounding = 1e-9;  // MW
+constexpr double kRounding = 1e-9;   // MW
+constexpr double kBisected = 1e-12;  // relative
 
 // A function on the grid is read at two nodes; in between, supply is linear in price.
 struct Bracket {
@@ -163,7 +166,8 @@ void SupplyCurve::add(Table& table, const Curve& curve, const Range& range, doub
     fill_to(nodes_, curve.span);
 }
 
-// Each segment marks where it changes the jump or the slope; one pass then sums them up.
+// Each segment marks where it changes the jump or the slope; one pass then sums them up. Where
+// slopes differ so much that the sum would lose the small ones, units are added one by one.
 void SupplyCurve::build(Table& table, const Range* ranges, int stride, bool providers_too) {
     double* jumps = table.supply.data();
     double* bends = table.cost.data();
@@ -179,6 +183,7 @@ void SupplyCurve::build(Table& table, const Range* ranges, int stride, bool prov
     for (const Unit& unit : model_->units) {
         const Range& range = ranges[static_cast<std::ptrdiff_t>(unit.index) * stride];
         if (!range.on || (!providers_too && unit.data->gives_reserve)) continue;
+        if (model_->has_unlike_slopes) continue;
         const Curve& curve = unit.curve(t_);
         supply += curve.p_min + range.low;
         cost += range.low > 0 ? curve.cost(range.low) : curve.base_cost;
@@ -193,6 +198,12 @@ void SupplyCurve::build(Table& table, const Range* ranges, int stride, bool prov
         jumps[node] = supply += added;
         bends[node] = cost += 0.5 * added * (grid_[node] + previous) + marks.corrections[node];
         previous = grid_[node];
+    }
+    for (int i = 0; model_->has_unlike_slopes && i < model_->unit_count(); ++i) {
+        const Unit& unit = model_->units[i];
+        const Range& range = ranges[static_cast<std::ptrdiff_t>(i) * stride];
+        if (range.on && (providers_too || !unit.data->gives_reserve))
+            add(table, unit.curve(t_), range, 1);
     }
 }
 
@@ -211,7 +222,7 @@ void SupplyCurve::assemble(int t, const Range* ranges, int stride) {
         ranges += stride;
     }
     clearing_.providers.node = nodes_ / 2;
-    settle();
+    clear_again();
 }
 
 void SupplyCurve::change(const Unit& unit, const Range& before, const Range& after) {
@@ -222,10 +233,10 @@ void SupplyCurve::change(const Unit& unit, const Range& before, const Range& aft
         if (change.provider) break;
     }
     capacity_ += change.capacity();
-    settle();
+    clear_again();
 }
 
-void SupplyCurve::settle() {
+void SupplyCurve::clear_again() {
     clearing_ = clear({}, period_->demand, period_->reserve);
     price_ = price(clearing_.providers);
     const double spare = capacity_ - period_->reserve;
@@ -323,10 +334,12 @@ void SupplyCurve::free_reserve(const Change& change, double provided, double sup
     };
     if (price_gap(moved) > model_->data.shortfall_price) {
         double paying = 0;
-        while (moved - paying > 1e-12 * (1 + moved)) {
+        while (moved - paying > kBisected * (1 + moved)) {
             const double middle = 0.5 * (paying + moved);
             (price_gap(middle) > model_->data.shortfall_price ? moved : paying) = middle;
         }
+        price_gap(paying);
+        clearing.last_price = price(others.point);
         price_gap(moved);
     }
     const auto provider_cost = [&](int node) {
@@ -341,6 +354,44 @@ void SupplyCurve::free_reserve(const Change& change, double provided, double sup
     clearing.others = others.point;
     clearing.reserve_shortfall -= moved;
     clearing.reserve_priced = true;
+}
+
+double SupplyCurve::dual_value(const Range* ranges, double energy, double reserve,
+                               double cost_weight) const {
+    double value = coupling_value(*period_, energy, reserve, cost_weight);
+    double magnitude = cost_weight * period_->cost_magnitude +
+                       (std::abs(energy) + reserve) * period_->mw_magnitude;
+    for (const Unit& unit : model_->units) {
+        const Range& range = *ranges++;
+        if (!range.on) continue;
+        const Pay pay{energy, unit.data->gives_reserve ? reserve : 0, 0, nullptr, 0, cost_weight};
+        const double net = respond_plainly(unit, t_, range, pay).net_cost;
+        value += net;
+        magnitude += std::abs(net);
+    }
+    return value - model_->rounding * magnitude;
+}
+
+double SupplyCurve::lower_bound(const Range* ranges) const {
+    const double cap = model_->data.shortfall_price;
+    if (!score().feasible()) {
+        const double hard = cap == kInfinity ? 1 : 0;
+        for (const auto& [energy, reserve] :
+             {std::pair{1.0, hard}, {-1.0, 0.0}, {0.0, hard}, {1.0, 0.0}}) {
+            if (dual_value(ranges, energy, reserve, 0) > 0) return kInfinity;
+        }
+    }
+    const double providers = price(clearing_.providers);
+    if (!clearing_.reserve_priced) return dual_value(ranges, providers, 0, 1);
+    // Either kind of supply may be at a limit, so that its price is not unique.
+    const double others = price(clearing_.others);
+    const bool is_short = cap < kInfinity && clearing_.reserve_shortfall > kRounding;
+    const double reserve = is_short ? cap : clamp(others - providers, 0, cap);
+    double best = -kInfinity;
+    for (const double energy : {others, providers + reserve, clearing_.last_price}) {
+        best = std::max(best, dual_value(ranges, energy, reserve, 1));
+    }
+    return best;
 }
 
 double SupplyCurve::price(const GridPoint& point) const {

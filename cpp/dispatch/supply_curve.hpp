@@ -18,6 +18,7 @@ struct Clearing {
     GridPoint others;     // differs from it only when output is moved to free reserve
     double reserve_shortfall = 0;
     bool reserve_priced = false;  // reserve has changed the cost
+    double last_price = 0;        // of the last MW that was moved, if its price ended the moving
 };
 
 // One period's committed supply and its cost at every node of the price grid. Exact dispatch, and
@@ -35,6 +36,9 @@ public:
     Score score_if(const Unit& unit, const Range& before, const Range& after) const;
     // A quick lower bound on score_if less the present score: the price is taken not to move.
     Score least_change(const Unit& unit, const Range& before, const Range& after) const;
+    // The period's dual value at the clearing prices, less its rounding error, for these ranges
+    // and whatever the tables hold. Infinite if their limits alone rule a dispatch out.
+    double lower_bound(const Range* ranges) const;
     // The score at another demand and reserve, for marginal prices.
     Score score_at(double demand, double reserve) const;
     bool oversupplied() const { return all_.supply[0] > period_->demand + kTolerance; }
@@ -48,7 +52,8 @@ private:
     };
     struct Change;
 
-    void settle();
+    void clear_again();
+    double dual_value(const Range* ranges, double energy, double reserve, double cost_weight) const;
     void build(Table& table, const Range* ranges, int stride, bool providers_too);
     void add(Table& table, const Curve& curve, const Range& range, double sign) const;
     Clearing clear(const Change& change, double demand, double reserve) const;

@@ -15,7 +15,8 @@ UC_VECTORISED void climb(const double* __restrict demand, const double* __restri
                          int periods) {
     for (int t = 0; t < periods; ++t) {
         const double added = factor * rise[t];
-        position[t] += clamp((demand[t] - supply[t]) / std::max(added, 1e-30), 0, 1);
+        position[t] += clamp(
+            (demand[t] - supply[t]) / std::max(added, std::numeric_limits<double>::min()), 0, 1);
         supply[t] += added;
     }
 }
@@ -39,7 +40,8 @@ bool Sweep::suits(const Model& model) {
                first.high == unit.curve(0).span;
     };
     constexpr int kMostCells = 200'000;  // beyond this, its copy of the patterns leaves the cache
-    return !model.has_side && !model.two_sided && model.data.shortfall_price == kInfinity &&
+    return !model.has_side && !model.two_sided && !model.has_unlike_slopes &&
+           model.data.shortfall_price == kInfinity &&
            model.unit_count() * model.period_count() <= kMostCells &&
            std::all_of(model.units.begin(), model.units.end(), plain);
 }

@@ -15,6 +15,7 @@ constexpr double kFactorWork = 18;  // for each entry, in steps of applying an u
 }  // namespace
 
 void BasisFactor::add_pivot(int column, int row, double value) {
+    assert(position_of_row_[row] < 0 && value != 0);
     position_of_row_[row] = count(pivots_);
     pivots_.push_back({column, row});
     inverse_diagonal_.push_back(1 / value);
@@ -218,6 +219,7 @@ void BasisFactor::solve_transposed(const SparseVector& by_position, SparseVector
 }
 
 void BasisFactor::replace(int position, const SparseVector& solved) {
+    assert(solved[position] != 0);
     for (const int at : solved.indices()) {
         if (at != position) update_columns_.push({at, solved[at]});
     }

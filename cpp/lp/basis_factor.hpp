@@ -8,8 +8,10 @@
 
 namespace uc {
 
-// The LU factors of a simplex basis, with updates in product form. A solve costs only the entries
-// that it touches, which keeps a pivot cheap on a long horizon.
+// The LU factors of a simplex basis, with updates in product form. Singleton rows and columns are
+// peeled off first (Suhl and Suhl, 1990), and the rest is eliminated a column at a time. A solve
+// costs only the entries that it touches (Gilbert and Peierls, 1988), which keeps a pivot cheap on
+// a long horizon.
 class BasisFactor {
 public:
     // Where a column of the given matrix went. Its position is its index in `pivots()`.

@@ -8,7 +8,15 @@ namespace uc {
 namespace {
 
 constexpr double kPrimalTolerance = 1e-9;  // MW
+constexpr double kRelativePrimalTolerance = 1e-13;
 constexpr double kTiedPrice = 1e-8;
+constexpr double kRelativeTiedPrice = 1e-12;
+constexpr double kLargestCorrection = 1e3 * kTiedPrice;  // a larger error is not from rounding
+// Work, in steps of about 20 ns.
+constexpr int kWorkPerFactorRow = 15;
+constexpr int kWorkPerPivot = 100;
+constexpr int kWorkPerEntry = 3;
+constexpr int kSparePivots = 1000;
 constexpr double kLeastRate = 1e-9;      // a smaller pivot is rounding noise
 constexpr double kStableRate = 1e-4;     // a smaller one is taken only for want of another
 constexpr double kPivotMismatch = 1e-7;  // between its two computations, relative
@@ -63,8 +71,7 @@ void DualSimplex::extend() {
     }
     grow();
     for (int row = known_rows; row < count(basis_); ++row) position_of_[basis_[row]] = row;
-    for (int column = known_columns; column < count(states_); ++column)
-        objective_ += settle(column);
+    for (int column = known_columns; column < count(states_); ++column) objective_ += place(column);
     for (int row = known_rows; row < count(basis_); ++row) {
         double activity = 0;
         states_[basis_[row]].value = 0;
@@ -77,7 +84,7 @@ void DualSimplex::extend() {
 // Positions follow the pivots, so they change here.
 void DualSimplex::factorise() {
     checkpoint_();
-    work_ += 15 * count(basis_);
+    work_ += kWorkPerFactorRow * count(basis_);
     std::vector<int> columns;
     std::vector<double> weights;
     columns.reserve(basis_.size());
@@ -114,21 +121,22 @@ void DualSimplex::rest_at(int column, double value) {
 }
 
 // Finds the variable's best piece at what it is paid. Returns its part of the dual function.
-double DualSimplex::settle(int column) {
+double DualSimplex::place(int column) {
     const Variable& variable = variables[column];
     State& state = states_[column];
     state.paid = paid(column);
     const double best = variable.best(state.paid, chords, state.value);
     double lowest = best;
     double highest = best;
-    const double tie = kTiedPrice + 1e-12 * std::abs(state.paid);
+    const double tie = kTiedPrice + kRelativeTiedPrice * std::abs(state.paid);
     Variable::Piece up = variable.above(best, chords);
     Variable::Piece down = variable.below(best, chords);
-    for (; up.slope <= state.paid + tie; up = variable.above(highest, chords)) {
+    for (; up.slope <= state.paid + tie && up.end > highest; up = variable.above(highest, chords)) {
         highest = up.end;
         if (std::isinf(highest)) break;
     }
-    for (; down.slope >= state.paid - tie; down = variable.below(lowest, chords)) {
+    for (; down.slope >= state.paid - tie && down.end < lowest;
+         down = variable.below(lowest, chords)) {
         lowest = down.end;
         if (std::isinf(lowest)) break;
     }
@@ -160,7 +168,7 @@ void DualSimplex::correct_multipliers() {
                                  ? variable.above(inside, chords).slope
                                  : variable.below(inside, chords).slope;
         const double error = slope - paid(column);
-        if (std::abs(error) < 1e3 * kTiedPrice) given_.add(position, error);
+        if (std::abs(error) < kLargestCorrection) given_.add(position, error);
     }
     factor_.solve_transposed(given_, direction_);
     for (const int row : direction_.indices()) multipliers_[row] += direction_[row];
@@ -174,7 +182,7 @@ void DualSimplex::refresh() {
     objective_ = 0;
     for (int column = 0; column < count(states_); ++column) {
         if (column % kWorkPerCheckpoint == 0) checkpoint_();
-        objective_ += settle(column);
+        objective_ += place(column);
         if (value(column) != 0) push_move(column, value(column));
     }
     apply_moves();
@@ -189,7 +197,7 @@ void DualSimplex::change(int column, const Variable& variable) {
         position < 0 ? before.value : clamp(before.value, before.lower, before.upper);
     objective_ -= variables[column].cost(best, chords) - paid(column) * best;
     variables[column] = variable;
-    objective_ += settle(column);
+    objective_ += place(column);
     if (position >= 0) {
         nominate(position);
     } else if (value(column) != before.value) {
@@ -220,7 +228,8 @@ double DualSimplex::excess_of(int column) const {
 void DualSimplex::nominate(int position) {
     const int column = basis_[position];
     const double excess = excess_of(column);
-    const bool fits = std::abs(excess) <= kPrimalTolerance + 1e-13 * std::abs(value(column));
+    const bool fits =
+        std::abs(excess) <= kPrimalTolerance + kRelativePrimalTolerance * std::abs(value(column));
     const double merit = fits ? 0 : excess * excess / reference_weights_[position];
     if (std::exchange(merits_[position], merit) == merit || fits) return;
     candidates_.emplace_back(merit, position);
@@ -241,7 +250,7 @@ void DualSimplex::push_breakpoint(int column, double from, double rate) {
     const Variable& variable = variables[column];
     const auto [end, slope] =
         rate > 0 ? variable.above(from, chords) : variable.below(from, chords);
-    if (std::isinf(slope)) return;
+    if (std::isinf(slope) || !((end - from) * rate > 0)) return;
     ahead_.push_back({std::max(0.0, (slope - states_[column].paid) / rate), column, from, end});
     std::push_heap(ahead_.begin(), ahead_.end());
 }
@@ -302,6 +311,7 @@ void DualSimplex::take_step(double excess, double sign) {
 
 // Makes `entering` basic in place of the variable at `position`, which has left for its rest.
 void DualSimplex::exchange(int position, int entering) {
+    assert(!is_basic(entering) && position_of_[basis_[position]] == position);
     given_.clear();
     constraints_->for_column(entering, [&](int row, double weight) { given_.add(row, weight); });
     factor_.solve(given_, solved_);
@@ -378,21 +388,25 @@ void DualSimplex::last_direction(std::vector<double>& by_row) const {
 DualSimplex::Status DualSimplex::solve(double cutoff, int pivots) {
     apply_moves();
     int work = 0;
-    for (std::int64_t left =
-             std::min<std::int64_t>(pivots, 1000 + std::int64_t{kPivotsPerRow} * count(basis_));
+    for (std::int64_t left = std::min<std::int64_t>(
+             pivots, kSparePivots + std::int64_t{kPivotsPerRow} * count(basis_));
          left > 0; --left) {
         if (factor_.is_stale()) factorise();
         while (needs_refresh_) refresh();
+        if (std::isnan(objective_)) return Status::kStalled;
         if (objective_ > cutoff) return Status::kCutOff;
         const int position = choose_leaving();
+        assert(position >= 0 || std::all_of(merits_.begin(), merits_.end(),
+                                            [](double merit) { return !(merit > 0); }));
         if (position < 0) return Status::kOptimal;
         if (!pivot(position)) {
             if (factor_.updates() == 0) return Status::kNoStep;
             factorise();
         }
-        work_ += 100 + 3 * (count(rates_.indices()) + count(direction_.indices()) +
-                            count(solved_.indices()));
-        work += 100 + count(rates_.indices());
+        work_ +=
+            kWorkPerPivot + kWorkPerEntry * (count(rates_.indices()) + count(direction_.indices()) +
+                                             count(solved_.indices()));
+        work += kWorkPerPivot + count(rates_.indices());
         if (work > kWorkPerCheckpoint) {
             work = 0;
             checkpoint_();

@@ -11,7 +11,9 @@
 
 namespace uc {
 
-// Minimises the variables' convex piecewise-linear costs, subject to A x = 0.
+// Minimises the variables' convex piecewise-linear costs, subject to A x = 0, by the dual simplex
+// method for such costs (Fourer, 1985), with a long-step ratio test (Koberstein, 2005) and Devex
+// pricing (Harris, 1973).
 //
 // At multipliers y, a variable is paid Aᵀy, and has a best point or a best piece. Each pivot moves
 // y uphill on the dual function, past as many breakpoints as pay, until every basic variable lies
@@ -78,7 +80,7 @@ private:
 
     void factorise();
     void grow();
-    double settle(int column);
+    double place(int column);
     void rest_at(int column, double value);
     void correct_multipliers();
     void push_move(int column, double amount);

@@ -2,6 +2,7 @@
 
 #include "support/random.hpp"
 
+#include <cassert>
 #include <cmath>
 
 namespace uc {
@@ -11,6 +12,10 @@ constexpr double kTieBreak = 1e-7;  // breaks ties, so that pivots make progress
 constexpr double kBroken = 1e-7;
 constexpr double kProofMargin = 1e-7;  // for each unit of the multipliers
 constexpr int kIdleSolves = 100;
+// Work, in steps of about 20 ns.
+constexpr int kRebuildWorkPerEntry = 5;
+constexpr int kRebuildWorkPerColumn = 10;
+constexpr int kEntriesPerWork = 4;
 
 }  // namespace
 
@@ -30,19 +35,24 @@ Expression operator*(double factor, const Expression& right) {
     return std::move(Expression().add(right, factor));
 }
 
-Expression GrowingProgram::add_column(double low, double high, int period) {
+Expression GrowingProgram::add_column(double low, double high) {
     if (high <= low) return low;
-    columns_.push_back({low, high, 0, period});
+    assert(std::isfinite(low) && std::isfinite(high));  // so that any multipliers give a bound
+    columns_.push_back({low, high, 0, 0});
     widest_.push_back(columns_.back());
     return Expression::of(columns() - 1);
 }
 
 void GrowingProgram::add_cost(const Expression& cost) {
     constant_ += cost.constant;
-    for (const auto& [column, weight] : cost.terms) columns_[column].cost += weight;
+    constant_magnitude_ += std::abs(cost.constant);
+    for (const auto& [column, weight] : cost.terms) {
+        columns_[column].cost += weight;
+        columns_[column].cost_magnitude += std::abs(weight);
+    }
 }
 
-void GrowingProgram::add_row(const Expression& activity, double low, double high, int period) {
+void GrowingProgram::add_row(const Expression& activity, double low, double high, double error) {
     std::vector<Entry> terms = activity.terms;
     std::stable_sort(terms.begin(), terms.end(), [](const Entry& left, const Entry& right) {
         return left.index < right.index;
@@ -62,6 +72,7 @@ void GrowingProgram::add_row(const Expression& activity, double low, double high
         largest = std::max(largest, std::abs(sum.weight));
         terms[kept++] = sum;
     }
+    error += rounding_ * (std::abs(activity.constant) + std::abs(low));
     low -= activity.constant;
     high -= activity.constant;
     if (low <= least + kBroken * kBroken && high >= most - kBroken * kBroken) return;
@@ -69,8 +80,9 @@ void GrowingProgram::add_row(const Expression& activity, double low, double high
     for (int at = 0; at < kept; ++at) terms_.push({terms[at].index, scale * terms[at].weight});
     terms_.close();
     // Finite on both sides, so that any multiplier gives a bound.
-    rows_.push_back({scale * std::max(low, std::min(least, high) - 1),
-                     scale * std::min(high, std::max(most, low) + 1), period});
+    const double spare = 1 + rounding_ * (std::abs(least) + std::abs(most));
+    rows_.push_back({scale * std::max(low, std::min(least, high) - spare),
+                     scale * std::min(high, std::max(most, low) + spare), scale * error});
 }
 
 Variable GrowingProgram::variable(int index) const {
@@ -146,7 +158,7 @@ void GrowingProgram::rebuild(const std::vector<int>& active) {
     simplex_->start(std::move(multipliers), std::move(basis), values);
     active_ = active;
     built_columns_ = columns();
-    work_ += 5 * count(by_row.items) + 10 * columns();
+    work_ += kRebuildWorkPerEntry * count(by_row.items) + kRebuildWorkPerColumn * columns();
 }
 
 bool GrowingProgram::activate_broken_rows() {
@@ -169,7 +181,7 @@ bool GrowingProgram::activate_broken_rows() {
         }
         active.push_back(index);
     }
-    work_ += count(terms_.items) / 4;
+    work_ += count(terms_.items) / kEntriesPerWork;
     if (broken || built_columns_ < columns()) rebuild(active);
     return broken;
 }
@@ -187,24 +199,33 @@ void GrowingProgram::retire_slack_rows() {
 
 double GrowingProgram::bound_from(const std::vector<double>& multipliers, double cost_weight) {
     reduced_.resize(columns());
-    for (int column = 0; column < columns(); ++column)
+    magnitudes_.resize(columns());
+    for (int column = 0; column < columns(); ++column) {
         reduced_[column] = cost_weight * columns_[column].cost;
-    double bound = cost_weight * constant_;
+        magnitudes_[column] = cost_weight * columns_[column].cost_magnitude;
+    }
+    double bound = cost_weight * (constant_ - rounding_ * constant_magnitude_);
     for (int place = 0; place < count(active_); ++place) {
         const double multiplier = multipliers[place];
         if (multiplier == 0) continue;
         const Row& row = rows_[active_[place]];
-        bound += multiplier * (multiplier > 0 ? row.low : row.high);
-        if (cost_weight == 0) bound -= kProofMargin * std::abs(multiplier);
-        for (const auto& [column, weight] : terms_[active_[place]])
+        const double need = multiplier > 0 ? row.low : row.high;
+        const double margin =
+            row.error + rounding_ * std::abs(need) + (cost_weight == 0 ? kProofMargin : 0);
+        bound += multiplier * need - std::abs(multiplier) * margin;
+        for (const auto& [column, weight] : terms_[active_[place]]) {
             reduced_[column] -= multiplier * weight;
+            magnitudes_[column] += std::abs(multiplier * weight);
+        }
     }
-    for (int column = 0; column < columns(); ++column) {
-        bound += reduced_[column] *
-                 (reduced_[column] > 0 ? columns_[column].low : columns_[column].high);
+    for (int index = 0; index < columns(); ++index) {
+        const double error = rounding_ * magnitudes_[index];
+        const auto least_at = [&](double x) { return reduced_[index] * x - error * std::abs(x); };
+        bound += std::min(least_at(columns_[index].low), least_at(columns_[index].high));
+        reduced_[index] -= clamp(reduced_[index], -error, error);
     }
     work_ += columns() + count(active_);
-    return bound;
+    return std::isnan(bound) ? -kInfinity : bound;
 }
 
 double GrowingProgram::run(DualSimplex& simplex, double cutoff, int pivots) {

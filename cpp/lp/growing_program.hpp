@@ -35,17 +35,20 @@ public:
         double low;
         double high;
         double cost;
-        int period;
+        double cost_magnitude;  // of the parts that it is the sum of
     };
 
-    explicit GrowingProgram(Checkpoint checkpoint) : checkpoint_(std::move(checkpoint)) {}
+    // `rounding` is a sum's greatest error, as a share of the sizes of its parts.
+    GrowingProgram(double rounding, Checkpoint checkpoint)
+        : rounding_(rounding), checkpoint_(std::move(checkpoint)) {}
 
-    Expression add_column(double low, double high, int period);
+    Expression add_column(double low, double high);
     void add_cost(const Expression& cost);
     // A row that the columns' first bounds imply is left out.
-    void add_row(const Expression& activity, double low, double high, int period);
-    void add_at_least(const Expression& left, const Expression& right, int period) {
-        add_row(left - right, 0, kInfinity, period);
+    // Its data may be wrong by `error`, which bounds allow for.
+    void add_row(const Expression& activity, double low, double high, double error = 0);
+    void add_at_least(const Expression& left, const Expression& right) {
+        add_row(left - right, 0, kInfinity);
     }
 
     int columns() const { return count(columns_); }
@@ -60,6 +63,7 @@ public:
     double solve(double cutoff);
     // After `solve`: whether the values are optimal, and the reduced costs behind its bound.
     bool converged() const { return converged_; }
+    // Each is rounded towards zero, by its error.
     double reduced_cost(int index) const { return reduced_[index]; }
     // The same after a few pivots with one column fixed, which are then undone.
     double probe(int index, double value, double cutoff, int pivots);
@@ -71,7 +75,7 @@ private:
     struct Row {
         double low;
         double high;
-        int period;
+        double error;
         int place = -1;  // in the simplex method
         int idle = 0;    // solves since it last had a multiplier
     };
@@ -82,16 +86,18 @@ private:
     double bound_from(const std::vector<double>& multipliers, double cost_weight);
     double run(DualSimplex& simplex, double cutoff, int pivots);
 
+    double rounding_;
     Checkpoint checkpoint_;
     std::vector<Column> columns_, widest_;
     double constant_ = 0;
+    double constant_magnitude_ = 0;
     std::vector<Row> rows_;
     Lists<Entry> terms_;
     std::vector<int> active_;
     std::unique_ptr<Constraints> constraints_;
     std::unique_ptr<DualSimplex> simplex_, trial_;
     int built_columns_ = 0;
-    std::vector<double> reduced_, ray_;
+    std::vector<double> reduced_, magnitudes_, ray_;
     bool converged_ = false;
     std::int64_t work_ = 0;
 };

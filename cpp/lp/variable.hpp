@@ -9,9 +9,6 @@ namespace uc {
 // A bounded variable with a convex piecewise-linear cost: `price` × x, plus its curve at
 // x - `origin`. A quadratic segment counts as `chords` equal chords.
 struct Variable {
-    // MW; a narrower piece is rounding noise.
-    static constexpr double kSliver = 1e-10;
-
     struct Piece {
         double end;
         double slope;
@@ -59,6 +56,8 @@ struct Variable {
         return clamp(origin + output, low, high);
     }
 
+    double base_cost() const { return curve == nullptr ? 0 : curve->cost(low - origin); }
+
     // With no chords, the curve's true cost.
     double cost(double x, int chords) const {
         if (curve == nullptr) return price * x;
@@ -73,7 +72,11 @@ private:
         bool last;
     };
 
-    static double margin(double x) { return kSliver + 1e-14 * std::abs(x); }
+    // Wide enough that a step of it is not lost in x, in the origin or in the curve's own MW.
+    double margin(double x) const {
+        constexpr double kRelativeSliver = 1e-14;
+        return kSliver + kRelativeSliver * (std::abs(x) + std::abs(origin));
+    }
 
     Chord chord_at(double output, int chords) const {
         const Segment* segment = curve->first;

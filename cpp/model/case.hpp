@@ -31,6 +31,8 @@ struct CurveData {
 struct UnitData {
     std::vector<CurveData> curves;  // one, or one a period
     std::vector<StartupTier> tiers;
+    std::vector<double> startup_factors;  // on the tiers' costs, by period; empty if all are 1
+    std::vector<std::uint8_t> trips;      // by period: it is on forced outage; empty if never
     double shutdown_cost = 0;
     int min_up = 1;
     int min_down = 1;
@@ -46,8 +48,7 @@ struct UnitData {
     double shutdown_floor = 0;  // MW, in a run's last period
     double shutdown_limit = kInfinity;
     bool gives_reserve = true;
-    int plant = -1;  // index of its crew limit, if it has one
-    int kind = 0;    // units with the same number have the same data
+    int kind = 0;  // units with the same number have the same data
 };
 
 // A validated problem, as the caller states it.
@@ -61,7 +62,6 @@ struct Case {
     Matrix<double> source_high;
     Matrix<double> source_price;
     double shortfall_price = kInfinity;
-    std::vector<int> crew_limits;
     Side side;
 };
 

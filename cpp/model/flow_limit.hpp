@@ -15,6 +15,7 @@ struct FlowLimit {
     double low = 0;
     double overload_price = 0;  // infinite if the limit is hard
     std::shared_ptr<const std::vector<double>> factors;
+    double error = 0;  // the most MW by which rounding in the factors can shift it
 
     double weight(int bus) const { return sign * (*factors)[bus]; }
     // Such rows pay for one overload between them.
@@ -25,5 +26,8 @@ struct FlowLimit {
         return shares_overload(other) && outage == other.outage && sign == other.sign;
     }
 };
+
+// Lowers the limits' prices until no overload earns more than `cost_weight` times its cost.
+void cap_overload_prices(const std::vector<FlowLimit>& limits, double cost_weight, double* prices);
 
 }  // namespace uc

@@ -1,5 +1,7 @@
 #include "model/model.hpp"
 
+#include "model/magnitudes.hpp"
+
 #include <cmath>
 #include <map>
 #include <tuple>
@@ -7,6 +9,9 @@
 
 namespace uc {
 namespace {
+
+// All slopes, over the whole range of prices. Rounding leaves about 1e-16 of that in their sum.
+constexpr double kMostSummedMw = 1e7;
 
 bool prices_vary(const Case& data) {
     for (const UnitData& unit : data.units) {
@@ -21,31 +26,43 @@ bool prices_vary(const Case& data) {
     return false;
 }
 
-// A nearly flat quadratic is dispatched as a step: its huge slope would swamp the others' sum.
+// A quadratic this flat is dispatched as a step, as rounding would blur the prices along it.
 bool is_step(const Segment& segment) {
-    return segment.end_price() - segment.price <= 1e-7 * std::abs(segment.price) + 1e-12;
+    constexpr double kFlatShare = 1e-7;
+    constexpr double kFlatRise = 1e-12;
+    return segment.end_price() - segment.price <= kFlatShare * std::abs(segment.price) + kFlatRise;
 }
 
 int first_node_at(const std::vector<double>& grid, double price) {
     return static_cast<int>(std::lower_bound(grid.begin(), grid.end(), price) - grid.begin());
 }
 
-std::vector<double> side_signature(const Unit& unit) {
-    std::vector<double> values;
-    for (const OutputTerm& term : unit.terms)
-        values.insert(values.end(), {1.0 * term.row, term.weight});
-    for (const Offer& offer : unit.offers) {
-        values.insert(values.end(),
-                      {-1.0 - offer.product, offer.maximum, offer.while_off, offer.price});
-    }
-    return values;
+// Units are interchangeable if neither comes before the other.
+bool comes_before(const Unit* left, const Unit* right) {
+    const auto own = [](const Unit* unit) {
+        return std::tie(unit->data->kind, unit->bus, unit->status);
+    };
+    if (own(left) != own(right)) return own(left) < own(right);
+    const auto compare = [](const auto& one, const auto& other, auto key) {
+        return std::lexicographical_compare(
+            one.begin(), one.end(), other.begin(), other.end(),
+            [&](const auto& first, const auto& second) { return key(first) < key(second); });
+    };
+    const auto of_term = [](const Term& term) {
+        return std::tie(term.period, term.quantity, term.row, term.weight);
+    };
+    const auto of_offer = [](const Offer& offer) {
+        return std::tie(offer.product, offer.maximum, offer.price);
+    };
+    if (compare(left->terms, right->terms, of_term)) return true;
+    return !compare(right->terms, left->terms, of_term) &&
+           compare(left->offers, right->offers, of_offer);
 }
 
 }  // namespace
 
-Model::Model(Case source)
-    : data(std::move(source)), scale(normalise(data)), has_side(!data.side.empty()),
-      coupled(has_side) {
+Model::Model(Case source) : data(std::move(source)), scale(normalise(data)) {
+    trim_sources(data);
     build_periods();
     const int copies = prices_vary(data) ? period_count() : 1;
     build_curves(copies);
@@ -55,10 +72,13 @@ Model::Model(Case source)
         units.emplace_back(data, i, &curves_[static_cast<std::size_t>(i) * copies], copies > 1);
         coupled = coupled || units.back().slow;
         two_sided = two_sided || !data.units[i].gives_reserve;
+        quantities = std::max(quantities, units.back().quantities);
     }
     build_groups();
-    measure();
-    measure_side();
+    survey_rows();
+    coupled = coupled || has_side;
+    measure_magnitudes(*this);
+    sort_columns();
 }
 
 void Model::build_periods() {
@@ -88,10 +108,6 @@ void Model::build_periods() {
         period.other_high += std::max(column.balance * column.low, column.balance * column.high);
         period.other_reserve += std::max(column.reserve * column.low, column.reserve * column.high);
     }
-    for (int row = 0; row < count(data.side.rows); ++row) {
-        const int t = data.side.rows[row].period;
-        if (t >= 0) periods[t].side_rows.push_back(row);
-    }
 }
 
 void Model::build_curves(int copies) {
@@ -110,7 +126,8 @@ void Model::build_curves(int copies) {
             double cost = given.base_cost;
             for (const SegmentData& piece : given.segments) {
                 Segment segment{curve.span, piece.width, cost, piece.price, piece.curvature};
-                if (!is_step(segment)) segment.slope = 0.5 / piece.curvature;
+                if (!is_step(segment))
+                    segment.slope = piece.width / (segment.end_price() - segment.price);
                 curve.span += piece.width;
                 cost = segment.cost(piece.width);
                 segments_.push_back(segment);
@@ -150,6 +167,9 @@ void Model::build_grid(int copy, int copies) {
     widest_grid = std::max(widest_grid, count(grid));
     top_price = std::max({top_price, std::abs(grid.front()), std::abs(grid.back())});
 
+    double slopes = 0;
+    for_each_segment([&](const Segment& segment) { slopes += segment.slope; });
+    has_unlike_slopes = has_unlike_slopes || slopes * (grid.back() - grid.front()) > kMostSummedMw;
     for_each_segment([&](Segment& segment) {
         segment.first_node = first_node_at(grid, segment.price);
         segment.last_node = segment.first_node + 1;
@@ -164,82 +184,88 @@ void Model::build_grid(int copy, int copies) {
 }
 
 void Model::build_groups() {
-    std::map<std::tuple<int, int, std::vector<std::int8_t>, std::vector<double>>, int> known;
-    for (int i = 0; i < unit_count(); ++i) {
-        const Unit& unit = units[i];
-        const auto [entry, fresh] = known.emplace(
-            std::make_tuple(unit.data->kind, unit.bus, unit.status, side_signature(unit)),
-            count(groups));
+    std::map<const Unit*, int, decltype(&comes_before)> known(&comes_before);
+    for (Unit& unit : units) {
+        const auto [entry, fresh] = known.emplace(&unit, count(groups));
         if (fresh) groups.emplace_back();
-        groups[entry->second].push_back(i);
-        group_of.push_back(entry->second);
+        unit.group = entry->second;
+        groups[unit.group].push_back(unit.index);
     }
 }
 
-void Model::measure() {
-    double capacity = 0;
-    double full_cost = 0;
-    for (const Unit& unit : units) {
-        const double dearest_switch = unit.dearest_cycle();
-        for (int t = 0; t < period_count(); ++t) {
-            const Curve& curve = unit.curve(t);
-            const double at_full = curve.cost(curve.span);
-            capacity += curve.p_min + curve.span;
-            full_cost += std::abs(at_full);
-            cost_ceiling += std::max({0.0, at_full, curve.base_cost}) + dearest_switch;
-        }
+void Model::survey_rows() {
+    Side& side = data.side;
+    for (SideRow& row : side.rows) row.first_period = period_count() - 1;
+    // The commitment picks one of the two intervals, and the dispatch a point in it.
+    using Interval = std::pair<double, double>;
+    const auto cover = [&](int index, int t, double weight, Interval one, Interval other) {
+        SideRow& row = side.rows[index];
+        row.first_period = std::min(row.first_period, t);
+        row.last_period = std::max(row.last_period, t);
+        const auto [low, high] = std::minmax({weight * one.first, weight * one.second});
+        const auto [least, most] = std::minmax({weight * other.first, weight * other.second});
+        row.least += std::min(low, least);
+        row.most += std::max(high, most);
+        row.sure_least += std::max(low, least);
+        row.sure_most += std::min(high, most);
+    };
+    for (const Term& term : side.terms.items) {
+        const Curve& curve = units[term.unit].curve(term.period);
+        const Interval running = term.is_commitment() ? Interval{1, 1}
+                                 : term.quantity == kOutput
+                                     ? Interval{curve.p_min, curve.p_min + curve.span}
+                                     : Interval{0, curve.span};
+        cover(term.row, term.period, term.weight, {}, running);
+        if (term.is_commitment()) side.rows[term.row].counted = true;
     }
-    for (const Period& period : periods) {
-        cost_ceiling += period.source_floor_cost;
-        for (const SourceStep& step : period.steps) {
-            cost_ceiling += std::max(0.0, step.price * step.width);
-        }
-        if (std::isfinite(data.shortfall_price)) {
-            cost_ceiling += data.shortfall_price * period.reserve;
-        }
-    }
-    typical_size = capacity > 0 ? capacity / period_count() / unit_count() : 1;
-    typical_price = capacity > 0 && full_cost > 0 ? full_cost / capacity : 1;
-    cost_noise = 1e-11 * (1 + full_cost / period_count());
-    top_price = std::max(top_price, typical_price);
-    if (std::isfinite(data.shortfall_price)) top_price = std::max(top_price, data.shortfall_price);
-}
-
-void Model::measure_side() {
-    const Side& side = data.side;
     for (int index = 0; index < count(side.columns); ++index) {
         const Column& column = side.columns[index];
+        const bool driven = column.is_driven();
+        for (const auto& [row, weight] : side.entries[index]) {
+            cover(row, column.period, weight, {column.low, driven ? column.low : column.high},
+                  {driven ? column.high : column.low, column.high});
+            has_standby = has_standby || side.rows[row].is_standby;
+        }
+        if (!column.is_driven()) continue;
+        side.rows[column.driver].drives = index;
+        side.rows[column.driver].counted = true;
+        cover(column.driver, column.period, 0, {}, {});
+    }
+    regroup(
+        side.terms.items, count(side.rows), [](const Term& term) { return term.row; }, row_terms);
+    has_side = !side.columns.empty() || side.grid.network;
+    for (int index = 0; index < count(side.rows); ++index) {
+        SideRow& row = side.rows[index];
+        if (row.period >= 0 && !row.counted) row.last_period = row.period;
+        row.first_period = std::min(row.first_period, row.last_period);
+        has_side = has_side || !row.counted;
+        if (row.counted && row.drives < 0) counted_rules.push_back(index);
+        if (!row.counted && row.period >= 0) periods[row.period].side_rows.push_back(index);
+    }
+}
+
+void Model::sort_columns() {
+    for (int index = 0; index < count(data.side.columns); ++index) {
+        Column& column = data.side.columns[index];
         Period& period = periods[column.period];
         const bool last_resort =
-            column.low == 0 && column.balance == 1 && column.price >= last_resort_floor();
-        (column.spans  ? period.spanning_columns
-         : last_resort ? period.last_resorts
-                       : period.free_columns)
+            column.low == 0 && std::abs(column.balance) == 1 && column.price >= last_resort_floor();
+        column.rank = count(period.driven_columns);
+        (column.is_driven() ? period.driven_columns
+         : column.spans     ? period.spanning_columns
+         : last_resort      ? period.last_resorts
+                            : period.free_columns)
             .push_back(index);
         if (last_resort) last_resort_price = std::min(last_resort_price, column.price);
-        top_price = std::max(top_price, std::abs(column.price));
-        cost_ceiling += std::max(column.price * column.low, column.price * column.high);
     }
-    for (const SideRow& row : side.rows) {
-        if (row.shortfall_price == kInfinity) continue;
-        top_price = std::max(top_price, row.shortfall_price);
-        cost_ceiling += row.shortfall_price * std::max(0.0, row.low);
+}
+
+double Model::count_row(int row, const Matrix<std::uint8_t>& on) const {
+    double sum = 0;
+    for (const Term& term : row_terms[row]) {
+        if (units[term.unit].has(term, on[term.unit])) sum += term.weight;
     }
-    for (const Unit& unit : units) {
-        if (unit.has_quick_start) quick_starters.push_back(unit.index);
-        for (const Offer& offer : unit.offers) {
-            top_price = std::max(top_price, std::abs(offer.price));
-            for (int t = 0; t < period_count(); ++t) {
-                cost_ceiling +=
-                    std::max(0.0, offer.price) * std::max(offer.while_off, unit.curve(t).span);
-            }
-        }
-    }
-    for (const double price : side.grid.overload_price.values()) {
-        if (price == kInfinity) continue;
-        top_price = std::max(top_price, price);
-        ceiling_holds = false;
-    }
+    return sum;
 }
 
 }  // namespace uc

@@ -8,6 +8,9 @@
 
 namespace uc {
 
+// A schedule within this share of a bound is called optimal.
+inline constexpr double kProofGap = 1e-6;
+
 // The sources of one period that share a price.
 struct SourceStep {
     double price = 0;
@@ -28,9 +31,12 @@ struct Period {
     double other_high = 0;
     double other_reserve = 0;
     std::vector<int> columns;
-    // The same in three kinds. A last resort is dear supply, such as shed load.
-    std::vector<int> spanning_columns, free_columns, last_resorts;
-    std::vector<int> side_rows;  // those of this period alone
+    // The same in four kinds. A last resort is dear, such as shed load or surplus.
+    std::vector<int> spanning_columns, driven_columns, free_columns, last_resorts;
+    std::vector<int> side_rows;  // those of this period's dispatch alone
+    // The sums of all the MW, and of all the costs, that could cancel each other in it.
+    double mw_magnitude = 0;
+    double cost_magnitude = 0;
 };
 
 // The period's part of the Lagrangian: its needs bought at these prices, less the sources' profit.
@@ -60,12 +66,14 @@ public:
     // The horizon in spans of 24 periods, and at least one.
     double days() const { return std::max(1.0, period_count() / 24.0); }
     // The price of a MW by which the coupled dispatch breaks a rule.
-    double penalty() const { return 1e3 * top_price; }
+    double penalty() const { return kPenaltyFactor * top_price; }
     // A shortfall or a supply at this price or more is used only to avoid breaking a rule.
-    double last_resort_floor() const { return 8 * typical_price; }
+    double last_resort_floor() const { return kLastResortFactor * typical_price; }
     bool is_beyond_any_cost(double bound) const {
-        return ceiling_holds && bound > cost_ceiling + 1e-6 * (1 + std::abs(cost_ceiling));
+        return ceiling_holds && bound > cost_ceiling + kProofGap * (1 + cost_ceiling);
     }
+    // The sum of a counted row.
+    double count_row(int row, const Matrix<std::uint8_t>& on) const;
     // Every price at which some supply curve bends, rising; the price of a step stands twice.
     const std::vector<double>& grid(int t) const { return grids_[periods[t].grid]; }
 
@@ -74,27 +82,35 @@ public:
     std::vector<Unit> units;
     std::vector<Period> periods;
     std::vector<std::vector<int>> groups;  // interchangeable units
-    std::vector<int> group_of;
-    std::vector<int> quick_starters;
+    Lists<Term> row_terms;                 // by side row
+    std::vector<int> counted_rules;        // the counted rows that drive no column
+    int quantities = kOnline;              // the most that any unit has priced
     int widest_grid = 0;
-    bool has_side = false;
-    bool coupled = false;      // slow units or side rows: periods cannot be dispatched one by one
-    bool two_sided = false;    // some adjustable supply gives no reserve
-    double top_price = 0;      // the largest marginal cost, in size
-    double typical_price = 0;  // full-load cost per MW, over the fleet
-    double typical_size = 0;   // MW
+    bool has_side = false;  // the dispatch has side rows, columns or lines
+    bool coupled = false;   // slow units or side rows: periods cannot be dispatched one by one
+    bool has_standby = false;
+    bool has_unlike_slopes = false;        // a running sum of them would lose MW in rounding
+    bool two_sided = false;                // some adjustable supply gives no reserve
+    double top_price = 0;                  // the largest marginal cost, in size
+    double typical_price = 0;              // full-load cost per MW, over the fleet
+    double typical_size = 0;               // MW
     double last_resort_price = kInfinity;  // the least
     double cost_noise = 0;                 // smaller savings are rounding
-    double cost_ceiling = 0;               // no schedule costs more, overloads aside
-    bool ceiling_holds = true;             // no line may be overloaded at a price
+    double rounding = 0;             // a sum's greatest error, as a share of the sizes of its parts
+    double cost_floor = -kInfinity;  // the dual function at prices of zero, if no cost is negative
+    double cost_ceiling = 0;         // no schedule costs more, overloads aside
+    bool ceiling_holds = true;       // no line may be overloaded at a price
 
 private:
+    static constexpr double kPenaltyFactor = 1e3;
+    static constexpr double kLastResortFactor = 8;
+
     void build_periods();
     void build_curves(int copies);
     void build_grid(int copy, int copies);
     void build_groups();
-    void measure();
-    void measure_side();
+    void survey_rows();
+    void sort_columns();
 
     std::vector<Segment> segments_;
     std::vector<Curve> curves_;

@@ -15,38 +15,46 @@ double factor_for(double measured, double usual) {
     return std::abs(doublings) <= kToleratedDoublings ? 1 : std::ldexp(1.0, doublings);
 }
 
-double capacity_of(const CurveData& curve) {
-    double total = curve.p_min;
-    for (const SegmentData& segment : curve.segments) total += segment.width;
-    return total;
-}
-
-double measure_size(const Case& data) {
+double peak_load(const Case& data) {
     double peak = 0;
     for (const double mw : data.demand) peak = std::max(peak, std::abs(mw));
-    double total = 0;
-    for (const UnitData& unit : data.units) {
-        // A stand-in for unlimited supply says nothing about the units of measure.
-        total += std::min(capacity_of(unit.curves.front()), peak > 0 ? 2 * peak : kInfinity);
-    }
-    return std::max(total, peak) / count(data.units);
+    return peak;
 }
 
-// The median, which penalties and free plants do not move.
-double measure_price(const Case& data, double size) {
+double measure_size(const Case& data, const Margin& margin) {
+    double total = 0;
+    for (const UnitData& unit : data.units) {
+        total += std::min(capacity_of(unit.curves.front()), margin.most_useful);
+    }
+    return std::max(total, peak_load(data)) / count(data.units);
+}
+
+// For each unit that has one: its cost for a MW at full load, and its MW.
+std::vector<std::pair<double, double>> merit_order(const Case& data, double most_useful) {
+    std::vector<std::pair<double, double>> offers;
+    for (const UnitData& unit : data.units) {
+        const CurveData& curve = unit.curves.front();
+        double cost = std::abs(curve.base_cost);
+        double size = curve.p_min;
+        for (const auto& [width, price, curvature] : curve.segments) {
+            const double used = clamp(most_useful - size, 0, width);
+            cost += used * (std::abs(price) + curvature * used);
+            size += used;
+        }
+        if (cost == 0) cost = unit.tiers.back().cost;
+        if (cost > 0 && size > 0) offers.emplace_back(cost / size, size);
+    }
+    std::sort(offers.begin(), offers.end());
+    return offers;
+}
+
+// The median, which free plants do not move, unless penalties have taken it past the margin.
+double measure_price(const Case& data, const Margin& margin) {
     std::vector<double> prices;
     const auto note = [&](double price) {
         if (price != 0) prices.push_back(std::abs(price));
     };
-    for (const UnitData& unit : data.units) {
-        const CurveData& curve = unit.curves.front();
-        double cost = std::abs(curve.base_cost);
-        for (const auto& [width, price, curvature] : curve.segments) {
-            cost += width * (std::abs(price) + curvature * width);
-        }
-        const double capacity = capacity_of(curve);
-        note((cost > 0 ? cost : unit.tiers.back().cost) / (capacity > 0 ? capacity : size));
-    }
+    for (const auto& [price, size] : merit_order(data, margin.most_useful)) note(price);
     if (prices.empty()) {
         for (const double price : data.source_price.values()) note(price);
         for (const Column& column : data.side.columns) note(column.price);
@@ -54,7 +62,7 @@ double measure_price(const Case& data, double size) {
     if (prices.empty()) return 0;
     const auto middle = prices.begin() + (count(prices) - 1) / 2;
     std::nth_element(prices.begin(), middle, prices.end());
-    return *middle;
+    return margin.price > 0 ? std::min(*middle, margin.price) : *middle;
 }
 
 void divide(std::vector<double>& values, double factor) {
@@ -91,8 +99,10 @@ void rescale(Side& side, const Scale& scale) {
         divide({&column.low, &column.high}, scale.power);
         column.price /= scale.price();
     }
+    // A row counts in MW, so the weight of a status, a start or a stop is MW too.
+    for (Term& term : side.terms.items) term.weight /= term.is_commitment() ? scale.power : 1;
     for (Offer& offer : side.offers.items) {
-        divide({&offer.maximum, &offer.while_off}, scale.power);
+        offer.maximum /= scale.power;
         offer.price /= scale.price();
     }
     NetworkUse& grid = side.grid;
@@ -105,10 +115,27 @@ void rescale(Side& side, const Scale& scale) {
 
 }  // namespace
 
+double capacity_of(const CurveData& curve) {
+    double total = curve.p_min;
+    for (const SegmentData& segment : curve.segments) total += segment.width;
+    return total;
+}
+
+Margin find_margin(const Case& data) {
+    double needed = peak_load(data);
+    Margin margin{needed > 0 ? 2 * needed : kInfinity};
+    for (const auto& [price, size] : merit_order(data, margin.most_useful)) {
+        margin.price = price;
+        needed -= size;
+        if (needed <= 0) break;
+    }
+    return margin;
+}
+
 Scale normalise(Case& data) {
-    const double size = measure_size(data);
-    const double power = factor_for(size, kUsualSize);
-    const double price = measure_price(data, size > 0 ? size : 1);
+    const Margin margin = find_margin(data);
+    const double power = factor_for(measure_size(data, margin), kUsualSize);
+    const double price = measure_price(data, margin);
     const Scale scale{power, factor_for(price * power, kUsualPrice)};
     if (scale.power == 1 && scale.money == 1) return scale;
 

@@ -13,6 +13,16 @@ struct Scale {
     double price() const { return money / power; }
 };
 
+// The end of the merit order at peak load. Stand-ins for unlimited supply and for penalties lie
+// past it, and say nothing of a case's size.
+struct Margin {
+    double most_useful = kInfinity;  // MW of one unit
+    double price = 0;                // at full load; 0 if every unit is free
+};
+Margin find_margin(const Case& data);
+
+double capacity_of(const CurveData& curve);
+
 // Divides the case's figures by the scale that it returns.
 Scale normalise(Case& data);
 

@@ -37,6 +37,14 @@ struct Score {
 
 inline constexpr Score kImpossible{kInfinity, kInfinity};
 
+// What a counted row costs, or is broken by, at that sum.
+inline Score miss_of(const SideRow& row, double sum) {
+    const double missing = std::max({0.0, row.low - sum, sum - row.high});
+    if (row.shortfall_price < kInfinity) return {row.shortfall_price * missing, 0};
+    constexpr double kSumError = 1e-13;
+    return {0, missing > kTolerance + kSumError * row.magnitude() ? missing : 0};
+}
+
 struct Window {
     int begin = 0;
     int end = 0;
@@ -66,16 +74,16 @@ struct SideValues {
 };
 
 // One period's prices, which bound its cost or, as a feasibility cut, its violation from below.
-struct Cut {
+struct BendersCut {
     double energy = 0;
     double reserve = 0;
-    std::vector<Entry> rows;  // the period's own side rows
+    std::vector<Entry> rows;  // the period's own side rows, in order
     std::vector<std::pair<FlowLimit, double>> limits;
     bool feasibility = false;
     // The least net cost of the columns that tie no periods together, if it has been worked out.
     std::optional<double> column_cost = std::nullopt;
 };
-using Cuts = std::vector<std::shared_ptr<const Cut>>;
+using BendersCuts = std::vector<std::shared_ptr<const BendersCut>>;
 
 // Where the simplex method ended, for it to go on from.
 struct WarmStart {
@@ -100,8 +108,8 @@ struct Schedule {
     Matrix<double> output;  // MW above the minimum
     SideValues side;
     WarmStart warm;
-    std::vector<Cuts> cuts;      // by period, if any: what its line of descent has learned
-    std::vector<Score> periods;  // each period's share, without starts and stops
+    std::vector<BendersCuts> cuts;  // by period, if any: what its line of descent has learned
+    std::vector<Score> periods;     // each period's share, without starts and stops
     Score score = kImpossible;
 };
 

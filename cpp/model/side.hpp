@@ -3,6 +3,9 @@
 #include "support/lists.hpp"
 #include "support/matrix.hpp"
 
+#include <cmath>
+#include <cstdint>
+
 #include <memory>
 #include <utility>
 #include <vector>
@@ -11,7 +14,25 @@ namespace uc {
 
 class Network;
 
-// A linear rule beside balance and reserve: a store's level, a budget, a product, an island.
+// What a unit has in each period. Its k-th offer's award is quantity kAward + k.
+enum Quantity : std::uint8_t { kOutput, kReserve, kOnline, kStart, kStop, kAward };
+
+// One unit's quantity in one period, weighted into a side row.
+struct Term {
+    int unit = 0;
+    int quantity = kOutput;
+    int period = 0;
+    int row = 0;
+    double weight = 0;
+
+    bool is_commitment() const { return quantity >= kOnline && quantity <= kStop; }
+};
+
+// A linear rule beside balance and reserve: a store's level, a budget, a crew, a user's rule.
+//
+// Statuses, starts and stops stand only in *counted* rows, which hold nothing else and so stay out
+// of the dispatch. A counted row has bounds of its own, or else its sum is the value of a *driven*
+// column. That is how they reach other rows: a trajectory is a driven column of supply.
 struct SideRow {
     double low = 0;  // always finite
     double high = kInfinity;
@@ -21,6 +42,20 @@ struct SideRow {
     bool is_balance = false;  // its bounds are an island's load
     bool is_level = false;    // it carries a store's energy from one period to the next
 
+    bool is_standby = false;  // it holds an idle unit's awards under what a quick start could give
+
+    // The model works these out.
+    bool counted = false;
+    int drives = -1;  // a column
+    int first_period = 0;
+    int last_period = 0;
+    double least = 0;  // the ends of its activity's range
+    double most = 0;
+    double sure_least = 0;  // the same ends, under the commitment that narrows each the most
+    double sure_most = 0;
+
+    // The size of the figures that meet in it, which sets its rounding error.
+    double magnitude() const { return std::abs(low) + std::abs(least) + std::abs(most); }
     // Its part of the Lagrangian at that price.
     double need_at(double price) const {
         return price * (price < 0 && high < kInfinity ? high : low);
@@ -36,26 +71,17 @@ struct Column {
     double balance = 0;  // its weights in the period's two built-in rows
     double reserve = 0;
     bool spans = false;  // it belongs to something that ties periods together
+    int driver = -1;     // the counted row that sets it, if any
+    int rank = 0;        // among its period's driven columns
+
+    bool is_driven() const { return driver >= 0; }
 };
 
-// A unit's output, weighted into side rows over the periods [begin, end).
-struct OutputTerm {
-    int row = 0;
-    int stride = 0;  // 1 for a row a period, 0 for one row over all of them
-    int begin = 0;
-    int end = 0;
-    double weight = 0;
-
-    bool covers(int t) const { return begin <= t && t < end; }
-    int row_at(int t) const { return row + stride * t; }
-};
-
-// A unit's offer of a reserve product.
+// A running unit's offer of a reserve product.
 struct Offer {
     int product = 0;
     bool up = true;
     double maximum = kInfinity;
-    double while_off = 0;
     double price = 0;
 };
 
@@ -84,13 +110,20 @@ struct Side {
     std::vector<Column> columns;
     Lists<Entry> entries;                        // by column: its weights in side rows
     Lists<Entry> injections;                     // by column: what it puts in at buses
-    Lists<OutputTerm> terms;                     // by unit
+    Lists<Term> terms;                           // by unit, in order of time
     Lists<Offer> offers;                         // by unit
     std::vector<std::pair<int, int>> exclusive;  // columns of which at most one is above zero
     NetworkUse grid;
 
     int product_row(int product, int t) const { return product * periods + t; }
-    bool empty() const { return rows.empty() && columns.empty() && !grid.network; }
+    bool is_product_row(int row) const { return row < count(product_is_up) * periods; }
+    // Whether the term is a status that drives a column of its own period, and no supply. A cut
+    // pays the unit for it directly.
+    bool drives_in_place(const Term& term) const {
+        if (term.quantity != kOnline || rows[term.row].drives < 0) return false;
+        const Column& column = columns[rows[term.row].drives];
+        return column.period == term.period && column.balance == 0 && column.reserve == 0;
+    }
 };
 
 }  // namespace uc

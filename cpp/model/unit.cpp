@@ -1,27 +1,18 @@
 #include "model/unit.hpp"
 
+#include <numeric>
+
 namespace uc {
 
 Unit::Unit(const Case& source, int number, const Curve* first_curve, bool curve_per_period)
-    : data(&source.units[number]), index(number), terms(source.side.terms[number]),
-      offers(source.side.offers[number]),
+    : data(&source.units[number]), index(number), rules(*data, count(source.demand)),
+      terms(source.side.terms[number]), offers(source.side.offers[number]),
       bus(source.side.grid.network ? source.side.grid.unit_bus[number] : -1), curves(first_curve),
-      varies(curve_per_period), periods(count(source.demand)),
-      min_up(std::clamp(data->min_up, 1, periods + 1)),
-      min_down(std::clamp(data->min_down, 1, periods + 1)), cold_lag(min_down),
-      ramp_up(data->ramp_up), ramp_down(data->ramp_down),
-      status(source.status[number], source.status[number] + periods), limits(periods) {
-    for (const StartupTier& tier : data->tiers) {
-        if (tier.lag <= periods) cold_lag = std::max(cold_lag, tier.lag);
-    }
-    for (int off = 0; off <= cold_lag; ++off) {
-        startup_costs.push_back(tier_cost(std::min(off, periods)));
-    }
-    for (const Offer& offer : offers) {
-        products |= 1U << static_cast<unsigned>(offer.product);
-        offers_always_pay = offers_always_pay || offer.price < 0;
-        has_quick_start = has_quick_start || offer.while_off > 0;
-    }
+      varies(curve_per_period), periods(count(source.demand)), ramp_up(data->ramp_up),
+      ramp_down(data->ramp_down), status(source.status[number], source.status[number] + periods),
+      limits(periods) {
+    index_terms();
+    for (const Offer& offer : offers) offers_always_pay = offers_always_pay || offer.price < 0;
     double widest = 0;
     for (int t = 0; t < periods; ++t) {
         widest = std::max(widest, curve(t).span);
@@ -30,21 +21,21 @@ Unit::Unit(const Case& source, int number, const Curve* first_curve, bool curve_
     slow = std::min(ramp_up, ramp_down) < widest - kTolerance;
     ramp_up = std::min(ramp_up, widest);
     ramp_down = std::min(ramp_down, widest);
-    measure_trajectories();
+    measure_transitions();
     apply_initial_state();
     has_fixed_periods = std::count(status.begin(), status.end(), kFree) < periods;
 }
 
-double Unit::tier_cost(int periods_off) const {
-    double cost = data->tiers.front().cost;
-    for (const StartupTier& tier : data->tiers) cost = tier.lag <= periods_off ? tier.cost : cost;
-    return cost;
-}
-
-double Unit::dearest_cycle() const {
-    double dearest = 0;
-    for (const StartupTier& tier : data->tiers) dearest = std::max(dearest, tier.cost);
-    return dearest + data->shutdown_cost;
+void Unit::index_terms() {
+    if (terms.empty()) return;
+    first_terms_.resize(periods + 1);
+    if (!offers.empty()) quantities = kAward + offers.size();
+    for (const Term& term : terms) {
+        ++first_terms_[term.period + 1];
+        quantities = std::max(quantities, term.quantity < kStart ? term.quantity + 1 : +kAward);
+        has_commitment_terms = has_commitment_terms || term.is_commitment();
+    }
+    std::partial_sum(first_terms_.begin(), first_terms_.end(), first_terms_.begin());
 }
 
 Range Unit::first_period(int t) const {
@@ -70,33 +61,35 @@ Range Unit::after_start(int t, int age) const {
 }
 
 Range Unit::before_stop(int t, int left) const {
+    if (rules.trips(t + left + 1)) return limits[t];
     const Range last = last_period(t + left);
     const double high = last.high + left * ramp_down;
     const double ceiling = left == 0 ? last.ceiling : kInfinity;
     return limits[t].within({last.low - left * ramp_up, high, ceiling, true});
 }
 
-int Unit::level(const std::uint8_t* pattern, int t) const {
-    if (pattern[t] == 0) return kOffLevel;
+int Unit::phase(const std::uint8_t* pattern, int t) const {
+    if (pattern[t] == 0) return kOffPhase;
     int age = 0;
     while (age < head && age <= t && was_on(pattern, t - age)) ++age;
     int left = 0;
     while (left < tail && t + left + 1 < periods && pattern[t + left + 1] != 0) ++left;
-    return level(age < head && age <= t ? age : -1,
+    return phase(age < head && age <= t ? age : -1,
                  left < tail && t + left + 1 < periods ? left : -1);
 }
 
-Range Unit::range_in_trajectory(int level, int t) const {
-    const int age = (level - kSteadyLevel) / (tail + 1) - 1;
-    const int left = (level - kSteadyLevel) % (tail + 1) - 1;
+Range Unit::range_in_transition(int phase, int t) const {
+    const int age = (phase - kSteadyPhase) / (tail + 1) - 1;
+    const int left = (phase - kSteadyPhase) % (tail + 1) - 1;
     if (age < 0) return before_stop(t, left);
     return left < 0 ? after_start(t, age) : after_start(t, age).within(before_stop(t, left));
 }
 
-void Unit::measure_trajectories() {
+void Unit::measure_transitions() {
     for (int t = 0; t < periods; ++t) {
-        if (!varies && t == kLongestTrajectory) break;  // later periods show nothing new
-        for (int step = 0; step < kLongestTrajectory; ++step) {
+        if (!varies && !rules.has_trips() && t == kLongestTransition)
+            break;  // later periods show nothing new
+        for (int step = 0; step < kLongestTransition; ++step) {
             const auto binds = [&](const Range& range) {
                 return range.low > kTolerance || range.high < curve(t).span - kTolerance;
             };
@@ -114,8 +107,9 @@ void Unit::fix(int t, Status value) {
 void Unit::apply_initial_state() {
     const bool on = data->initially_on;
     const int owed = (on ? data->min_up : data->min_down) - data->initial_periods;
-    for (int t = 0; t < std::min(owed, periods); ++t) fix(t, on ? kOn : kOff);
-    if (!on || !data->has_initial_power) return;
+    for (int t = 0; t < std::min(owed, periods) && !(on && rules.trips(t)); ++t)
+        fix(t, on ? kOn : kOff);
+    if (!on || !data->has_initial_power || rules.trips(0)) return;
 
     double low = data->initial_power - curve(0).p_min;
     double high = low;
@@ -125,7 +119,7 @@ void Unit::apply_initial_state() {
         data->shutdown_floor > 0 && data->initial_power < data->shutdown_floor - kTolerance;
     if (too_high || too_low) fix(0, kOn);
 
-    for (int t = 0; t < periods; ++t) {
+    for (int t = 0; t < periods && !rules.trips(t); ++t) {
         low = std::max(0.0, low - data->ramp_down);
         high = std::min(curve(t).span, high + data->ramp_up);
         if (low > high + kTolerance) {
@@ -135,7 +129,7 @@ void Unit::apply_initial_state() {
         high = std::max(high, 0.0);
         low = std::min(low, high);
         limits[t] = {low, high, high, true};
-        if (t + 1 < periods && status[t] == kOn && limits[t].within(last_period(t)).empty()) {
+        if (t + 1 < periods && status[t] == kOn && before_stop(t, 0).empty()) {
             fix(t + 1, kOn);
         }
         if (status[t] == kOn) continue;

@@ -2,6 +2,7 @@
 
 #include "model/case.hpp"
 #include "model/curve.hpp"
+#include "model/switching.hpp"
 
 #include <cstdint>
 #include <vector>
@@ -10,35 +11,42 @@ namespace uc {
 
 // What one unit can do, on its own. Outputs are MW above the minimum.
 struct Unit {
-    // A start or stop is traced through at most this many periods outside the exact solvers.
-    static constexpr int kLongestTrajectory = 6;
+    // A transition is the stretch of a run whose output its start or stop limits. Outside the exact
+    // solvers, it is followed for at most this many periods.
+    static constexpr int kLongestTransition = 6;
 
     Unit(const Case& source, int number, const Curve* first_curve, bool curve_per_period);
 
     const Curve& curve(int t) const { return curves[varies ? t : 0]; }
-    double startup_cost(int periods_off) const {
-        return periods_off > periods ? tier_cost(periods_off)
-                                     : startup_costs[std::min(periods_off, cold_lag)];
+    Span<Term> terms_at(int t) const {
+        if (terms.empty()) return {};
+        return {terms.first + first_terms_[t], terms.first + first_terms_[t + 1]};
+    }
+    // The status, start or stop that the term weighs: 0 or 1.
+    bool has(const Term& term, const std::uint8_t* pattern) const {
+        const bool on = pattern[term.period] != 0;
+        if (term.quantity == kOnline) return on;
+        return on != was_on(pattern, term.period) && on == (term.quantity == kStart);
     }
 
     // Limits in period t on a run that began `age` periods earlier.
     Range after_start(int t, int age) const;
     // Limits in period t on a run whose last period is `left` periods later.
     Range before_stop(int t, int left) const;
-    // A level numbers a period's place in its run: off, steady, or so far from a start or stop.
-    static constexpr int kOffLevel = 0;
-    static constexpr int kSteadyLevel = 1;
-    int levels() const { return 1 + (head + 1) * (tail + 1); }
-    // An age or a count left of -1 means that the trajectory does not reach the period.
-    int level(int age, int left) const { return kSteadyLevel + (age + 1) * (tail + 1) + left + 1; }
-    int level(const std::uint8_t* pattern, int t) const;
-    Range range_at(int level, int t) const {
-        if (level == kOffLevel) return {};
-        return level == kSteadyLevel ? limits[t] : range_in_trajectory(level, t);
+    // A phase numbers a period's place in its run: off, steady, or so far from a start or stop.
+    static constexpr int kOffPhase = 0;
+    static constexpr int kSteadyPhase = 1;
+    int phases() const { return 1 + (head + 1) * (tail + 1); }
+    // An age or a count left of -1 means that the transition does not reach the period.
+    int phase(int age, int left) const { return kSteadyPhase + (age + 1) * (tail + 1) + left + 1; }
+    int phase(const std::uint8_t* pattern, int t) const;
+    Range range_at(int phase, int t) const {
+        if (phase == kOffPhase) return {};
+        return phase == kSteadyPhase ? limits[t] : range_in_transition(phase, t);
     }
     // Limits in period t, given the starts and stops around it in `pattern`.
     Range range(const std::uint8_t* pattern, int t) const {
-        return range_at(head + tail == 0 ? pattern[t] : level(pattern, t), t);
+        return range_at(head + tail == 0 ? pattern[t] : phase(pattern, t), t);
     }
 
     // The part of `range` that is within a ramp of the period before.
@@ -51,25 +59,19 @@ struct Unit {
         return t == 0 ? data->initially_on : pattern[t - 1] != 0;
     }
     // How far a start or stop can affect later periods.
-    int memory() const {
-        return data->tiers.back().lag > periods ? periods
-                                                : std::max({min_up, cold_lag, head + tail});
-    }
-    // The dearest start and a stop.
-    double dearest_cycle() const;
+    int memory() const { return std::max(rules.memory(), std::min(periods, head + tail)); }
 
     const UnitData* data;
     int index;
-    Span<OutputTerm> terms;
+    int group = 0;
+    Switching rules;
+    Span<Term> terms;
+    int quantities = kOnline;  // those that some row may price are numbered below this
     Span<Offer> offers;
     int bus;  // -1 without lines
     const Curve* curves;
     bool varies;
     int periods;
-    int min_up;  // these three are cut to the horizon, past which they change nothing
-    int min_down;
-    int cold_lag;                       // from this many periods off, a start's cost is constant
-    std::vector<double> startup_costs;  // by periods off
     double ramp_up;
     double ramp_down;
     int head = 0;                     // periods of a run that its start limits
@@ -77,20 +79,21 @@ struct Unit {
     bool slow = false;                // ramps can bind in mid-run, which ties the periods together
     std::vector<std::int8_t> status;  // fixed by the case or by the initial state
     std::vector<Range> limits;        // while on, the initial output taken into account
-    std::uint32_t products = 0;       // a bit for each that it offers
     bool offers_always_pay = false;   // one has a negative price
-    bool has_quick_start = false;     // it offers reserve while off
+    bool has_commitment_terms = false;
     bool has_fixed_periods = false;
     bool contradictory = false;  // some period must be both on and off
 
 private:
-    double tier_cost(int periods_off) const;
-    Range range_in_trajectory(int level, int t) const;
+    void index_terms();
+    Range range_in_transition(int phase, int t) const;
     Range first_period(int t) const;
     Range last_period(int t) const;
-    void measure_trajectories();
+    void measure_transitions();
     void apply_initial_state();
     void fix(int t, Status value);
+
+    std::vector<int> first_terms_;  // by period
 };
 
 }  // namespace uc

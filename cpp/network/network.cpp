@@ -1,9 +1,12 @@
 #include "network/network.hpp"
 
+#include "support/random.hpp"
+
 #include <Eigen/SparseCholesky>
 #include <Eigen/SparseLU>
 
 #include <array>
+#include <cassert>
 #include <cmath>
 #include <numeric>
 #include <optional>
@@ -17,6 +20,25 @@ constexpr double kLeastPivotShare = 1e-4;  // of its diagonal entry, for LDLᵀ 
 constexpr double kFactorResidue = 1e-12;
 constexpr double kMostCachedValues = 3e7;
 constexpr int kAllOutages = -2;
+constexpr double kLeastDetour = 1e-7;      // as in the check
+constexpr double kWidestPlainRatio = 1e7;  // of reactances, without refinement
+constexpr double kLargestPlainError = 1e-10;
+constexpr double kRefinedError = 1e-13;
+constexpr double kErrorMargin = 100;  // over the estimated one
+constexpr int kMostRefinements = 30;
+
+// Keeps what rounding drops (Knuth's two-sum).
+struct ExactSum {
+    void add(double value) {
+        const double sum = high + value;
+        const double taken = sum - high;
+        low += (high - (sum - taken)) + (value - taken);
+        high = sum;
+    }
+
+    double high = 0;
+    double low = 0;
+};
 
 using Block = Eigen::Matrix<double, Eigen::Dynamic, kBlock, Eigen::RowMajor>;
 
@@ -94,12 +116,81 @@ Network::Network(int buses, std::vector<Line> lines, std::vector<int> outages,
     }
     for (const std::vector<int>& island : islands_) {
         const int bus = island.front();
-        entries.emplace_back(bus, bus, sizes[bus] > 0 ? sizes[bus] : 1);
+        entries.emplace_back(bus, bus, ties_.emplace_back(sizes[bus] > 0 ? sizes[bus] : 1));
     }
     Eigen::SparseMatrix<double> matrix(buses, buses);
     matrix.setFromTriplets(entries.begin(), entries.end());
     solver_ = std::make_unique<Solver>(matrix, sizes);
+    choose_accuracy();
     list_shares(watched);
+}
+
+// Returns the last correction, as a share of the flows or the angles that it corrected.
+double Network::solve(const double* injection, double* angles, double* flows,
+                      int refinements) const {
+    std::vector<double> change(injection, injection + buses());
+    std::fill_n(angles, buses(), 0.0);
+    std::fill_n(flows, lines_.size(), 0.0);
+    for (int step = 0;; ++step) {
+        solver_->solve(change.data(), buses());
+        std::array<double, 2> moved{};
+        std::array<double, 2> size{};
+        const auto correct = [&](int kind, double& value, double by) {
+            value += by;
+            moved[kind] += std::abs(by);
+            size[kind] += std::abs(value);
+        };
+        for (int bus = 0; bus < buses(); ++bus) correct(0, angles[bus], change[bus]);
+        for (int line = 0; line < count(lines_); ++line) {
+            correct(1, flows[line], across(change.data(), line) / lines_[line].reactance);
+        }
+        const double share =
+            (size[0] > 0 ? moved[0] / size[0] : 0) + (size[1] > 0 ? moved[1] / size[1] : 0);
+        if (step == refinements || share < kRefinedError) return share;
+
+        std::vector<ExactSum> left(buses());
+        for (int line = 0; line < count(lines_); ++line) {
+            left[lines_[line].from].add(-flows[line]);
+            left[lines_[line].to].add(flows[line]);
+        }
+        for (int island = 0; island < count(islands_); ++island) {
+            const int bus = islands_[island].front();
+            left[bus].add(-ties_[island] * angles[bus]);
+        }
+        for (int bus = 0; bus < buses(); ++bus) {
+            left[bus].add(injection[bus]);
+            change[bus] = left[bus].high + left[bus].low;
+        }
+    }
+}
+
+void Network::choose_accuracy() {
+    std::vector<double> injection(buses()), angles(buses()), flows(lines_.size());
+    Random random(0, 0, 0);
+    for (double& mw : injection) mw = random.uniform();
+    double least = kInfinity;
+    double most = 0;
+    for (const Line& line : lines_) {
+        least = std::min(least, std::abs(line.reactance));
+        most = std::max(most, std::abs(line.reactance));
+    }
+    const auto error_after = [&](int refinements) {
+        return solve(injection.data(), angles.data(), flows.data(), refinements);
+    };
+    error_ = std::max(error_after(1), std::numeric_limits<double>::epsilon() * most / least);
+    if (error_after(1) <= kLargestPlainError && most / least <= kWidestPlainRatio) return;
+    refinements_ = kMostRefinements;
+    error_ = kRefinedError;
+    if (!(error_after(refinements_) < kRefinedError)) {
+        throw std::domain_error("the reactances cancel, so flows are not defined");
+    }
+}
+
+double Network::factor_error(int line, int outage) const {
+    const double gain =
+        outage < 0 ? 1
+                   : (1 + std::abs(share(line, outage))) / std::min(1.0, std::abs(detour_[outage]));
+    return (kErrorMargin * error_ + kFactorResidue) * gain;
 }
 
 Network::~Network() = default;
@@ -136,16 +227,32 @@ void Network::list_shares(const std::vector<int>& watched) {
             angles(lines_[outages_[first + k]].to, k) -= 1;
         }
         solver_->solve(angles);
+        Block refined(refinements_ > 0 ? count(lines_) : 0, kBlock);
+        refined.setZero();
+        for (int k = 0; refinements_ > 0 && k < size; ++k) {
+            std::vector<double> injection(buses()), own(buses()), flows(lines_.size());
+            injection[lines_[outages_[first + k]].from] = 1;
+            injection[lines_[outages_[first + k]].to] = -1;
+            solve(injection.data(), own.data(), flows.data(), refinements_);
+            for (int line = 0; line < count(lines_); ++line) refined(line, k) = flows[line];
+        }
+        const auto flows_on = [&](int line) -> Eigen::Array<double, 1, kBlock> {
+            if (refinements_ > 0) return refined.row(line);
+            const auto& [from, to, reactance] = lines_[line];
+            return (angles.row(from) - angles.row(to)).array() * (1 / reactance);
+        };
         Eigen::Array<double, 1, kBlock> gain = Eigen::Array<double, 1, kBlock>::Zero();
         for (int k = 0; k < size; ++k) {
-            const auto& [from, to, reactance] = lines_[outages_[first + k]];
-            detour_[outages_[first + k]] = 1 - (angles(from, k) - angles(to, k)) / reactance;
-            gain[k] = 1 / detour_[outages_[first + k]];
+            const int lost = outages_[first + k];
+            detour_[lost] = 1 - flows_on(lost)[k];
+            if (std::abs(detour_[lost]) > kLeastDetour) {
+                gain[k] = 1 / detour_[lost];
+            } else {
+                skipped_.push_back(lost);
+            }
         }
         for (const int line : watched) {
-            const auto& [from, to, reactance] = lines_[line];
-            const Eigen::Array<double, 1, kBlock> shares =
-                (angles.row(from) - angles.row(to)).array() * gain * (1 / reactance);
+            const Eigen::Array<double, 1, kBlock> shares = flows_on(line) * gain;
             if (shares.abs().maxCoeff() < kListedShare) continue;
             for (int k = 0; k < size; ++k) {
                 if (std::abs(shares[k]) >= kListedShare && outages_[first + k] != line) {
@@ -154,6 +261,8 @@ void Network::list_shares(const std::vector<int>& watched) {
             }
         }
     }
+    const auto is_skipped = [&](int lost) { return !(std::abs(detour_[lost]) > kLeastDetour); };
+    outages_.erase(std::remove_if(outages_.begin(), outages_.end(), is_skipped), outages_.end());
     for (std::vector<Entry>& shares : large_shares_) {
         std::stable_sort(shares.begin(), shares.end(), [](const Entry& left, const Entry& right) {
             return std::abs(left.weight) > std::abs(right.weight);
@@ -165,6 +274,10 @@ Matrix<double> Network::flows(const Matrix<double>& injections) const {
     Matrix<double> result(injections.rows(), count(lines_));
     std::vector<double> angles(buses());
     for (int index = 0; index < injections.rows(); ++index) {
+        if (refinements_ > 0) {
+            solve(injections[index], angles.data(), result[index], refinements_);
+            continue;
+        }
         std::copy_n(injections[index], buses(), angles.begin());
         solver_->solve(angles.data(), buses());
         for (int line = 0; line < count(lines_); ++line) {
@@ -179,8 +292,13 @@ std::vector<double> Network::transfer_angles(int line) const {
     std::vector<double> angles(buses());
     angles[lines_[line].from] += 1 / lines_[line].reactance;
     angles[lines_[line].to] -= 1 / lines_[line].reactance;
-    solver_->solve(angles.data(), buses());
-    return angles;
+    if (refinements_ == 0) {
+        solver_->solve(angles.data(), buses());
+        return angles;
+    }
+    std::vector<double> refined(buses()), flows(lines_.size());
+    solve(angles.data(), refined.data(), flows.data(), refinements_);
+    return refined;
 }
 
 template <class Compute>
@@ -197,6 +315,7 @@ Network::Factors Network::cached(int line, int outage, Compute compute) const {
 }
 
 double Network::share(int line, int outage) const {
+    assert(line != outage && std::abs(detour_[outage]) > kLeastDetour);
     return across(injection_factors(line, -1)->data(), outage) / detour_[outage];
 }
 

@@ -10,8 +10,9 @@
 
 namespace uc {
 
-// DC power flow on a fixed set of lines and outages. It is factorised once, and then shared by
-// any number of cases and threads.
+// DC power flow on a fixed set of lines and outages, with line outage distribution factors (Wood,
+// Wollenberg and Sheblé, 2014). It is factorised once, and then shared by any number of cases and
+// threads. Where reactances differ by many orders, each solve is refined until its flows balance.
 class Network {
 public:
     struct Line {
@@ -21,7 +22,7 @@ public:
     };
     using Factors = std::shared_ptr<const std::vector<double>>;
 
-    // `watched` lists the lines with an emergency limit. `outages` must split no island. Throws
+    // `watched` lists the lines with an emergency limit. Throws
     // std::domain_error if the reactances cancel, so that flows are not defined.
     Network(int buses, std::vector<Line> lines, std::vector<int> outages,
             const std::vector<int>& watched);
@@ -33,7 +34,12 @@ public:
 
     int buses() const { return count(island_of_); }
     const std::vector<Line>& lines() const { return lines_; }
+    // Those given, but for the skipped ones, which leave flows undefined: next to nothing of the
+    // lost line's flow has another way to go.
     const std::vector<int>& outages() const { return outages_; }
+    const std::vector<int>& skipped_outages() const { return skipped_; }
+    // The greatest error of the factors below.
+    double factor_error(int line, int outage) const;
 
     // Each row of `injections`, by bus, gives a row of flows, by line.
     Matrix<double> flows(const Matrix<double>& injections) const;
@@ -54,13 +60,18 @@ private:
     struct Solver;
 
     void find_islands();
+    void choose_accuracy();
+    double solve(const double* injection, double* angles, double* flows, int refinements) const;
     void list_shares(const std::vector<int>& watched);
     std::vector<double> transfer_angles(int line) const;
     double across(const double* angles, int line) const;
     template <class Compute> Factors cached(int line, int outage, Compute compute) const;
 
     std::vector<Line> lines_;
-    std::vector<int> outages_;
+    std::vector<int> outages_, skipped_;
+    std::vector<double> ties_;  // by island: the susceptance that grounds its first bus
+    int refinements_ = 0;       // the most for one solve
+    double error_ = 0;
     std::vector<int> island_of_;
     std::vector<std::vector<int>> islands_;
     std::unique_ptr<Solver> solver_;

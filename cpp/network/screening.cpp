@@ -2,6 +2,7 @@
 
 #include "network/network.hpp"
 
+#include <cassert>
 #include <cmath>
 
 namespace uc {
@@ -12,9 +13,10 @@ constexpr int kBreachesAtOnce = 6;
 
 }  // namespace
 
-Screening::Screening(const NetworkUse& grid)
-    : grid_(grid), circulating_(grid.shift_flow), injection_(1, grid.network->buses()),
-      allowance_(circulating_.size()) {
+Screening::Screening(const Model& model)
+    : model_(model), grid_(model.data.side.grid), circulating_(grid_.shift_flow),
+      injection_(1, grid_.network->buses()), allowance_(circulating_.size()) {
+    const NetworkUse& grid = grid_;
     const std::vector<Network::Line>& lines = grid.network->lines();
     const auto is_limited = [](const Matrix<double>& limits, int line) {
         return *std::min_element(limits[line], limits[line] + limits.columns()) < kInfinity;
@@ -61,6 +63,8 @@ FlowLimit Screening::as_row(int t, const Breach& breach) const {
                   0,
                   NetworkUse::at(grid_.overload_price, line, t),
                   network.injection_factors(line, outage)};
+    row.error = network.factor_error(line, outage) * model_.periods[t].mw_magnitude;
+    assert(excess > 0 && line != outage);
     double unsupplied =
         circulating_[line] - dot(row.factors->data(), grid_.demand[t], network.buses());
     if (outage >= 0) unsupplied += network.share(line, outage) * circulating_[outage];
@@ -73,6 +77,7 @@ void Screening::find_breaches(int t, const std::vector<double>& supply,
                               const std::vector<Entry>& overloads, double tolerance,
                               std::vector<FlowLimit>& found) {
     const Network& network = *grid_.network;
+    assert(count(supply) >= network.buses());
     for (int bus = 0; bus < network.buses(); ++bus) {
         injection_[0][bus] = supply[bus] - grid_.demand[t][bus];
     }

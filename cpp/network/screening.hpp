@@ -1,16 +1,18 @@
 #pragma once
 
 #include "model/flow_limit.hpp"
-#include "model/side.hpp"
+#include "model/model.hpp"
 
 #include <vector>
 
 namespace uc {
 
-// Finds the limits that a dispatch breaks, among all lines and outages.
+// Finds the limits that a dispatch breaks, among all lines and outages, so that only those need be
+// rows (Xavier, Qiu, Wang and Thimmapuram, 2019). A line's outages are sorted by their share on it,
+// and one whose share of the largest flow could not reach the limit ends the walk.
 class Screening {
 public:
-    explicit Screening(const NetworkUse& grid);
+    explicit Screening(const Model& model);
 
     // `supply` is by bus. An overload that is already paid for, as (line, MW), widens that line's
     // limits. Appends the worst breach of the worst few lines.
@@ -29,6 +31,7 @@ private:
     void check_outages(int line, double limit, double largest_lost, Breach& worst) const;
     FlowLimit as_row(int t, const Breach& breach) const;
 
+    const Model& model_;
     const NetworkUse& grid_;
     std::vector<int> limited_;
     std::vector<double> circulating_;  // the phase shifters' flows

@@ -1,6 +1,6 @@
 #include "paper/fitness_evaluator.hpp"
 
-#include "search/priority_list.hpp"
+#include "seeding/priority_list.hpp"
 
 #include <cmath>
 
@@ -56,7 +56,7 @@ void FitnessEvaluator::force(int index, const std::vector<double>& room, Status 
     int first = 0;
     while (first < unit.periods && !wanted(first)) ++first;
     if (first == unit.periods) return;
-    const double weight = PatternProgram::dominant_weight(unit) * (value == kOn ? 1 : -1);
+    const double weight = PatternDp::dominant_weight(unit) * (value == kOn ? 1 : -1);
     for (int t = 0; t < unit.periods; ++t) {
         program_.status[t] = pattern[t] == value ? value : static_cast<Status>(unit.status[t]);
         program_.on_cost[t] = wanted(t) ? -weight * unit.periods : weight;

@@ -1,10 +1,10 @@
 #pragma once
 
+#include "control/monitor.hpp"
 #include "dispatch/dispatcher.hpp"
 #include "paper/genome.hpp"
 #include "paper/settings.hpp"
-#include "search/monitor.hpp"
-#include "unit/pattern_program.hpp"
+#include "unit/pattern_dp.hpp"
 
 #include <vector>
 
@@ -35,7 +35,7 @@ private:
     double penalty_;
     std::vector<int> priority_;
     Dispatcher dispatcher_;
-    PatternProgram program_;
+    PatternDp program_;
     Schedule schedule_;
     std::vector<double> headroom_, footroom_;  // MW to spare above demand and reserve, and below
 };

@@ -16,8 +16,8 @@ void decode_pattern(const Unit& unit, const double* genes, std::uint8_t* pattern
     stay((state != 0 ? unit.data->min_up : unit.data->min_down) - unit.data->initial_periods);
     for (int first = 0; first < genes_per_unit(unit.periods) && t < unit.periods; first += 4) {
         state = bit(first);
-        stay((state != 0 ? unit.min_up : unit.min_down) + 4 * bit(first + 1) + 2 * bit(first + 2) +
-             bit(first + 3));
+        stay((state != 0 ? unit.rules.min_up : unit.rules.min_down) + 4 * bit(first + 1) +
+             2 * bit(first + 2) + bit(first + 3));
     }
     stay(unit.periods);
 }

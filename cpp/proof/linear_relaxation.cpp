@@ -8,7 +8,19 @@
 namespace uc {
 namespace {
 
-constexpr double kOverloadRoom = 10;
+constexpr double kOverloadRoom = 10;  // times what the first row that needs it could need
+constexpr double kLeastOn = 1e-3;     // for a tangent to be worth adding
+constexpr double kWholeNoise = 1e-4;  // a status this near to 0 or 1 counts as whole
+
+// The cost of that output above the minimum, over what the first segment's price would make it.
+double extra_cost(const Curve& curve, double output) {
+    double cost = 0;
+    for (const Segment& segment : curve) {
+        const double filled = clamp(output - segment.start, 0, segment.width);
+        cost += filled * (segment.price - curve.first->price + segment.curvature * filled);
+    }
+    return cost;
+}
 
 }  // namespace
 
@@ -18,7 +30,7 @@ LinearRelaxation::LinearRelaxation(const Model& model, const std::vector<Unit>& 
       money_(model.typical_size * model.typical_price),
       cells_(model.unit_count(), model.period_count()), reserve_(model.period_count()),
       side_rows_(model.data.side.rows.size()), side_columns_(model.data.side.columns.size()) {
-    if (model.data.side.grid.network) screening_.emplace(model.data.side.grid);
+    if (model.data.side.grid.network) screening_.emplace(model);
     for (const Unit& unit : units) {
         add_switches(unit);
         add_start_costs(unit);
@@ -30,11 +42,10 @@ LinearRelaxation::LinearRelaxation(const Model& model, const std::vector<Unit>& 
     }
     for (int t = 0; t < model.period_count(); ++t) add_system(t);
     add_side_rows();
-    add_crews();
 }
 
-Expression LinearRelaxation::amount(double low, double high, double price, int t) {
-    Expression column = program_.add_column(low * per_mw_, high * per_mw_, t);
+Expression LinearRelaxation::amount(double low, double high, double price) {
+    Expression column = program_.add_column(low * per_mw_, high * per_mw_);
     program_.add_cost(price / model_.typical_price * column);
     return column;
 }
@@ -44,12 +55,21 @@ Expression LinearRelaxation::power(const Unit& unit, int t) const {
     return unit.curve(t).p_min * per_mw_ * cell.on + cell.output;
 }
 
+Expression LinearRelaxation::quantity(const Term& term) const {
+    const Cell& cell = cells_[term.unit][term.period];
+    if (term.quantity == kOutput) return power(units_[term.unit], term.period);
+    if (term.quantity >= kAward) return cell.awards[term.quantity - kAward];
+    return per_mw_ * (term.quantity == kOnline  ? cell.on
+                      : term.quantity == kStart ? cell.start
+                                                : cell.stop);
+}
+
 void LinearRelaxation::add_switches(const Unit& unit) {
     Cell* cells = cells_[unit.index];
     for (int t = 0; t < unit.periods; ++t) {
         Cell& cell = cells[t];
         cell.on =
-            program_.add_column(unit.status[t] == kOn ? 1 : 0, unit.status[t] == kOff ? 0 : 1, t);
+            program_.add_column(unit.status[t] == kOn ? 1 : 0, unit.status[t] == kOff ? 0 : 1);
         const Expression before =
             t > 0 ? cells[t - 1].on : Expression(unit.data->initially_on ? 1 : 0);
         if (before.terms.empty()) {
@@ -57,50 +77,50 @@ void LinearRelaxation::add_switches(const Unit& unit) {
         } else if (cell.on.terms.empty()) {
             cell.start = cell.on.constant == 0 ? 0 : 1 - before;
         } else {
-            cell.start = program_.add_column(0, 1, t);
+            cell.start = program_.add_column(0, 1);
         }
         cell.stop = cell.start - cell.on + before;
-        program_.add_at_least(cell.stop, 0, t);
-        program_.add_cost(unit.data->shutdown_cost / money_ * cell.stop);
+        program_.add_at_least(cell.stop, 0);
+        program_.add_cost(unit.rules.stop_cost(t) / money_ * cell.stop);
         Expression starts;
         Expression stops;
-        for (int past = std::max(0, t - unit.min_up + 1); past <= t; ++past)
+        for (int past = t - unit.rules.binding_starts(t) + 1; past <= t; ++past)
             starts.add(cells[past].start);
-        for (int past = std::max(0, t - unit.min_down + 1); past <= t; ++past)
+        for (int past = std::max(0, t - unit.rules.min_down + 1); past <= t; ++past)
             stops.add(cells[past].stop);
-        program_.add_at_least(cell.on, starts, t);
-        program_.add_at_least(1 - cell.on, stops, t);
-        if (unit.after_start(t, 0).empty()) program_.add_at_least(0, cell.start, t);
-        if (t > 0 && unit.before_stop(t - 1, 0).empty()) program_.add_at_least(0, cell.stop, t);
+        program_.add_at_least(cell.on, starts);
+        program_.add_at_least(1 - cell.on, stops);
+        if (unit.after_start(t, 0).empty()) program_.add_at_least(0, cell.start);
+        if (t > 0 && unit.before_stop(t - 1, 0).empty()) program_.add_at_least(0, cell.stop);
     }
 }
 
 // Each start pays the dearest tier, less a saving if it is matched with a stop of its own.
 void LinearRelaxation::add_start_costs(const Unit& unit) {
     const Cell* cells = cells_[unit.index];
-    const double dearest = unit.dearest_cycle() - unit.data->shutdown_cost;
     std::vector<Expression> uses(unit.periods +
                                  1);  // of each stop; the first is before the horizon
     for (int t = 0; t < unit.periods; ++t) {
+        const double dearest = unit.rules.dearest_start(t);
         program_.add_cost(dearest / money_ * cells[t].start);
         Expression matched;
-        for (int stop = unit.data->initially_on ? 0 : -1; stop < 0 || stop <= t - unit.min_down;
-             ++stop) {
+        for (int stop = unit.data->initially_on ? 0 : -1;
+             stop < 0 || stop <= t - unit.rules.min_down; ++stop) {
             const double saving =
-                dearest - unit.startup_cost(stop < 0 ? unit.data->initial_periods + t : t - stop);
+                dearest -
+                unit.rules.start_cost(t, stop < 0 ? unit.data->initial_periods + t : t - stop);
             if (saving <= 0 || unit.status[t] == kOff || (stop >= 0 && unit.status[stop] == kOn))
                 continue;
-            const Expression match = program_.add_column(0, 1, t);
+            const Expression match = program_.add_column(0, 1);
             program_.add_cost(-saving / money_ * match);
             matched.add(match);
             uses[stop + 1].add(match);
         }
-        program_.add_at_least(cells[t].start, matched, t);
+        program_.add_at_least(cells[t].start, matched);
     }
-    program_.add_at_least(1, uses.front(), 0);
+    program_.add_at_least(1, uses.front());
     for (int stop = 0; stop < unit.periods; ++stop) {
-        if (!uses[stop + 1].terms.empty())
-            program_.add_at_least(cells[stop].stop, uses[stop + 1], stop);
+        if (!uses[stop + 1].terms.empty()) program_.add_at_least(cells[stop].stop, uses[stop + 1]);
     }
 }
 
@@ -110,9 +130,9 @@ void LinearRelaxation::add_output(const Unit& unit, int t) {
     const double span = unit.status[t] == kOff ? 0 : curve.span;
     const double price = curve.first == curve.last ? 0 : curve.first->price;
     program_.add_cost(curve.base_cost / money_ * cell.on);
-    cell.output = amount(0, span, price, t);
-    cell.extra_cost =
-        program_.add_column(0, (curve.cost(span) - curve.base_cost - price * span) / money_, t);
+    cell.output = amount(0, span, price);
+    // Its upper bound is wide, so that rounding cannot set it against a tangent.
+    cell.extra_cost = program_.add_column(0, 2 * extra_cost(curve, span) / money_);
     program_.add_cost(cell.extra_cost);
     for (const Segment& segment : curve) {
         if (cell.extra_cost.terms.empty()) break;
@@ -121,26 +141,22 @@ void LinearRelaxation::add_output(const Unit& unit, int t) {
             add_tangent(unit, t, segment, segment.width * half / 2);
     }
     if (unit.data->gives_reserve && model_.periods[t].reserve > 0) {
-        cell.upward = amount(0, span, 0, t);
+        cell.upward = amount(0, span, 0);
         reserve_[t].add(cell.upward);
     }
     add_offers(unit, t);
-    for (const OutputTerm& term : unit.terms) {
-        if (term.covers(t)) side_rows_[term.row_at(t)].add(power(unit, t), term.weight);
-    }
+    for (const Term& term : unit.terms_at(t)) side_rows_[term.row].add(quantity(term), term.weight);
 }
 
 // In perspective: a unit that is partly on pays as one that runs harder.
 void LinearRelaxation::add_tangent(const Unit& unit, int t, const Segment& segment, double filled) {
     const Cell& cell = cells_[unit.index][t];
     const Curve& curve = unit.curve(t);
-    const double slope = segment.price + 2 * segment.curvature * filled;
-    const double at_zero =
-        segment.cost(filled) - slope * (segment.start + filled) - curve.base_cost;
+    const double slope = segment.price - curve.first->price + 2 * segment.curvature * filled;
+    const double output = segment.start + filled;
+    const double at_zero = extra_cost(curve, output) - slope * output;
     program_.add_at_least(cell.extra_cost,
-                          at_zero / money_ * cell.on +
-                              (slope - curve.first->price) / model_.typical_price * cell.output,
-                          t);
+                          at_zero / money_ * cell.on + slope / model_.typical_price * cell.output);
 }
 
 int LinearRelaxation::add_tangents(double tolerance) {
@@ -149,12 +165,11 @@ int LinearRelaxation::add_tangents(double tolerance) {
         for (int t = 0; t < unit.periods; ++t) {
             const Cell& cell = cells_[unit.index][t];
             const double on = program_.value(cell.on);
-            if (cell.extra_cost.terms.empty() || on < 1e-3) continue;
+            if (cell.extra_cost.terms.empty() || on < kLeastOn) continue;
             const Curve& curve = unit.curve(t);
             const double output =
                 clamp(program_.value(cell.output) / (on * per_mw_), 0, curve.span);
-            const double extra =
-                on * (curve.cost(output) - curve.base_cost - curve.first->price * output) / money_;
+            const double extra = on * extra_cost(curve, output) / money_;
             const Segment* segment = curve.first;
             while (segment + 1 != curve.last && output > segment[1].start) ++segment;
             if (segment->curvature == 0 || extra - program_.value(cell.extra_cost) <= tolerance)
@@ -172,15 +187,11 @@ void LinearRelaxation::add_offers(const Unit& unit, int t) {
     for (const Offer& offer : unit.offers) {
         const double most =
             unit.status[t] == kOff ? 0 : std::min(offer.maximum, unit.curve(t).span);
-        const Expression award = amount(0, most, offer.price, t);
-        const Expression while_off =
-            amount(0, unit.status[t] == kOn ? 0 : offer.while_off, offer.price, t);
-        program_.add_at_least(most * per_mw_ * cell.on, award, t);
-        program_.add_at_least(offer.while_off * per_mw_ * (1 - cell.on), while_off, t);
+        const Expression& award = cell.awards.emplace_back(amount(0, most, offer.price));
+        program_.add_at_least(most * per_mw_ * cell.on, award);
         (offer.up ? cell.upward : downward).add(award);
-        side_rows_[model_.data.side.product_row(offer.product, t)].add(award + while_off);
     }
-    program_.add_at_least(cell.output, downward, t);
+    program_.add_at_least(cell.output, downward);
 }
 
 // One row may know of recent starts and of coming stops, as far as the minimum time keeps them
@@ -189,32 +200,31 @@ void LinearRelaxation::add_limits(const Unit& unit, int t) {
     const Cell* cells = cells_[unit.index];
     const Cell& cell = cells[t];
     const Range& steady = unit.limits[t];
-    const int ages = std::min({unit.head, unit.min_up, t + 1});
+    const int ages = std::min(unit.head, unit.rules.binding_starts(t));
     for (const bool with_reserve : {true, false}) {
-        const int lefts =
-            std::min({with_reserve ? 1 : unit.tail, unit.tail, unit.min_up, unit.periods - 1 - t});
+        const int lefts = std::min(
+            {with_reserve ? 1 : unit.tail, unit.tail, unit.rules.min_up, unit.periods - 1 - t});
         if (!with_reserve && lefts == 0) break;
         const auto top = [&](const Range& range) {
             return per_mw_ * std::max(0.0, with_reserve ? range.ceiling : range.high);
         };
         for (int starts = ages; starts >= 0; --starts) {
-            const int stops = std::min(lefts, unit.min_up - starts);
+            const int stops = std::min(lefts, unit.rules.min_up - starts);
             Expression most = top(steady) * cell.on;
             for (int age = 0; age < starts; ++age)
                 most.add(cells[t - age].start, top(unit.after_start(t, age)) - top(steady));
             for (int left = 0; left < stops; ++left)
                 most.add(cells[t + left + 1].stop, top(unit.before_stop(t, left)) - top(steady));
-            program_.add_at_least(most, with_reserve ? cell.output + cell.upward : cell.output, t);
+            program_.add_at_least(most, with_reserve ? cell.output + cell.upward : cell.output);
             if (stops == lefts) break;
         }
     }
     const Expression least = steady.low * per_mw_ * cell.on;
-    program_.add_at_least(
-        cell.output, least + (unit.after_start(t, 0).low - steady.low) * per_mw_ * cell.start, t);
+    program_.add_at_least(cell.output,
+                          least + (unit.after_start(t, 0).low - steady.low) * per_mw_ * cell.start);
     if (t + 1 < unit.periods && unit.before_stop(t, 0).low > steady.low) {
-        program_.add_at_least(
-            cell.output,
-            least + (unit.before_stop(t, 0).low - steady.low) * per_mw_ * cells[t + 1].stop, t);
+        program_.add_at_least(cell.output, least + (unit.before_stop(t, 0).low - steady.low) *
+                                                       per_mw_ * cells[t + 1].stop);
     }
 }
 
@@ -225,9 +235,9 @@ void LinearRelaxation::add_ramps(const Unit& unit, int t) {
     const double first = std::max(0.0, unit.after_start(t, 0).ceiling);
     const double last = std::max(0.0, unit.before_stop(t - 1, 0).high);
     program_.add_at_least(unit.ramp_up * throughout + first * per_mw_ * cell.start,
-                          cell.output + cell.upward - before.output, t);
+                          cell.output + cell.upward - before.output);
     program_.add_at_least(unit.ramp_down * throughout + last * per_mw_ * cell.stop,
-                          before.output - cell.output, t);
+                          before.output - cell.output);
 }
 
 void LinearRelaxation::add_system(int t) {
@@ -236,43 +246,31 @@ void LinearRelaxation::add_system(int t) {
     Expression supply;
     program_.add_cost(period.source_floor_cost / money_);
     for (const Unit& unit : units_) supply.add(power(unit, t));
-    for (const SourceStep& step : period.steps) supply.add(amount(0, step.width, step.price, t));
+    for (const SourceStep& step : period.steps) supply.add(amount(0, step.width, step.price));
     for (const int index : period.columns) {
         const Column& column = side.columns[index];
         const Expression& own = side_columns_[index] =
-            amount(column.low, column.high, column.price, t);
+            amount(column.low, column.high, column.price);
         supply.add(own, column.balance);
         reserve_[t].add(own, column.reserve);
         for (const auto& [row, weight] : side.entries[index]) side_rows_[row].add(own, weight);
     }
     const double load = (period.demand - period.source_floor) * per_mw_;
-    program_.add_row(supply, load, load, t);
+    program_.add_row(supply, load, load, model_.rounding * std::abs(period.source_floor) * per_mw_);
     if (model_.data.shortfall_price < kInfinity)
-        reserve_[t].add(amount(0, period.reserve, model_.data.shortfall_price, t));
-    program_.add_at_least(reserve_[t], period.reserve * per_mw_, t);
+        reserve_[t].add(amount(0, period.reserve, model_.data.shortfall_price));
+    program_.add_at_least(reserve_[t], period.reserve * per_mw_);
 }
 
 void LinearRelaxation::add_side_rows() {
     for (int index = 0; index < count(side_rows_); ++index) {
         const SideRow& row = model_.data.side.rows[index];
-        const int t = std::max(0, row.period);
+        if (row.drives >= 0) side_rows_[index].add(side_columns_[row.drives], -1);
         if (row.shortfall_price < kInfinity) {
             const double most = row.low - program_.least(side_rows_[index]) / per_mw_;
-            side_rows_[index].add(amount(0, most, row.shortfall_price, t));
+            side_rows_[index].add(amount(0, most, row.shortfall_price));
         }
-        program_.add_row(side_rows_[index], row.low * per_mw_, row.high * per_mw_, t);
-    }
-}
-
-void LinearRelaxation::add_crews() {
-    for (int t = 0; t < model_.period_count(); ++t) {
-        std::vector<Expression> switches(model_.data.crew_limits.size());
-        for (const Unit& unit : units_) {
-            const Cell& cell = cells_[unit.index][t];
-            if (unit.data->plant >= 0) switches[unit.data->plant].add(cell.start + cell.stop);
-        }
-        for (int plant = 0; plant < count(switches); ++plant)
-            program_.add_at_least(model_.data.crew_limits[plant], switches[plant], t);
+        program_.add_row(side_rows_[index], row.low * per_mw_, row.high * per_mw_);
     }
 }
 
@@ -317,11 +315,11 @@ void LinearRelaxation::add_flow_limit(const FlowLimit& limit) {
         const auto [entry, fresh] = overloads_.try_emplace({limit.line, t});
         if (fresh)
             entry->second =
-                amount(0, kOverloadRoom * (most + model_.typical_size), limit.overload_price, t);
+                amount(0, kOverloadRoom * (most + model_.typical_size), limit.overload_price);
         if (most * per_mw_ > -program_.least(-1 * entry->second)) return;
         activity.add(entry->second);
     }
-    program_.add_at_least(activity, limit.low * per_mw_, t);
+    program_.add_row(activity, limit.low * per_mw_, kInfinity, limit.error * per_mw_);
 }
 
 int LinearRelaxation::add_hull_cuts() {
@@ -358,11 +356,11 @@ int LinearRelaxation::add_hull_cut(int t, bool of_capacity) {
         }
         // Nested: on at all, then past each limit in turn, the tightest first.
         std::vector<std::pair<double, const Expression*>> places;
-        const int starts = std::min({unit.head, unit.min_up, t + 1});
+        const int starts = std::min(unit.head, unit.rules.binding_starts(t));
         places.reserve(starts + 1);
         for (int age = 0; age < starts; ++age)
             places.emplace_back(unit.after_start(t, age).ceiling, &cells[t - age].start);
-        if (unit.tail > 0 && starts < unit.min_up && t + 1 < unit.periods)
+        if (unit.tail > 0 && starts < unit.rules.min_up && t + 1 < unit.periods)
             places.emplace_back(unit.before_stop(t, 0).ceiling, &cells[t + 1].stop);
         std::stable_sort(places.begin(), places.end(), [](const auto& left, const auto& right) {
             return left.first < right.first;
@@ -370,18 +368,17 @@ int LinearRelaxation::add_hull_cut(int t, bool of_capacity) {
         Expression part = cells[t].on;
         double reached = -p_min;
         for (const auto& [ceiling, limited] : places) {
-            if (ceiling > reached + kTolerance)
-                add_item(part, ceiling - std::exchange(reached, ceiling));
+            if (ceiling > reached) add_item(part, ceiling - std::exchange(reached, ceiling));
             part.add(*limited, -1);
         }
         if (unit.limits[t].ceiling > reached) add_item(part, unit.limits[t].ceiling - reached);
     }
-    KnapsackSeparator::Cut cut;
-    if (!separator_.separate(items, need, 1e-4, cut)) return 0;
+    KnapsackSeparator::Facet cut;
+    if (!separator_.separate(items, need, kWholeNoise, cut)) return 0;
     Expression activity;
     for (int index = 0; index < count(parts); ++index)
         activity.add(parts[index], cut.coefficients[index]);
-    program_.add_at_least(activity, cut.low, t);
+    program_.add_at_least(activity, cut.low);
     return 1;
 }
 

@@ -10,7 +10,8 @@
 
 namespace uc {
 
-// The whole case as a linear program, in which a unit may be partly on. Every row holds for every
+// The whole case as a linear program, in which a unit may be partly on: the tight three-binary
+// model (Knueven, Ostrowski and Watson, 2020), with costs in perspective. Every row holds for every
 // feasible schedule; nothing else is asked of it, as each commitment that it finds is dispatched
 // exactly. Power is counted in typical units, and money in `money()`.
 class LinearRelaxation {
@@ -32,8 +33,9 @@ public:
 private:
     struct Cell {
         Expression on, start, stop;
-        Expression output;      // above the minimum
-        Expression upward;      // reserve and awards
+        Expression output;  // above the minimum
+        Expression upward;  // reserve and awards
+        std::vector<Expression> awards;
         Expression extra_cost;  // over the first segment's price
     };
 
@@ -46,11 +48,11 @@ private:
     void add_tangent(const Unit& unit, int t, const Segment& segment, double filled);
     void add_system(int t);
     void add_side_rows();
-    void add_crews();
+    Expression quantity(const Term& term) const;
     void add_flow_limit(const FlowLimit& limit);
     int add_hull_cut(int t, bool of_capacity);
     Expression power(const Unit& unit, int t) const;
-    Expression amount(double low, double high, double price, int t);
+    Expression amount(double low, double high, double price);
 
     const Model& model_;
     const std::vector<Unit>& units_;

@@ -3,7 +3,6 @@
 #include "bound/period_needs.hpp"
 #include "support/random.hpp"
 
-#include <cassert>
 #include <cmath>
 #include <numeric>
 
@@ -16,43 +15,53 @@ constexpr std::int64_t kWorkPerLabel = 100;
 constexpr std::size_t kMostKnownRegrets = 1U << 17U;  // a period
 constexpr int kStepsPerCheckpoint = 50'000;
 constexpr double kMostStateBytes = 3e8;
+constexpr std::int64_t kLeastWorkPerParent = 2000;
+constexpr int kParentsPerCheckpoint = 64;
+// The regret over a period's least that is looked at follows the spread of the last period's.
+constexpr double kAllowanceGrowth = 1.5;
+constexpr double kAllowanceDecay = 0.8;
 
 }  // namespace
 
 bool PeriodSearch::suits(const Model& model) {
-    return !model.coupled && model.data.crew_limits.empty() &&
+    // A state knows only how many units are on.
+    const auto is_seen = [&](const Term& term) {
+        const SideRow& row = model.data.side.rows[term.row];
+        return term.quantity == kOnline && row.first_period == row.last_period;
+    };
+    const std::vector<Term>& terms = model.data.side.terms.items;
+    return !model.coupled && std::all_of(terms.begin(), terms.end(), is_seen) &&
            std::all_of(model.units.begin(), model.units.end(), UnitStates::suits);
 }
 
-PeriodSearch::PeriodSearch(const Model& model, const Prices& prices, const RunningPay& running,
-                           Checkpoint checkpoint)
-    : model_(model), checkpoint_(std::move(checkpoint)), prices_(prices), running_(running),
+PeriodSearch::PeriodSearch(const Model& model, const Relaxation& relaxation, Checkpoint checkpoint)
+    : model_(model), checkpoint_(std::move(checkpoint)), prices_(relaxation.solution().prices),
+      dual_(relaxation.dual()), rules_(model.period_count()),
       on_cost_(model.period_count(), count(model.groups)),
       state_keys_(count(model.groups), kMostStates + 1), known_regrets_(model.period_count()),
       layers_(model.period_count() + 1), unit_tallies_(model.groups.size()),
       usual_(model.unit_count()), counts_(model.groups.size()), loaded_(counts_),
       ranges_(model.unit_count()), supply_(model) {
-    const LocalPrices local(model, prices);
-    std::vector<double> on_cost(model.period_count());
+    for (const int row : model.counted_rules)
+        rules_[model.data.side.rows[row].last_period].push_back(row);
+    floor_ = -2 * dual_.error;  // once for the bound, and once for the regrets
     Layer& first = layers_.front();
     for (int group = 0; group < count(model.groups); ++group) {
         const Unit& unit = model.units[model.groups[group].front()];
-        const double* pay = running.of(group);
-        for (int t = 0; t < unit.periods; ++t) {
-            on_cost_[t][group] = on_cost[t] =
-                local.net_cost(unit, t, unit.limits[t]) - (pay != nullptr ? pay[t] : 0);
-        }
-        states_.emplace_back(unit, on_cost);
+        const UnitPrices prices = dual_.prices[unit];
+        for (int t = 0; t < unit.periods; ++t)
+            on_cost_[t][group] = prices.net_cost(t, unit.limits[t]);
+        states_.emplace_back(unit, prices);
         floor_ += states_.back().least_cost() * count(model.groups[group]);
         group_at_.insert(group_at_.end(), model.groups[group].size(), group);
         first.states.insert(first.states.end(), model.groups[group].size(), states_.back().first());
         for (int state = 0; state <= kMostStates; ++state)
-            state_keys_[group][state] = scramble(1 + state + 512ULL * group);
+            state_keys_[group][state] = scramble(1 + state + 2ULL * kMostStates * group);
     }
     first.labels.push_back({0, -1, 0});
     for (int t = 0; t < model.period_count(); ++t) {
-        needs_.push_back(coupling_value(model.periods[t], prices.energy[t], prices.reserve[t]) +
-                         (running.need.empty() ? 0 : running.need[t]));
+        needs_.push_back(coupling_value(model.periods[t], prices_.energy[t], prices_.reserve[t]) +
+                         dual_.counted_needs[t]);
         floor_ += needs_.back();
     }
 }
@@ -60,7 +69,8 @@ PeriodSearch::PeriodSearch(const Model& model, const Prices& prices, const Runni
 PeriodSearch::Finding PeriodSearch::run(double cutoff, int width) {
     const double slack = cutoff - floor_;
     width_ = static_cast<int>(std::min<double>(
-        width, kMostStateBytes / (model_.period_count() * (model_.unit_count() + 24.0))));
+        width,
+        kMostStateBytes / (model_.period_count() * (1.0 * model_.unit_count() + sizeof(Label)))));
     dropped_ = kInfinity;
     allowance_ = kInfinity;
     Finding finding;
@@ -68,12 +78,12 @@ PeriodSearch::Finding PeriodSearch::run(double cutoff, int width) {
         begin_period(t, slack);
         const std::vector<Label>& parents = layers_[t].labels;
         for (int parent = 0; parent < count(parents) && parents[parent].regret < limit_; ++parent) {
-            if (parent % 64 == 0) checkpoint_();
+            if (parent % kParentsPerCheckpoint == 0) checkpoint_();
             if (work_ > work_limit_) {
                 dropped_ = std::min(dropped_, parents[parent].regret);
                 break;
             }
-            label_limit_ = work_ + std::max<std::int64_t>(2000, (work_limit_ - work_) / 4);
+            label_limit_ = work_ + std::max(kLeastWorkPerParent, (work_limit_ - work_) / 4);
             expand(parent);
         }
         trim();
@@ -83,16 +93,17 @@ PeriodSearch::Finding PeriodSearch::run(double cutoff, int width) {
         const double spread = kept.back().regret - kept.front().regret;
         const bool tired = work_ > work_limit_;
         if (count(kept) >= width_ || tired) {
-            allowance_ = tired ? 0.8 * std::min(allowance_, spread + 1e-6 * std::abs(floor_))
-                               : 1.5 * spread + 1e-6 * std::abs(floor_);
+            const double least = kProofGap * std::abs(floor_);
+            allowance_ = tired ? kAllowanceDecay * std::min(allowance_, spread + least)
+                               : kAllowanceGrowth * spread + least;
         } else {
-            allowance_ *= 1.5;
+            allowance_ *= kAllowanceGrowth;
         }
         if (t + 1 == model_.period_count()) finding.on = trace(0);
     }
     const double least = finding.on ? layers_.back().labels.front().regret : slack;
     finding.complete = dropped_ >= least;
-    finding.bound = floor_ + std::min(dropped_, least);
+    finding.bound = floor_ + (1 - model_.rounding) * std::min(dropped_, least);
     return finding;
 }
 
@@ -111,20 +122,18 @@ void PeriodSearch::begin_period(int t, double slack) {
     // Spare capacity is paid for and not used, if nothing else could use it.
     const bool priced = !model_.two_sided && model_.data.shortfall_price == kInfinity;
     const double price = priced ? prices_.reserve[t] : 0;
-    capacity_need_ = price * needs.capacity + (running_.need.empty() ? 0 : running_.need[t]);
+    capacity_need_ = price * (needs.capacity + 2 * needs.slack) + dual_.counted_needs[t];
     for (int group = 0; group < count(model_.groups); ++group) {
         const Unit& unit = model_.units[model_.groups[group].front()];
         const double p_min = unit.curve(t).p_min;
         const double capacity = p_min + unit.limits[t].ceiling;
-        const double* pay = running_.of(group);
         unit_tallies_[group] = {0,
                                 capacity,
                                 p_min + unit.limits[t].low,
-                                price * capacity + (pay != nullptr ? pay[t] : 0),
+                                price * capacity + dual_.prices[unit].of(kOnline, t),
                                 state_keys_[group][kCommitmentKey],
                                 0};
     }
-    capacity_need_ += price * 2 * PeriodNeeds::kSlack;
 }
 
 void PeriodSearch::expand(int parent) {
@@ -230,9 +239,15 @@ double PeriodSearch::period_regret(const Tally& tally) {
         loaded_[group] = counts_[group];
     }
     if (!std::exchange(assembled_, true)) supply_.assemble(t_, ranges_.data(), 1);
-    *known = supply_.score().feasible() ? supply_.score().cost - priced : kInfinity;
-    assert(*known >= tally.capacity_pay - capacity_need_ - 1e-6 * (1 + std::abs(priced)));
-    return *known = std::max(0.0, *known);
+    Score missed;
+    for (const int row : rules_[t_]) {
+        double sum = 0;
+        for (const Term& term : model_.row_terms[row])
+            sum += ranges_[term.unit].on ? term.weight : 0;
+        missed += miss_of(model_.data.side.rows[row], sum);
+    }
+    if (!missed.feasible()) return *known = kInfinity;
+    return *known = std::max(0.0, supply_.lower_bound(ranges_.data()) + missed.cost - priced);
 }
 
 void PeriodSearch::consider(const Tally& tally) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bound/hull_cuts.hpp"
+#include "bound/relaxation.hpp"
 #include "dispatch/supply_curve.hpp"
 #include "proof/unit_states.hpp"
 #include "support/checkpoint.hpp"
@@ -28,8 +28,7 @@ public:
     };
 
     static bool suits(const Model& model);
-    PeriodSearch(const Model& model, const Prices& prices, const RunningPay& running,
-                 Checkpoint checkpoint);
+    PeriodSearch(const Model& model, const Relaxation& relaxation, Checkpoint checkpoint);
 
     // Keeps at most `width` states a period.
     Finding run(double cutoff, int width);
@@ -77,13 +76,14 @@ private:
     const Model& model_;
     Checkpoint checkpoint_;
     Prices prices_;
-    RunningPay running_;
-    std::vector<UnitStates> states_;  // by group
-    std::vector<int> group_at_;       // by slot; a group's slots are adjacent, and sorted by state
-    Matrix<double> on_cost_;          // periods × groups
-    std::vector<double> needs_;       // by period, at the prices
+    DualPoint dual_;
+    std::vector<std::vector<int>> rules_;  // by period: its counted rows
+    std::vector<UnitStates> states_;       // by group
+    std::vector<int> group_at_;  // by slot; a group's slots are adjacent, and sorted by state
+    Matrix<double> on_cost_;     // periods × groups
+    std::vector<double> needs_;  // by period, at the prices
     Matrix<std::uint64_t> state_keys_;
-    double floor_ = 0;
+    double floor_ = 0;                                // the bound, which has no regret
     std::vector<NumberTable<double>> known_regrets_;  // by period, for each commitment
 
     std::vector<Layer> layers_;

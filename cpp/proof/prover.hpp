@@ -1,18 +1,11 @@
 #pragma once
 
-#include "bound/relaxation.hpp"
-#include "proof/period_search.hpp"
-#include "proof/tree_search.hpp"
-#include "search/monitor.hpp"
-
-#include <cstdint>
-#include <memory>
+#include "proof/complete_search.hpp"
 
 namespace uc {
 
-// Raises the bound between generations: by hull cuts, then by whichever complete search suits the
-// case. What it finds goes to the monitor. Its budgets count work, not time, so a seed gives one
-// answer.
+// Raises the bound between generations: by hull cuts, then by the first complete search that suits
+// the case.
 class Prover {
 public:
     Prover(const Model& model, Relaxation& relaxation, Monitor& monitor);
@@ -22,30 +15,14 @@ public:
     void advance(bool last);
 
 private:
-    bool is_settled() const;
-    bool is_insistent() const;
-    void search_periods(bool last);
-    bool widen(int width);
-    void search_tree(bool last);
-    void take(double bound, bool complete);
+    bool is_finished() const;
 
     const Model& model_;
     Relaxation& relaxation_;
     Monitor& monitor_;
-    Dispatcher dispatcher_;
-    Schedule schedule_;
+    bool is_tiny_;  // it is solved to the end, whatever gap would do
+    std::unique_ptr<CompleteSearch> search_;
     int turns_ = 0;
-    bool complete_ = false;
-
-    std::unique_ptr<PeriodSearch> periods_;
-    int width_ = 0;
-    double covered_ = 0;  // of the gap, by the last beam
-    double beam_cutoff_ = kInfinity;
-
-    std::unique_ptr<TreeSearch> tree_;
-    double tree_gap_ = kInfinity;  // when its periods were last fixed
-    int free_periods_ = 0;
-    std::int64_t earlier_work_ = 0;
 };
 
 }  // namespace uc

@@ -6,7 +6,21 @@ namespace uc {
 namespace {
 
 constexpr double kWhole = 1e-5;
-constexpr double kProvedGap = 5e-7;
+constexpr double kTreeGap = kProofGap / 2;
+constexpr double kInsideTarget = 0.99;   // so that rounding cannot leave the gap a hair too wide
+constexpr double kGuidingGap = 0.01;     // of the bound, at most
+constexpr double kLeastRootGain = 0.01;  // of the gap, for a round of cuts
+constexpr int kStalledRounds = 3;
+constexpr double kLeastTangentGain = 1e-7;  // of a typical unit's cost in a period
+constexpr double kLeafTangentShare = 0.1;   // of the gap, over all choices
+constexpr int kDepthPerChoice = 20;         // tangents deepen a node too
+constexpr int kSpareDepth = 100;
+constexpr double kLeastMerit = 1e-3;  // of the gap
+constexpr double kLeastGain = 1e-9;
+constexpr double kMostProbeGain = 0.1;  // of the bound
+// Work, in steps of about 20 ns.
+constexpr int kCutWorkPerChoice = 100;
+constexpr int kDispatchWorkPerCell = 300;
 constexpr std::size_t kMostOpenBytes = 200'000'000;
 constexpr int kRootRounds = 30;
 constexpr double kTangentTolerance = 2e-4;  // of the gap, for each unit and period
@@ -18,9 +32,9 @@ constexpr double kPlungeShare = 0.8;  // of the gap
 
 }  // namespace
 
-TreeSearch::TreeSearch(const Model& model, Fixing fixing, Monitor& monitor)
-    : monitor_(monitor), dispatcher_(model, monitor.checkpoint()), schedule_(model),
-      dispatch_(model), fixing_(std::move(fixing)), program_(monitor.checkpoint()),
+TreeSearch::TreeSearch(const Model& model, Fixing fixing, double gap, Monitor& monitor)
+    : monitor_(monitor), gap_(gap), dispatcher_(model, monitor.checkpoint()), schedule_(model),
+      dispatch_(model), fixing_(std::move(fixing)), program_(model.rounding, monitor.checkpoint()),
       relaxation_(model, fixing_.units, program_) {
     close(fixing_.excluded / relaxation_.money());
     for (const Unit& unit : fixing_.units) {
@@ -33,11 +47,13 @@ TreeSearch::TreeSearch(const Model& model, Fixing fixing, Monitor& monitor)
     open_.push_back({-kInfinity, std::vector<std::int8_t>(choices_.size(), kFree)});
 }
 
-double TreeSearch::cutoff(const Monitor& monitor) {
-    const double cost = monitor.best_cost();
-    if (cost == kInfinity) return cost;
-    // A little inside the target, so that rounding cannot leave the gap a hair too wide.
-    return cost - std::max(0.99 * monitor.target_gap(), kProvedGap) * std::abs(cost);
+double TreeSearch::cutoff(double cost, double gap) {
+    return cost == kInfinity ? cost
+                             : cost - std::max(kInsideTarget * gap, kTreeGap) * std::abs(cost);
+}
+
+double TreeSearch::gap_above(double bound) const {
+    return std::min(cutoff() - bound, kGuidingGap * std::abs(bound));
 }
 
 double TreeSearch::bound() const {
@@ -76,19 +92,16 @@ double TreeSearch::relax(const Node& node) {
     impose(node);
     double bound = program_.solve(cutoff());
     const int rounds = node.depth == 0 ? kRootRounds : 0;
-    for (int round = 0, stalled = 0; round < rounds && stalled < 3 && program_.converged();
-         ++round) {
-        const double tolerance =
-            std::max(1e-7, kTangentTolerance * std::min(cutoff() - bound, 0.01 * std::abs(bound)));
-        other_work_ += 100 * count(choices_);
+    for (int round = 0, stalled = 0;
+         round < rounds && stalled < kStalledRounds && program_.converged(); ++round) {
+        const double tolerance = std::max(kLeastTangentGain, kTangentTolerance * gap_above(bound));
+        other_work_ += kCutWorkPerChoice * count(choices_);
         // Flow limits come last, as they may add columns, which have no values yet.
         int added = relaxation_.add_tangents(tolerance) + relaxation_.add_hull_cuts();
         added += relaxation_.add_flow_limits();
         if (added == 0) break;
         const double before = std::exchange(bound, program_.solve(cutoff()));
-        stalled = bound - before < 0.01 * std::min(cutoff() - bound, 0.01 * std::abs(bound))
-                      ? stalled + 1
-                      : 0;
+        stalled = bound - before < kLeastRootGain * gap_above(bound) ? stalled + 1 : 0;
     }
     if (node.depth == 0 && program_.converged()) {
         program_.retire_slack_rows();
@@ -117,9 +130,11 @@ bool TreeSearch::process(Node& node) {
         // The solution is whole, or the method has failed. Either way the dispatch decides.
         if (program_.converged()) {
             int added = relaxation_.add_tangents(
-                std::max(2e-7, 0.1 * std::min(1.0, cutoff() - bound) / count(choices_)));
+                std::max(2 * kLeastTangentGain,
+                         kLeafTangentShare * std::min(1.0, cutoff() - bound) / count(choices_)));
             added += relaxation_.add_flow_limits();
-            if (added > 0 && node.depth < 20 * count(choices_) + 100) return true;
+            if (added > 0 && node.depth < kDepthPerChoice * count(choices_) + kSpareDepth)
+                return true;
         }
         const double dispatched = dispatch_solution();
         if (node.bound >= cutoff()) return true;
@@ -177,9 +192,9 @@ double TreeSearch::dispatch_solution() {
         changed = std::exchange(schedule_.on[choice.unit][choice.period], on) != on || changed;
     }
     if (changed) {
-        other_work_ += 300 * count(schedule_.on.values());
-        const Verdict verdict =
-            dispatcher_.dispatch(schedule_, dispatch_, false, monitor_.best_cost());
+        other_work_ += kDispatchWorkPerCell * count(schedule_.on.values());
+        const Verdict verdict = dispatcher_.dispatch(
+            schedule_, dispatch_, Dispatcher::Wanted::kBound, monitor_.best_cost());
         if (verdict.status == Verdict::Status::kSolved) monitor_.offer(schedule_);
         dispatched_bound_ = verdict.bound / relaxation_.money();
     }
@@ -217,7 +232,7 @@ void TreeSearch::keep_near_breaches(std::vector<std::pair<double, int>>& candida
 
 // By past gains, and by probing where there are too few of those. -1 if the solution is whole.
 int TreeSearch::choose(Node& node, double bound, std::array<double, 2>& bounds) {
-    const double small = 1e-3 * std::min(cutoff() - bound, 0.01 * std::abs(bound)) + 1e-9;
+    const double small = kLeastMerit * gap_above(bound) + kLeastGain;
     const auto merit = [&](double down, double up) {
         return std::max(down, small) * std::max(up, small);
     };
@@ -243,7 +258,7 @@ int TreeSearch::choose(Node& node, double bound, std::array<double, 2>& bounds) 
         std::array<double, 2> probed{node.bound, node.bound};
         double own = -guess;
         if (std::min(choice.trials[0], choice.trials[1]) < kReliable) {
-            const double ceiling = std::min(cutoff(), bound + 0.1 * std::abs(bound) + 1);
+            const double ceiling = std::min(cutoff(), bound + kMostProbeGain * std::abs(bound) + 1);
             for (const int side : {0, 1}) {
                 probed[side] = program_.probe(choice.column, side, cutoff(), kProbePivots);
                 learn(index, side, std::abs(side - program_.value(choice.column)),

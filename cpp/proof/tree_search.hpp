@@ -1,9 +1,9 @@
 #pragma once
 
+#include "control/monitor.hpp"
 #include "dispatch/dispatcher.hpp"
 #include "proof/fixing.hpp"
 #include "proof/linear_relaxation.hpp"
-#include "search/monitor.hpp"
 
 #include <array>
 #include <cstdint>
@@ -11,14 +11,15 @@
 
 namespace uc {
 
-// Branch and cut over the unit-periods of a small case of any kind. It can be resumed, so that it
+// Branch and cut over the unit-periods of a small case of any kind, with reliability branching
+// (Achterberg, Koch and Martin, 2005). It can be resumed, so that it
 // takes turns with the population, whose schedules prune it.
 class TreeSearch {
 public:
-    TreeSearch(const Model& model, Fixing fixing, Monitor& monitor);
+    TreeSearch(const Model& model, Fixing fixing, double gap, Monitor& monitor);
 
     // What no schedule needs to be looked for above.
-    static double cutoff(const Monitor& monitor);
+    static double cutoff(double cost, double gap);
 
     // Goes on until its work in all reaches `budget`. Schedules go to the monitor.
     void run(std::int64_t budget);
@@ -47,7 +48,9 @@ private:
         bool operator<(const Node& other) const { return bound > other.bound; }
     };
 
-    double cutoff() const { return cutoff(monitor_) / relaxation_.money(); }
+    double cutoff() const { return cutoff(monitor_.best_cost(), gap_) / relaxation_.money(); }
+    // What is left to close above that bound, as far as it guides a tolerance.
+    double gap_above(double bound) const;
     void impose(const Node& node);
     double relax(const Node& node);
     bool process(Node& node);
@@ -59,6 +62,7 @@ private:
     void close(double bound) { closed_ = std::min(closed_, bound); }
 
     Monitor& monitor_;
+    double gap_;
     Dispatcher dispatcher_;
     Schedule schedule_;
     Dispatch dispatch_;

@@ -6,21 +6,21 @@ namespace uc {
 
 // The last state is that of a unit that has been off since before the horizon.
 bool UnitStates::suits(const Unit& unit) {
-    return unit.head + unit.tail == 0 && !unit.slow && unit.min_up + unit.cold_lag < 255;
+    return unit.head + unit.tail == 0 && !unit.slow &&
+           unit.rules.min_up + unit.rules.cold_lag < std::numeric_limits<State>::max();
 }
 
-UnitStates::UnitStates(const Unit& unit, const std::vector<double>& on_cost)
-    : on_states_(unit.min_up), steps_(unit.periods, 2 * (unit.min_up + unit.cold_lag + 1)) {
-    const int cold = on_states_ + unit.cold_lag - 1;
+UnitStates::UnitStates(const Unit& unit, const UnitPrices& prices)
+    : on_states_(unit.rules.min_up),
+      steps_(unit.periods, 2 * (unit.rules.min_up + unit.rules.cold_lag + 1)) {
+    const int cold = on_states_ + unit.rules.cold_lag - 1;
     const int never_on = cold + 1;
     const int waited = unit.data->initial_periods;
     // What the initial state still owes is in the unit's fixed status.
     first_ = static_cast<State>(unit.data->initially_on ? on_states_ - 1 : never_on);
     std::vector<double> later(never_on + 1), now(never_on + 1);
     for (int t = unit.periods - 1; t >= 0; --t) {
-        const bool gone_cold = waited + t >= unit.data->tiers.back().lag &&
-                               unit.data->tiers.back().lag <= unit.periods &&
-                               waited + t >= unit.cold_lag;
+        const double on_cost = prices.net_cost(t, unit.limits[t]);
         for (int state = 0; state <= never_on; ++state) {
             Step& off = steps_[t][2 * state];
             Step& on = steps_[t][2 * state + 1];
@@ -28,14 +28,14 @@ UnitStates::UnitStates(const Unit& unit, const std::vector<double>& on_cost)
                 return Step{cost + later[next], static_cast<State>(next)};
             };
             if (state < on_states_) {
-                on = step_to(std::min(state + 1, on_states_ - 1), on_cost[t]);
-                if (state == on_states_ - 1) off = step_to(on_states_, unit.data->shutdown_cost);
+                on = step_to(std::min(state + 1, on_states_ - 1), on_cost);
+                off = step_to(on_states_, unit.rules.end_cost({true, t - 1 - state}, t));
             } else if (state == never_on) {
-                on = step_to(0, on_cost[t] + unit.startup_cost(waited + t));
-                off = step_to(gone_cold ? cold : never_on, 0);
+                on = step_to(0, on_cost + unit.rules.end_cost({false, -waited}, t));
+                off = step_to(unit.rules.is_cold(waited + t) ? cold : never_on, 0);
             } else {
-                const int spent = state - on_states_ + 1;
-                if (spent >= unit.min_down) on = step_to(0, on_cost[t] + unit.startup_cost(spent));
+                on = step_to(0,
+                             on_cost + unit.rules.end_cost({false, t - 1 - state + on_states_}, t));
                 off = step_to(std::min(state + 1, cold), 0);
             }
             if (unit.status[t] != kFree) (unit.status[t] == kOn ? off : on).regret = kInfinity;

@@ -17,10 +17,9 @@ public:
         State next = 0;
     };
 
-    // False for a unit with trajectories, or with more states than fit.
+    // False for a unit with transitions, or with more states than fit.
     static bool suits(const Unit& unit);
-    // `on_cost` is by period, net of all pay.
-    UnitStates(const Unit& unit, const std::vector<double>& on_cost);
+    UnitStates(const Unit& unit, const UnitPrices& prices);
 
     State first() const { return first_; }
     double least_cost() const { return least_cost_; }

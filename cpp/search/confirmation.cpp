@@ -1,6 +1,6 @@
 #include "search/confirmation.hpp"
 
-#include "search/tunables.hpp"
+#include "control/tunables.hpp"
 
 #include <utility>
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "dispatch/dispatcher.hpp"
-#include "search/cost_evaluator.hpp"
+#include "frame/cost_evaluator.hpp"
 
 #include <vector>
 
@@ -31,7 +31,7 @@ private:
     bool loaded_ = false;
     bool changed_ = false;
     Window last_reach_;
-    double violation_ = 0;  // the schedule's, crews aside
+    double violation_ = 0;  // the schedule's, counted rows aside
     SideValues refuting_;
     std::vector<std::uint64_t> refuted_;  // hashes of commitments
 };

@@ -1,6 +1,6 @@
 #include "search/improver.hpp"
 
-#include "search/cuts.hpp"
+#include "frame/benders_cuts.hpp"
 
 #include <cassert>
 #include <cmath>
@@ -11,7 +11,7 @@ Improver::Improver(const Model& model, const ReducedCosts& reduced, Monitor& mon
     : model_(model), monitor_(monitor), effort_(model), dispatcher_(model, monitor.checkpoint()),
       evaluator_(model, reduced.relaxed), descent_(model, reduced, evaluator_, monitor),
       search_(model, reduced, evaluator_, monitor.checkpoint()),
-      variation_(model, reduced, evaluator_, search_, descent_), program_(model.period_count()),
+      variation_(model, reduced, evaluator_, search_, descent_), patterns_(model.period_count()),
       priced_(model, reduced), confirmation_(model, dispatcher_, evaluator_), backup_(model) {}
 
 // A long horizon is worked on in frames, so the cost of a move does not grow with it.
@@ -30,35 +30,36 @@ const std::vector<Window>& Improver::cut_frames(Random& random) {
     return frames_;
 }
 
-void Improver::descend(Schedule& schedule, double regret, bool confined, bool distant,
-                       double softness, Random& random) {
+void Improver::descend_frames(Schedule& schedule, double regret, bool confined, bool distant,
+                              double softness, Random& random) {
     const int periods = model_.period_count();
     const int length = CostEvaluator::kLongestFrame;
     for (int begin = 0, end = 0; end < periods; begin += length - tunables::kFrameOverlap) {
         end = std::min(periods, begin + length);
         evaluator_.load(schedule, {begin, end}, confined);
         // Steepest descent rescans after each move, which is slow when most patterns must change.
-        if (distant) descent_.settle(softness, random);
+        if (distant) descent_.descend(softness, random);
         search_.begin(regret);
         search_.open(softness);
         search_.consider_everything();
-        search_.settle(kInfinity);
+        search_.descend(kInfinity);
         if (evaluator_.violated() != 0)
-            descent_.settle(tunables::kLastResortSoftness * softness, random);
+            descent_.descend(tunables::kLastResortSoftness * softness, random);
     }
 }
 
 void Improver::repair(Schedule& schedule, double regret, bool rounded, Random& random) {
-    program_.make_legal(model_, schedule.on);
+    patterns_.make_legal(model_, schedule.on);
     bool confined = rounded;
     schedule.score = kImpossible;
     if (model_.coupled && !rounded) {
         dispatcher_.score(schedule);
         confined = schedule.score.cost < kInfinity;
     }
-    evaluator_.draw_outlook(schedule, random);
-    descend(schedule, regret, confined, !rounded,
-            random.uniform(tunables::kLeastSeedSoftness, tunables::kMostSeedSoftness), random);
+    evaluator_.draw_view(schedule, random);
+    descend_frames(schedule, regret, confined, !rounded,
+                   random.uniform(tunables::kLeastSeedSoftness, tunables::kMostSeedSoftness),
+                   random);
     // What periods dispatched one by one hid shows up in the corridor around the exact dispatch.
     for (int round = 0;; ++round) {
         dispatcher_.score(schedule);
@@ -68,8 +69,8 @@ void Improver::repair(Schedule& schedule, double regret, bool rounded, Random& r
         if (round == (monitor_.refuted() ? 0 : tunables::kMostRepairs)) return;
         backup_.on = schedule.on;
         learn_from_own_dispatch(schedule, random);
-        descend(schedule, regret, true, false, round < 2 ? tunables::kRepairSoftness : kInfinity,
-                random);
+        descend_frames(schedule, regret, true, false,
+                       round < 2 ? tunables::kRepairSoftness : kInfinity, random);
         if (schedule.on.values() != backup_.on.values()) continue;
         if (model_.has_side) mend(schedule, regret, random);
         if (!schedule.score.feasible()) return;
@@ -87,11 +88,11 @@ void Improver::learn_from_own_dispatch(Schedule& schedule, Random& random) {
     if (!model_.has_side) return;
     schedule.cuts.resize(model_.period_count());
     for (int t = 0; t < model_.period_count(); ++t) {
-        Cut cut = cut_from(model_, schedule.side.prices, t, model_.penalty());
+        BendersCut cut = cut_from(model_, schedule.side.prices, t, model_.penalty());
         const bool plain = cut.limits.empty() && cut.rows.empty() && cut.reserve == 0;
         if (!plain) remember(model_, t, std::move(cut), schedule.cuts[t]);
     }
-    evaluator_.draw_outlook(schedule, random);
+    evaluator_.draw_view(schedule, random);
 }
 
 // A feasible seed may still pay dearly for reserve or for an overload. With that in view, descent
@@ -101,11 +102,11 @@ void Improver::relieve(Schedule& schedule, double regret, Random& random) {
     const int rounds = model_.has_side ? tunables::kMostSideReliefs : tunables::kMostReliefs;
     for (int round = 0; round < rounds && failures > 0 && !monitor_.must_stop(); ++round) {
         learn_from_own_dispatch(schedule, random);
-        if (round < tunables::kDemandingReliefs) evaluator_.draw_outlook(schedule, random, true);
+        if (round < tunables::kDemandingReliefs) evaluator_.draw_view(schedule, random, true);
         backup_ = schedule;
         priced_.read(schedule);
         if (priced_.forgo_dear_reserve(schedule) || model_.has_side) {
-            descend(schedule, regret, true, false, kInfinity, random);
+            descend_frames(schedule, regret, true, false, kInfinity, random);
         }
         const bool moved = schedule.on.values() != backup_.on.values();
         if (moved) dispatcher_.score(schedule);
@@ -122,7 +123,7 @@ void Improver::relieve(Schedule& schedule, double regret, Random& random) {
 }
 
 void Improver::load(Schedule& schedule, Window frame, bool confined, Random& random) {
-    evaluator_.draw_outlook(schedule, random);
+    evaluator_.draw_view(schedule, random);
     evaluator_.load(schedule, frame, confined);
     confirmation_.begin_frame();
 }
@@ -140,7 +141,7 @@ double Improver::softness(Random& random) {
 
 void Improver::conclude(Schedule& schedule, double regret) {
     const double hopeless = schedule.score.feasible() ? tunables::kHopeless * regret : kInfinity;
-    if (evaluator_.restored() || !search_.settle(hopeless) || !keep_if_no_worse(schedule)) {
+    if (evaluator_.restored() || !search_.descend(hopeless) || !keep_if_no_worse(schedule)) {
         search_.roll_back();
     }
     if (confirmation_.refutations() >=
@@ -168,7 +169,7 @@ void Improver::polish(Schedule& schedule, Random& random) {
     for (const Window& frame : cut_frames(random)) {
         if (schedule.score.cost == kInfinity || monitor_.must_stop()) break;
         load(schedule, frame, true, random);
-        descent_.settle(kInfinity, random);
+        descent_.descend(kInfinity, random);
         if (!keep_if_no_worse(schedule)) evaluator_.roll_back();
     }
     finish(schedule);

@@ -1,11 +1,11 @@
 #pragma once
 
+#include "control/monitor.hpp"
+#include "control/tunables.hpp"
+#include "moves/priced_moves.hpp"
+#include "moves/variation.hpp"
 #include "search/confirmation.hpp"
 #include "search/effort.hpp"
-#include "search/monitor.hpp"
-#include "search/priced_moves.hpp"
-#include "search/tunables.hpp"
-#include "search/variation.hpp"
 
 #include <vector>
 
@@ -62,8 +62,8 @@ private:
         return confirmation_.refutations() >= extra + effort_.refutations;
     }
     double least_gain(const Schedule& schedule) const;
-    void descend(Schedule& schedule, double regret, bool confined, bool distant, double softness,
-                 Random& random);
+    void descend_frames(Schedule& schedule, double regret, bool confined, bool distant,
+                        double softness, Random& random);
 
     const Model& model_;
     Monitor& monitor_;
@@ -73,7 +73,7 @@ private:
     Descent descent_;
     LocalSearch search_;
     Variation variation_;
-    PatternProgram program_;
+    PatternDp patterns_;
     std::vector<Window> frames_;
     PricedMoves priced_;
     Confirmation confirmation_;

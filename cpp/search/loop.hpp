@@ -1,6 +1,6 @@
 #pragma once
 
-#include "search/monitor.hpp"
+#include "control/monitor.hpp"
 
 #include <cstdint>
 

@@ -1,6 +1,6 @@
 #include "search/tuned.hpp"
 
-#include "search/tunables.hpp"
+#include "control/tunables.hpp"
 #include "support/parallel.hpp"
 
 #include <cmath>
@@ -93,12 +93,12 @@ Random TunedOperators::stream(Step step, int member) const {
 void TunedOperators::seed(Schedule& schedule, bool cautious, int thread, Random& random) {
     if (model_.has_side && schedule.warm.basis.empty()) schedule.side = reduced_.relaxed;
     if (settings_.seeding) {
-        roundings_[thread].draw(
-            schedule,
-            cautious || !random.chance(effort_.varied_seeds)
-                ? tunables::kCautiousDaring
-                : std::exp(random.uniform(tunables::kLeastLogDaring, tunables::kMostLogDaring)),
-            random);
+        roundings_[thread].draw(schedule,
+                                cautious || !random.chance(effort_.varied_seeds)
+                                    ? tunables::kCautiousRandomness
+                                    : std::exp(random.uniform(tunables::kLeastLogRandomness,
+                                                              tunables::kMostLogRandomness)),
+                                random);
     } else {
         for (std::uint8_t& value : schedule.on.values()) value = random.chance(0.5) ? 1 : 0;
     }
@@ -146,7 +146,8 @@ void TunedOperators::breed(int turn, int thread) {
     const auto other = [&] { return &other_than(member, random); };
     const auto propose = [&](Variation& variation) {
         if (!trial.score.feasible() ? random.chance(0.5)
-                                    : model_.has_side && random.chance(tunables::kMendingRate)) {
+                                    : (model_.has_side || !model_.counted_rules.empty()) &&
+                                          random.chance(tunables::kMendingRate)) {
             return variation.mend(random);
         }
         if (random.chance(tunables::kCrossoverRate)) {

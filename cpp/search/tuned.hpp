@@ -1,12 +1,12 @@
 #pragma once
 
+#include "control/tunables.hpp"
 #include "proof/prover.hpp"
 #include "search/backoff.hpp"
 #include "search/effort.hpp"
 #include "search/improver.hpp"
 #include "search/loop.hpp"
-#include "search/rounding.hpp"
-#include "search/tunables.hpp"
+#include "seeding/rounding.hpp"
 
 #include <cstdint>
 #include <memory>

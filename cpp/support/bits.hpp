@@ -6,6 +6,7 @@ namespace uc {
 
 // One bit a period, counted from the start of a frame of at most 64 periods.
 using Mask = std::uint64_t;
+inline constexpr int kMaskBits = 64;
 
 inline Mask bit(int index) { return Mask{1} << static_cast<unsigned>(index); }
 inline bool has_bit(Mask mask, int index) { return (mask & bit(index)) != 0; }

@@ -38,6 +38,17 @@ template <class Item> struct Lists {
     }
 };
 
+// Sorts items into `lists` lists, by `list_of(item)`, keeping their order.
+template <class Item, class ListOf>
+void regroup(const std::vector<Item>& items, int lists, ListOf list_of, Lists<Item>& result) {
+    result.starts.assign(lists + 2, 0);
+    result.items.resize(items.size());
+    for (const Item& item : items) ++result.starts[list_of(item) + 2];
+    for (int list = 0; list < lists; ++list) result.starts[list + 2] += result.starts[list + 1];
+    for (const Item& item : items) result.items[result.starts[list_of(item) + 1]++] = item;
+    result.starts.pop_back();
+}
+
 inline void transpose(const Lists<Entry>& source, int lists, Lists<Entry>& result) {
     result.starts.assign(lists + 2, 0);
     result.items.resize(source.items.size());

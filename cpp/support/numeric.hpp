@@ -16,6 +16,8 @@ namespace uc {
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 // MW. Well inside the 1e-4 MW that the check allows.
 inline constexpr double kTolerance = 1e-6;
+// MW. A narrower piece of a cost curve is rounding noise, and is skipped.
+inline constexpr double kSliver = 1e-10;
 
 // Unlike std::clamp, this compiles without branches and lets `high` win if the limits cross.
 inline double clamp(double value, double low, double high) {

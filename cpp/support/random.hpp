@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <utility>
 #include <vector>
@@ -23,6 +24,7 @@ public:
     std::uint64_t bits() { return scramble(state_ += kIncrement); }
     double uniform() { return static_cast<double>(bits() >> 11U) * 0x1.0p-53; }
     double uniform(double low, double high) { return low + (high - low) * uniform(); }
+    double exponential() { return -std::log(1 - uniform()); }
     bool chance(double probability) { return uniform() < probability; }
 
     int below(int count) {

@@ -1,11 +1,13 @@
 #include "unit/convex_function.hpp"
 
+#include <cassert>
+
 #include <cmath>
 
 namespace uc {
 namespace {
 
-constexpr double kNarrowest = 1e-10;  // MW; narrower pieces are rounding noise
+constexpr double kValueNoise = 1e-14;  // relative
 
 }  // namespace
 
@@ -27,7 +29,7 @@ public:
             value += width * (slope + 0.5 * piece_->bend * width);
             slope += piece_->bend * width;
             x = stop;
-            if (piece_->end > target + kNarrowest) return;
+            if (piece_->end > target + kSliver) return;
             if (++piece_ != last_) slope = piece_->slope;
         }
     }
@@ -53,8 +55,8 @@ int ConvexFunction::split_at(double x) {
     double start = low_;
     for (int index = 0; index < count(pieces_); ++index) {
         const Piece piece = pieces_[index];
-        if (x <= start + kNarrowest) return index;
-        if (x < piece.end - kNarrowest) {
+        if (x <= start + kSliver) return index;
+        if (x < piece.end - kSliver) {
             pieces_[index].slope += piece.bend * (x - start);
             pieces_.insert(pieces_.begin() + index, {x, piece.slope, piece.bend});
             return index + 1;
@@ -65,6 +67,7 @@ int ConvexFunction::split_at(double x) {
 }
 
 void ConvexFunction::reward_capacity(double price, double ceiling, double ramp) {
+    assert(price >= 0);  // else the function would stop being convex
     if (price == 0) return;
     value_ -= price * std::min(ceiling, low_ + ramp);
     const int limited = split_at(ceiling - ramp);
@@ -77,13 +80,14 @@ void ConvexFunction::add_price(double price) {
 }
 
 double ConvexFunction::spread(double up, double down) {
+    assert(up >= 0 && down >= 0);
     const double best = minimum().at;
     const int left = split_at(best);
     for (int index = 0; index < count(pieces_); ++index) {
         pieces_[index].end += index < left ? -down : up;
     }
     low_ -= down;
-    if (up + down > kNarrowest) pieces_.insert(pieces_.begin() + left, {best + up, 0, 0});
+    if (up + down > kSliver) pieces_.insert(pieces_.begin() + left, {best + up, 0, 0});
     return best;
 }
 
@@ -99,7 +103,7 @@ bool ConvexFunction::assign_sum(const ConvexFunction& source, const Curve& curve
     double x = low_;
     for (const Segment& segment : curve) {
         const double segment_end = std::min(high, segment.start + segment.width);
-        while (x < segment_end - kNarrowest) {
+        while (x < segment_end - kSliver) {
             const double end = std::min(segment_end, cursor.next_knot());
             const double marginal = segment.price + 2 * segment.curvature * (x - segment.start);
             pieces_.push_back(
@@ -126,11 +130,11 @@ ConvexFunction::Minimum ConvexFunction::minimum() const {
 }
 
 bool ConvexFunction::dominates(const ConvexFunction& other) const {
-    if (low_ > other.low_ + kNarrowest || high() < other.high() - kNarrowest) return false;
+    if (low_ > other.low_ + kSliver || high() < other.high() - kSliver) return false;
     Cursor mine(*this);
     Cursor theirs(other);
     mine.advance_to(other.low_);
-    const double noise = 1e-13 * std::abs(theirs.value);
+    const double noise = kValueNoise * std::abs(theirs.value);
     while (mine.value <= theirs.value + noise) {
         if (theirs.next_knot() == kInfinity) return true;
         const double end = std::min(mine.next_knot(), theirs.next_knot());

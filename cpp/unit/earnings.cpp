@@ -14,13 +14,6 @@ double OfferStack::worth(double room) const {
     return total;
 }
 
-double idle_revenue(const Unit& unit, const Pay& pay) {
-    double total = 0;
-    for (const Offer& offer : unit.offers)
-        total += offer.while_off * std::max(0.0, pay.margin(offer));
-    return total;
-}
-
 // More output frees room downwards and takes it upwards, so what a MW earns falls in steps.
 Response respond_with_offers(const Unit& unit, int t, const Range& range, const Pay& pay) {
     const Curve& curve = unit.curve(t);
@@ -46,30 +39,32 @@ Response respond_with_offers(const Unit& unit, int t, const Range& range, const 
     }
     const double room = range.ceiling - output;
     const double revenue = pay.energy * (curve.p_min + output) + pay.reserve * room +
-                           up.worth(room) + down.worth(output) -
-                           (unit.has_quick_start ? idle_revenue(unit, pay) : 0);
+                           up.worth(room) + down.worth(output) + pay.online;
     return {output, (pay.cost_weight > 0 ? curve.cost(output) : 0) - revenue};
 }
 
-void add_side_prices(const Unit& unit, const double* side, const std::vector<FlowLimit>& limits,
-                     const double* limit_prices, double* energy) {
-    for (const OutputTerm& term : unit.terms) {
-        for (int t = term.begin; t < term.end; ++t) energy[t] += term.weight * side[term.row_at(t)];
+FleetPrices::FleetPrices(const Rows& rows, const std::vector<double>& by_row) {
+    const Model& model = rows.model();
+    std::size_t size = rows.side_row(0);
+    places_.reserve(model.groups.size());
+    for (const std::vector<int>& group : model.groups) {
+        const Unit& unit = model.units[group.front()];
+        const bool shares = rows.is_plain(unit) && unit.data->gives_reserve;
+        places_.push_back({shares ? 0 : size, rows.quantities(unit)});
+        if (!shares) size += static_cast<std::size_t>(rows.quantities(unit)) * unit.periods;
     }
-    for (int number = 0; number < count(limits); ++number) {
-        if (limit_prices[number] == 0) continue;
-        energy[limits[number].period] += limit_prices[number] * limits[number].weight(unit.bus);
+    values_.resize(size);
+    std::copy_n(by_row.begin(), rows.side_row(0), values_.begin());
+    for (int group = 0; group < count(places_); ++group) {
+        if (places_[group].offset == 0) continue;
+        rows.price(model.units[model.groups[group].front()], by_row,
+                   &values_[places_[group].offset]);
     }
 }
 
-LocalPrices::LocalPrices(const Model& model, Prices given) : system(std::move(given)) {
-    if (!model.has_side) return;
-    energy_ = {model.unit_count(), model.period_count()};
-    for (const Unit& unit : model.units) {
-        std::copy(system.energy.begin(), system.energy.end(), energy_[unit.index]);
-        add_side_prices(unit, system.side.data(), system.limits,
-                        system.side.data() + model.data.side.rows.size(), energy_[unit.index]);
-    }
+FleetPrices::FleetPrices(const Model& model, const Prices& prices) {
+    const Rows rows(model, prices.limits);
+    *this = {rows, rows.by_row(prices)};
 }
 
 }  // namespace uc

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/schedule.hpp"
+#include "model/rows.hpp"
 
 #include <array>
 
@@ -10,13 +10,14 @@ namespace uc {
 struct Pay {
     double energy = 0;
     double reserve = 0;  // 0 for a unit that gives none
-    const double* products = nullptr;
-    int stride = 0;          // between two products' prices
+    double online = 0;   // for being on
+    const double* awards = nullptr;
+    int stride = 0;          // between two offers' prices
     double cost_weight = 1;  // 0 where only feasibility is asked about
 
-    double margin(const Offer& offer) const {
-        return products[static_cast<std::ptrdiff_t>(offer.product) * stride] -
-               cost_weight * offer.price;
+    double margin(const Unit& unit, int offer) const {
+        return awards[static_cast<std::ptrdiff_t>(offer) * stride] -
+               cost_weight * unit.offers.first[offer].price;
     }
 };
 
@@ -33,13 +34,14 @@ public:
     // NOLINTNEXTLINE(*-member-init): only the first `size_` steps are read
     OfferStack(const Unit& unit, const Pay& pay, bool up) {
         const double floor = up ? pay.reserve : 0;
-        for (const Offer& offer : unit.offers) {
+        for (int number = 0; number < unit.offers.size(); ++number) {
+            const Offer& offer = unit.offers.first[number];
             if (offer.up != up) continue;
-            const double margin = pay.margin(offer) - floor;
+            const double margin = pay.margin(unit, number) - floor;
             if (margin <= 0) continue;
             int at = size_++;
             for (; at > 0 && steps_[at - 1].margin < margin; --at) steps_[at] = steps_[at - 1];
-            steps_[at] = {margin, offer.maximum, static_cast<int>(&offer - unit.offers.first)};
+            steps_[at] = {margin, offer.maximum, number};
         }
         for (int at = 1; at < size_; ++at) steps_[at].end += steps_[at - 1].end;
     }
@@ -52,9 +54,6 @@ private:
     std::array<Step, Side::kMostProducts> steps_;
     int size_ = 0;
 };
-
-// What its quick-start offers earn while it is off.
-double idle_revenue(const Unit& unit, const Pay& pay);
 
 struct Response {
     double output;    // MW above the minimum
@@ -69,7 +68,7 @@ inline Response respond_plainly(const Unit& unit, int t, const Range& range, con
     const double free = margin > 0 ? range.high : range.low;
     const double output = range.limit(pay.cost_weight > 0 ? curve.output_at(margin) : free);
     return {output, pay.cost_weight * curve.cost(output) - pay.energy * (curve.p_min + output) -
-                        pay.reserve * (range.ceiling - output)};
+                        pay.reserve * (range.ceiling - output) - pay.online};
 }
 
 // The most profitable output within a range.
@@ -78,30 +77,53 @@ inline Response respond_to(const Unit& unit, int t, const Range& range, const Pa
                                : respond_with_offers(unit, t, range, pay);
 }
 
-// Prices as each unit sees them: its energy also earns or pays in budgets and on lines.
-class LocalPrices {
+// What all the rows together pay one unit, for each of its quantities in each period. Every
+// one-unit dynamic program takes this.
+class UnitPrices {
 public:
-    LocalPrices() = default;
-    LocalPrices(const Model& model, Prices given);
+    UnitPrices() = default;
+    UnitPrices(const Unit& unit, const double* by_place, int quantities)
+        : unit_(&unit), values_(by_place), periods_(unit.periods), quantities_(quantities) {}
 
-    Pay pay(const Unit& unit, int t) const {
-        const double reserve = unit.data->gives_reserve ? system.reserve[t] : 0;
-        if (energy_.rows() == 0) return {system.energy[t], reserve};
-        return {energy_[unit.index][t], reserve, unit.offers.empty() ? nullptr : &system.side[t],
-                unit.periods};
+    double of(int quantity, int t) const {
+        return quantity < quantities_ ? values_[quantity * periods_ + t] : 0;
     }
-    double net_cost(const Unit& unit, int t, const Range& range) const {
-        return respond_to(unit, t, range, pay(unit, t)).net_cost;
+    bool prices_switches() const { return quantities_ > kStart; }
+    Pay pay(int t) const {
+        return {values_[t], values_[periods_ + t], of(kOnline, t),
+                quantities_ > kAward ? values_ + kAward * periods_ + t : nullptr, periods_};
     }
-
-    Prices system;
+    double net_cost(int t, const Range& range) const {
+        return respond_to(*unit_, t, range, pay(t)).net_cost;
+    }
 
 private:
-    Matrix<double> energy_;  // units × periods; empty if all see the same
+    const Unit* unit_ = nullptr;
+    const double* values_ = nullptr;
+    int periods_ = 0;
+    int quantities_ = 0;
 };
 
-// Adds to each period's price what the unit's output earns in side rows and flow limits.
-void add_side_prices(const Unit& unit, const double* side, const std::vector<FlowLimit>& limits,
-                     const double* limit_prices, double* energy);
+// The same for the whole fleet.
+class FleetPrices {
+public:
+    FleetPrices() = default;
+    FleetPrices(const Rows& rows, const std::vector<double>& by_row);
+    FleetPrices(const Model& model, const Prices& prices);
+
+    UnitPrices operator[](const Unit& unit) const {
+        const Place& place = places_[unit.group];
+        return {unit, values_.data() + place.offset, place.quantities};
+    }
+
+private:
+    struct Place {
+        std::size_t offset;
+        int quantities;
+    };
+
+    std::vector<double> values_;  // the system's own come first, and most units share those
+    std::vector<Place> places_;   // by group
+};
 
 }  // namespace uc

@@ -2,12 +2,14 @@
 
 #include "unit/pattern.hpp"
 
+#include <cassert>
+
 #include <vector>
 
 namespace uc {
 
-// The off half of both one-unit programs: the cheapest way to arrive at a start, given the cost of
-// each earlier stop. It honours the minimum down time and the start-up tiers.
+// The off half of both one-unit dynamic programs: the cheapest way to arrive at a start, given the
+// cost of each earlier stop. It honours the minimum down time and the start-up tiers.
 class IdleRuns {
 public:
     static constexpr int kFromEntry = -1;
@@ -15,27 +17,29 @@ public:
     explicit IdleRuns(int periods) : stops_(periods) {}
 
     void reset(const Unit& unit, const Stretch& stretch) {
-        unit_ = &unit;
+        rules_ = &unit.rules;
         stretch_ = stretch;
         first_stop_ = stretch.begin;
-        idle_since_entry_ = !stretch.was_on;
+        idle_since_entry_ = !stretch.entry.on;
         cold_ = kInfinity;
     }
 
     // The cost of everything up to and including a stop that makes t the first period off.
     void set_stop(int t, double cost) { stops_[t] = cost; }
-    double stop(int t) const { return stops_[t]; }
 
     // Call once for each period, in order.
     double cheapest_start(int t) {
-        const double* costs = unit_->startup_costs.data();
-        const int cold_stop = t - unit_->cold_lag;
+        assert(stretch_.contains(t));
+        const double* costs = rules_->tier_costs.data();
+        const double factor = rules_->start_factor(t);
+        const int cold_stop = t - rules_->cold_lag;
         if (cold_stop >= first_stop_) cold_ = std::min(cold_, stops_[cold_stop]);
-        double best = cold_ + costs[unit_->cold_lag];
-        for (int stop = std::max(first_stop_, cold_stop + 1); stop <= t - unit_->min_down; ++stop) {
-            best = std::min(best, stops_[stop] + costs[t - stop]);
+        double best = cold_ + factor * costs[rules_->cold_lag];
+        for (int stop = std::max(first_stop_, cold_stop + 1); stop <= t - rules_->min_down;
+             ++stop) {
+            best = std::min(best, stops_[stop] + factor * costs[t - stop]);
         }
-        return idle_since_entry_ ? std::min(best, start_from_entry(t)) : best;
+        return idle_since_entry_ ? std::min(best, rules_->end_cost(stretch_.entry, t)) : best;
     }
 
     void forbid_idling(int t) {
@@ -59,19 +63,15 @@ public:
 
     // The stop behind `cheapest_start(t)`. The forward pass keeps no pointers, to stay branch-free.
     int stop_before(int t, double cost) const {
-        for (int stop = t - unit_->min_down; stop >= stretch_.begin; --stop) {
-            if (stops_[stop] + unit_->startup_cost(t - stop) == cost) return stop;
+        for (int stop = t - rules_->min_down; stop >= stretch_.begin; --stop) {
+            if (stops_[stop] + rules_->start_cost(t, t - stop) == cost) return stop;
         }
+        assert(!stretch_.entry.on);
         return kFromEntry;
     }
 
 private:
-    double start_from_entry(int t) const {
-        const int waited = t - stretch_.begin;
-        return waited < stretch_.hold ? kInfinity : unit_->startup_cost(stretch_.elapsed + waited);
-    }
-
-    const Unit* unit_ = nullptr;
+    const Switching* rules_ = nullptr;
     Stretch stretch_;
     std::vector<double> stops_;
     int first_stop_ = 0;

@@ -8,9 +8,7 @@ namespace uc {
 
 // Part of a unit's on/off pattern, with the state in which the unit enters it.
 struct Stretch : Window {
-    bool was_on = false;
-    int elapsed = 0;  // periods already spent in that state
-    int hold = 0;     // periods that it must still stay there
+    Spell entry;
 };
 
 Stretch whole_horizon(const Unit& unit);

@@ -7,39 +7,38 @@ namespace uc {
 PriceResponse::PriceResponse(int periods)
     : patterns_(periods), ramps_(periods), output_(periods), trial_pattern_(periods) {}
 
-void PriceResponse::load_costs(const Unit& unit, const LocalPrices& prices,
-                               const double* running_pay) {
+void PriceResponse::load_costs(const Unit& unit, const UnitPrices& prices) {
     const Stretch horizon = whole_horizon(unit);
     std::copy(unit.status.begin(), unit.status.end(), patterns_.status.begin());
     for (int t = 0; t < unit.periods; ++t) {
-        const double plain = prices.net_cost(unit, t, unit.limits[t]);
-        patterns_.on_cost[t] = plain - (running_pay != nullptr ? running_pay[t] : 0);
+        const double plain = patterns_.on_cost[t] = prices.net_cost(t, unit.limits[t]);
+        if (prices.prices_switches()) {
+            patterns_.start_cost[t] = -prices.of(kStart, t);
+            patterns_.stop_cost[t] = -prices.of(kStop, t);
+        }
         if (unit.head + unit.tail == 0) continue;
-        patterns_.price_trajectories(unit, horizon, t, [&](const Range& range, int /*level*/) {
-            return range.empty() ? kInfinity : prices.net_cost(unit, t, range) - plain;
+        patterns_.price_transitions(unit, horizon, t, [&](const Range& range, int /*phase*/) {
+            return range.empty() ? kInfinity : prices.net_cost(t, range) - plain;
         });
     }
 }
 
 // Fills in the cost and supply that follow from the plan's pattern and `output_`.
-void PriceResponse::complete(const Unit& unit, const LocalPrices& prices, Plan& plan) const {
+void PriceResponse::complete(const Unit& unit, const UnitPrices& prices, Plan& plan) const {
     const std::uint8_t* pattern = plan.pattern.data();
     plan.cost = switching_cost(unit, pattern, whole_horizon(unit));
-    std::copy(plan.pattern.begin(), plan.pattern.end(), plan.running.begin());
     std::fill(plan.supply.begin(), plan.supply.end(), 0.0);
     for (int t = 0; t < unit.periods; ++t) {
         const auto award = [&](int offer, double mw) {
-            plan.supply[(2 + offer) * unit.periods + t] = mw;
+            plan.supply[(kAward + offer) * unit.periods + t] = mw;
             plan.cost += unit.offers.first[offer].price * mw;
             return mw;
         };
-        if (pattern[t] == 0) {
-            for (int number = 0; unit.has_quick_start && number < unit.offers.size(); ++number) {
-                const Offer& offer = unit.offers.first[number];
-                if (prices.pay(unit, t).margin(offer) > 0) award(number, offer.while_off);
-            }
-            continue;
+        if (unit.quantities > kStart && unit.was_on(pattern, t) != (pattern[t] != 0)) {
+            plan.supply[(pattern[t] != 0 ? kStart : kStop) * unit.periods + t] = 1;
         }
+        if (pattern[t] == 0) continue;
+        plan.supply[kOnline * unit.periods + t] = 1;
         plan.cost += unit.curve(t).cost(output_[t]);
         plan.supply[t] = unit.curve(t).p_min + output_[t];
         double ceiling = unit.range(pattern, t).ceiling;
@@ -48,7 +47,7 @@ void PriceResponse::complete(const Unit& unit, const LocalPrices& prices, Plan& 
             if (unit.offers.empty()) break;
             const double room = up ? ceiling - output_[t] : output_[t];
             double used = 0;
-            for (const OfferStack::Step& step : OfferStack(unit, prices.pay(unit, t), up)) {
+            for (const OfferStack::Step& step : OfferStack(unit, prices.pay(t), up)) {
                 used += award(step.offer, std::min(step.end, room) - used);
             }
             if (up) taken = used;
@@ -60,11 +59,10 @@ void PriceResponse::complete(const Unit& unit, const LocalPrices& prices, Plan& 
     }
 }
 
-double PriceResponse::respond(const Unit& unit, const LocalPrices& prices, Plan& plan,
-                              const double* running_pay) {
+double PriceResponse::respond(const Unit& unit, const UnitPrices& prices, Plan& plan) {
     std::uint8_t* pattern = plan.pattern.data();
-    load_costs(unit, prices, running_pay);
-    double value = patterns_.solve(unit, whole_horizon(unit), pattern);
+    load_costs(unit, prices);
+    double value = patterns_.solve(unit, whole_horizon(unit), pattern, prices.prices_switches());
     if (value == kInfinity) return value;
 
     // The relaxed answer stands unless a ramp would change its output or its paid reserve.
@@ -72,25 +70,26 @@ double PriceResponse::respond(const Unit& unit, const LocalPrices& prices, Plan&
     for (int t = 0; t < unit.periods; ++t) {
         if (pattern[t] == 0) continue;
         const Range range = unit.range(pattern, t);
-        const Pay pay = prices.pay(unit, t);
+        const Pay pay = prices.pay(t);
         output_[t] = respond_to(unit, t, range, pay).output;
         if (!unit.slow || t == 0 || pattern[t - 1] == 0) continue;
         const double top = pay.reserve > 0 ? range.ceiling : output_[t];
         exact = exact && top - output_[t - 1] <= unit.ramp_up + kTolerance &&
                 output_[t - 1] - output_[t] <= unit.ramp_down + kTolerance;
     }
-    if (!exact) value = ramps_.solve(unit, prices, running_pay, pattern, output_.data());
+    if (!exact) value = ramps_.solve(unit, prices, pattern, output_.data());
     if (value < kInfinity) complete(unit, prices, plan);
-    for (int t = 0; unit.has_quick_start && t < unit.periods; ++t)
-        value -= idle_revenue(unit, prices.pay(unit, t));
     return value;
 }
 
-void PriceResponse::measure_regret(const Unit& unit, const LocalPrices& prices,
+void PriceResponse::measure_regret(const Unit& unit, const UnitPrices& prices,
                                    std::uint8_t* pattern, float* regret, bool roughly) {
     constexpr int kReach = 24;  // periods on each side that may adapt to the flip
-    load_costs(unit, prices, nullptr);
-    patterns_.solve(unit, whole_horizon(unit), pattern);
+    const auto solve = [&](const Stretch& stretch, std::uint8_t* result) {
+        return patterns_.solve(unit, stretch, result, prices.prices_switches());
+    };
+    load_costs(unit, prices);
+    solve(whole_horizon(unit), pattern);
     for (int t = 0; roughly && t < unit.periods; ++t) {
         regret[t] = static_cast<float>(std::abs(patterns_.on_cost[t]));
     }
@@ -102,13 +101,12 @@ void PriceResponse::measure_regret(const Unit& unit, const LocalPrices& prices,
             patterns_.status[t] =
                 free.contains(t) ? unit.status[t] : static_cast<std::int8_t>(pattern[t]);
         }
-        const double best = patterns_.solve(unit, stretch, trial_pattern_.data());
+        const double best = solve(stretch, trial_pattern_.data());
         for (int t = block.begin; t < block.end; ++t) {
             regret[t] = std::numeric_limits<float>::infinity();
             if (unit.status[t] != kFree) continue;
             patterns_.status[t] = pattern[t] != 0 ? kOff : kOn;
-            regret[t] =
-                static_cast<float>(patterns_.solve(unit, stretch, trial_pattern_.data()) - best);
+            regret[t] = static_cast<float>(solve(stretch, trial_pattern_.data()) - best);
             patterns_.status[t] = kFree;
         }
     }

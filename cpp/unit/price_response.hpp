@@ -1,8 +1,8 @@
 #pragma once
 
 #include "unit/earnings.hpp"
-#include "unit/pattern_program.hpp"
-#include "unit/ramp_program.hpp"
+#include "unit/pattern_dp.hpp"
+#include "unit/ramp_dp.hpp"
 
 #include <cstdint>
 #include <vector>
@@ -12,36 +12,37 @@ namespace uc {
 // One unit's schedule on its own, and what it supplies.
 struct Plan {
     explicit Plan(const Unit& unit)
-        : pattern(unit.periods), running(unit.periods),
-          supply(static_cast<std::size_t>(2 + unit.offers.size()) * unit.periods) {}
+        : pattern(unit.periods),
+          supply(static_cast<std::size_t>(std::max(unit.quantities, kOnline + 1)) * unit.periods) {}
+
+    const double* of(int quantity) const { return &supply[quantity * pattern.size()]; }
 
     std::vector<std::uint8_t> pattern;
-    std::vector<double> running;  // the pattern, or a blend of several
-    std::vector<double> supply;   // MW in each period: of energy, of reserve, then of each offer
+    // Each quantity in each period. Unlike the pattern, it may be a blend of several plans.
+    std::vector<double> supply;
     double cost = 0;
 };
 
-// How a unit would run if it were paid given prices for energy, reserve and its offers.
+// How a unit would run if it were paid given prices. It first ignores ramps in mid-run, which is
+// quick, and takes them in only if they would change that answer.
 class PriceResponse {
 public:
     explicit PriceResponse(int periods);
 
     // The most profitable plan. Returns its cost less its revenue, or infinity if there is none.
-    // `running_pay` is by period, for being on.
-    double respond(const Unit& unit, const LocalPrices& prices, Plan& plan,
-                   const double* running_pay = nullptr);
+    double respond(const Unit& unit, const UnitPrices& prices, Plan& plan);
 
     // Ignoring mid-run ramps: the best pattern, and the profit lost by flipping each of its
     // periods. If `roughly`, that of the period alone, which is far quicker.
-    void measure_regret(const Unit& unit, const LocalPrices& prices, std::uint8_t* pattern,
+    void measure_regret(const Unit& unit, const UnitPrices& prices, std::uint8_t* pattern,
                         float* regret, bool roughly);
 
 private:
-    void load_costs(const Unit& unit, const LocalPrices& prices, const double* running_pay);
-    void complete(const Unit& unit, const LocalPrices& prices, Plan& plan) const;
+    void load_costs(const Unit& unit, const UnitPrices& prices);
+    void complete(const Unit& unit, const UnitPrices& prices, Plan& plan) const;
 
-    PatternProgram patterns_;
-    RampProgram ramps_;
+    PatternDp patterns_;
+    RampDp ramps_;
     std::vector<double> output_;
     std::vector<std::uint8_t> trial_pattern_;
 };

@@ -13,9 +13,21 @@ from unitcommit.io.reader import read
 from unitcommit.io.tables.reader import from_tables
 from unitcommit.model.branches import Line, Link
 from unitcommit.model.budget import Budget
+from unitcommit.model.constraint import Constraint
 from unitcommit.model.problem import Problem
 from unitcommit.model.product import Offer, ReserveProduct
 from unitcommit.model.store import Store
+from unitcommit.model.terms import (
+    award,
+    charge,
+    discharge,
+    energy,
+    flow,
+    power,
+    start,
+    status,
+    stop,
+)
 from unitcommit.model.unit import Renewable, Unit
 from unitcommit.model.windows import UnitState
 from unitcommit.result import Interrupted, Result
@@ -33,6 +45,7 @@ __all__ = [
     "BbOptions",
     "BindingLimit",
     "Budget",
+    "Constraint",
     "DataWarning",
     "DpOptions",
     "Evaluation",
@@ -54,16 +67,25 @@ __all__ = [
     "Unit",
     "UnitState",
     "Violation",
+    "award",
+    "charge",
     "check",
+    "discharge",
+    "energy",
     "evaluate",
+    "flow",
     "from_pypsa",
     "from_tables",
     "kazarlis",
+    "power",
     "read",
     "solve",
     "solve_many",
     "solve_rolling",
     "solve_stream",
+    "start",
+    "status",
+    "stop",
     "taipower",
     "to_pypsa",
 ]

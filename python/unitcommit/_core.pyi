@@ -6,12 +6,14 @@ from numpy.typing import NDArray
 
 from unitcommit.model.values import Floats
 
+PROOF_GAP: float
+
 @type_check_only
 class Outcome(TypedDict):
     found: bool
     feasible: bool
     violation: float  # in the core's units of measure
-    money: float  # the case's figure for the core's 1
+    limited_by_rounding: bool
     exact: bool
     cost: float
     commitment: NDArray[np.uint8]
@@ -48,6 +50,8 @@ class Network:
         watched: NDArray[np.int32],
         /,
     ) -> None: ...
+    def skipped_outages(self) -> list[int]: ...
+    def injection_factors(self, line: int, /) -> Floats: ...
 
 class Fleet:
     def __init__(self, units: list[Any], kinds: Sequence[int], /) -> None: ...
@@ -63,7 +67,6 @@ class Case:
         source_high: Floats,
         source_price: Floats,
         shortfall_price: float,
-        crew_limits: Sequence[int],
         side: object,
         /,
     ) -> None: ...
@@ -95,6 +98,20 @@ def knapsack_cut(
 def list_moves(
     case: Case, commitment: NDArray[np.uint8], /
 ) -> list[tuple[int, int, float, float]]: ...
+def solve_program(
+    matrix: Floats,
+    low: Floats,
+    high: Floats,
+    cost: Floats,
+    changes: Sequence[tuple[int, float, float]],
+    /,
+) -> list[tuple[bool, float, Floats]]: ...
+def solve_with_factors(
+    basis: Floats, replaced: Sequence[tuple[int, Floats]], given: Floats, /
+) -> tuple[int, Floats, Floats]: ...
+def find_breaches(
+    case: Case, period: int, supply: Sequence[float], /
+) -> list[tuple[int, int, float]]: ...
 def member_costs(case: Case, generations: int, /) -> Floats: ...
 def decode(case: Case, genes: Sequence[float], /) -> list[int]: ...
 def make_trial(

@@ -9,11 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unitcommit.checking.findings import NOTHING, Schedule, Violation
+from unitcommit.checking.rules import Quantities
 from unitcommit.model import values
+from unitcommit.model.constraint import weights_of
 from unitcommit.model.problem import Problem
+from unitcommit.model.problem_data import past_of
 from unitcommit.model.unit import time_in_initial_state
 from unitcommit.model.values import Floats
-from unitcommit.model.windows import UnitState
+from unitcommit.model.windows import EndState, UnitState
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -77,6 +80,11 @@ class ResultData:
     hull_bus_prices: Floats | None = None
     binding_limits: tuple[BindingLimit, ...] = ()
     bound_history: list[tuple[float, float]] = field(default_factory=list)
+    bus_surplus: Floats = field(default_factory=_no_rows)
+    trajectory_power: Floats = field(default_factory=_no_rows)
+    constraint_values: dict[str, Floats] = field(default_factory=dict)
+    constraint_prices: dict[str, Floats] = field(default_factory=dict)
+    hull_constraint_prices: dict[str, Floats] = field(default_factory=dict)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Pickles of earlier releases lack the later fields."""
@@ -92,11 +100,15 @@ class ResultData:
         return relative_gap(self.total_cost, self.lower_bound) if self.feasible else None
 
     def end_state(self, periods: int | None = None) -> dict[str, Any]:
-        """Each unit's `UnitState` and each store's MWh, at the end or after `periods`."""
+        """Each unit's `UnitState` and each store's MWh, at the end or after `periods`.
+
+        It also remembers what the constraints have counted so far.
+        """
         end = self.problem.periods
         if periods is not None:
             end = values.whole(periods, "periods", 1, end)
-        state: dict[str, Any] = {}
+        state = EndState()
+        state.past = self._past(end)
         for unit, row, power in zip(self.problem.units, self.commitment, self.power, strict=True):
             on = bool(row[end - 1])
             other = np.nonzero(row[:end] != on)[0]
@@ -107,6 +119,15 @@ class ResultData:
         for store, energy in zip(self.problem.storage, self.energy, strict=True):
             state[store.name] = float(energy[end - 1])
         return state
+
+    def _past(self, end: int) -> dict[Any, Floats]:
+        quantities = Quantities(self.problem, schedule_of(self), self.line_flows)
+        earlier, past = past_of(self.problem), {}
+        for term in (term for rule in self.problem.constraints for term in rule.terms):
+            for name, row in zip(weights_of(term), quantities.of(term), strict=True):
+                key = term.quantity, term.product, name
+                past[key] = np.concatenate((earlier.get(key, ()), row[:end]))
+        return past
 
     def __repr__(self) -> str:
         gap = "" if self.gap is None else f", gap {self.gap:.4%}"

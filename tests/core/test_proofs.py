@@ -1,4 +1,4 @@
-"""Claims of `optimal` and `infeasible` on cases too large to enumerate."""
+"""Claims of `optimal` and `infeasible`, and bounds."""
 
 import math
 from collections import Counter
@@ -44,7 +44,7 @@ def test_the_published_optima_are_proved(units, optimum):
     assert (result.status, result.total_cost) == ("optimal", pytest.approx(optimum, abs=0.01))
 
 
-@pytest.mark.parametrize("ramp", [None, 90])
+@pytest.mark.parametrize("ramp", [None, 15])
 def test_a_load_that_only_part_of_a_unit_could_serve_is_proved_infeasible(ramp):
     # Two on give 160 MW or more, one gives at most 100, and the trough is too short for a stop.
     units = [
@@ -54,11 +54,14 @@ def test_a_load_that_only_part_of_a_unit_could_serve_is_proved_infeasible(ramp):
     assert uc.solve(uc.Problem(units, [280] * 10 + [170, 280] + [280] * 8)).status == "infeasible"
 
 
-@pytest.mark.parametrize("first", range(0, 80, 20))
-def test_the_campaign(first):
+@pytest.mark.parametrize(
+    ("family", "first", "count"),
+    [("ordinary", 0, 25), ("ordinary", 25, 25), ("rules", 0, 30), ("wide", 0, 120)],
+)
+def test_the_campaign(family, first, count):
     total = Counter()
-    for seed in range(first, first + 20):
-        tally, faults = campaign.run_seed(seed)
+    for seed in range(first, first + count):
+        tally, faults = campaign.run_seed(family, seed)
         assert faults == []
         total += tally
-    assert total["optimal, where HiGHS finds a schedule"] >= 40
+    assert total["optimal, where a schedule is known"] >= count

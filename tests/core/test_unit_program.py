@@ -6,14 +6,10 @@ import numpy as np
 import pytest
 
 import unitcommit as uc
-from tests.support.oracles import refine_until_exact
+from tests.support.plain_model import PlainModel
 from tests.support.random_cases import random_unit
 from unitcommit import _core
-from unitcommit.milp.program import Program
-from unitcommit.milp.unit_block import UnitBlock
-from unitcommit.model.problem_data import fixed_status
 from unitcommit.packing.case import Packed
-from unitcommit.packing.units import pack_unit
 
 
 @pytest.mark.parametrize("seed", range(150))
@@ -24,20 +20,15 @@ def test_the_best_answer_to_prices(seed):
     energy = [draw.uniform(-5, 55) for _ in range(periods)]
     reserve = [draw.choice([0, draw.uniform(0, 15)]) for _ in range(periods)]
 
-    program = Program()
-    block = UnitBlock(
-        program, pack_unit(problem.units[0], periods), fixed_status(problem)[0], needs_reserve=True
-    )
+    # Alone in a market: it sells its output, and pays for the reserve that it does not give.
+    market = uc.Renewable("market", 0, -1000, energy)
+    model = PlainModel(problem.replace(renewables=[market]))
     for t in range(periods):
-        for terms, price in (
-            (block.energy(t), energy[t] - reserve[t]),
-            (block.capacity(t), reserve[t]),
-        ):
-            for variable, weight in terms:
-                program.cost[variable] -= price * weight
+        for variable, weight in model.room["U", "up", t].items():
+            model.costs[variable] -= reserve[t] * weight * problem.units[0].gives_reserve
 
     value, row, supply = _core.respond(Packed(problem).case, energy, reserve, 1)
-    assert value == pytest.approx(refine_until_exact(program, [block])[0], abs=1e-3)
+    assert value == pytest.approx(model.solve()[0], abs=1e-3)
     if np.isfinite(value):
         alone = problem.replace(demand=supply[:periods], reserve=np.maximum(0, supply[periods:]))
         cost = uc.evaluate(alone, [row]).total_cost[0]

@@ -79,7 +79,7 @@ def test_encodings(tmp_path, encoding):
         ("time_up_minimum", "time_up_minimun", "did you mean 'time_up_minimum'"),
         ('"reserves"', '"heat"', "heat: is not a supported key"),
         ('"time_periods": 24', '"time_periods": 1e12', "time_periods: .* above the limit"),
-        ('"format_version": 1', '"format_version": 3', "upgrade"),
+        ('"format_version": 1', '"format_version": 4', "upgrade"),
         ('"time_up_minimum": 8', '"time_up_minimum": 2.5', "2.5 is not a whole number"),
         ('"unit_on_t0": 1', '"unit_on_t0": 0', "time_up_t0: is 8, but unit_on_t0 is 0"),
         (TEXT[900:], "", "the file ends early"),

@@ -1,14 +1,12 @@
 """Answers reached without the solver's search or dispatch."""
 
+import bisect
+import functools
 import itertools
 import math
+from fractions import Fraction
 
-import highspy
-import numpy as np
-
-from unitcommit.milp.formulation import Formulation
-from unitcommit.model.unit import startup_tiers
-from unitcommit.packing.case import Packed
+from tests.support.plain_model import PlainModel
 
 
 def row_cost(unit, row):
@@ -20,7 +18,8 @@ def row_cost(unit, row):
         if now != on:
             if spent < (unit.min_up if on else unit.min_down):
                 return math.inf
-            tiers = startup_tiers(unit)
+            tiers = unit.startup_cost
+            tiers = tiers if isinstance(tiers, tuple) else [(0, tiers)]
             reached = [price for lag, price in tiers if lag <= spent]
             cost += unit.shutdown_cost if on else (reached or [tiers[0][1]])[-1]
             spent = 0
@@ -28,45 +27,86 @@ def row_cost(unit, row):
     return cost
 
 
-def _profit(unit, price):
+@functools.lru_cache(maxsize=64)
+def _offers(unit):
+    """Its cost at its minimum, and its stretches of output: (MW, first price, last price)."""
     if unit.cost_curve:
-        return max(price * mw - cost for mw, cost in unit.cost_curve)
-    outputs = [unit.p_min, unit.p_max]
-    if unit.cost_quadratic:
-        outputs.append(
-            min(unit.p_max, max(unit.p_min, (price - unit.cost_linear) / (2 * unit.cost_quadratic)))
-        )
-    return max(
-        (price - unit.cost_linear - unit.cost_quadratic * mw) * mw - unit.cost_constant
-        for mw in outputs
+        points = [(Fraction(mw), Fraction(cost)) for mw, cost in unit.cost_curve]
+        pairs = [(b[0] - a[0], b[1] - a[1]) for a, b in itertools.pairwise(points) if b[0] > a[0]]
+        return points[0][1], [(mw, cost / mw, cost / mw) for mw, cost in pairs]
+    low, high, a, b, c = map(
+        Fraction,
+        (unit.p_min, unit.p_max, unit.cost_quadratic, unit.cost_linear, unit.cost_constant),
+    )
+    return (a * low + b) * low + c, [(high - low, b + 2 * a * low, b + 2 * a * high)]
+
+
+def _least_cost(stretches, load):
+    """Of that load from those stretches, in exact arithmetic."""
+
+    def filled(price, ties):
+        return [
+            mw * (ties if first == price else price > first)
+            if first == last
+            else mw * min(1, max(0, (price - first) / (last - first)))
+            for mw, first, last in stretches
+        ]
+
+    ends = sorted({price for _, *ends in stretches for price in ends})
+    steps = [(price, ties) for price in ends for ties in (0, 1)]
+    if not load:
+        return 0
+    at = bisect.bisect_left(steps, load, key=lambda step: sum(filled(*step)))
+    before, after = filled(*steps[at - 1]), filled(*steps[at])
+    share = (load - sum(before)) / (sum(after) - sum(before))
+    outputs = (one + share * (other - one) for one, other in zip(before, after, strict=True))
+    return sum(
+        output * (first + (last - first) * output / (2 * mw))
+        for output, (mw, first, last) in zip(outputs, stretches, strict=True)
+        if output
     )
 
 
 def _period_cost(problem, t, running):
-    """By duality: a ternary search over the price. Free renewables go first, as costs rise."""
-    least, most = (sum(getattr(unit, field) for unit in running) for field in ("p_min", "p_max"))
-    load = max(least, problem.demand[t] - sum(plant.p_max[t] for plant in problem.renewables))
-    if least > problem.demand[t] + 1e-9 or load + problem.reserve[t] > most + 1e-9:
+    """Units give `thermal` MW in all, and other sources the rest; reserve caps the first."""
+    base, own = (
+        sum(_offers(unit)[0] for unit in running),
+        [s for u in running for s in _offers(u)[1]],
+    )
+    load = Fraction(problem.demand[t]) - sum(Fraction(unit.p_min) for unit in running)
+    sources = [(plant.p_min, plant.p_max[t], plant.price) for plant in problem.renewables]
+    sources += [(0, problem.demand[t], problem.shed_price)] * (problem.shed_price is not None)
+    others = []
+    for low, high, price in ([*map(Fraction, source)] for source in sources):
+        load, base = load - low, base + low * price
+        others.append((high - low, price, price))
+    most = sum(mw for mw, *_ in own) - Fraction(problem.reserve[t])
+    spare = sum(mw for mw, *_ in others)
+    noise = Fraction(1, 10**12) * Fraction(problem.demand[t])
+    if min(load, most, most + spare - load) < -noise:
         return math.inf
-
-    def dual(price):
-        return price * load - sum(_profit(unit, price) for unit in running)
-
-    low, high = -1.0, 200.0
-    for _ in range(80):
-        left, right = (2 * low + high) / 3, (low + 2 * high) / 3
-        low, high = (left, high) if dual(left) < dual(right) else (low, right)
-    return dual(low)
+    load, most = max(0, min(load, most + spare)), max(0, most)
+    cost = _least_cost(own + others, load)
+    if most < min(load, sum(mw for mw, *_ in own)):
+        capped = _least_cost(own, most) + _least_cost(others, load - most)
+        step = min(most, spare - load + most) / 10**30
+        # The cost is convex in the units' share, so the cap binds if giving up a little is dearer.
+        if (
+            not step
+            or _least_cost(own, most - step) + _least_cost(others, load - most + step) > capped
+        ):
+            cost = capped
+    return float(base + cost)
 
 
 def brute_force(problem):
     """The optimum of a small problem without ramps or extras; infinite if there is none."""
     periods = range(problem.periods)
-    period_costs = {
-        (t, mask): _period_cost(problem, t, list(itertools.compress(problem.units, mask)))
-        for t in periods
-        for mask in itertools.product((0, 1), repeat=len(problem.units))
-    }
+
+    @functools.cache
+    def period_cost(t, mask):
+        return _period_cost(problem, t, list(itertools.compress(problem.units, mask)))
+
     rows = [
         [
             (row, cost)
@@ -78,52 +118,19 @@ def brute_force(problem):
     return min(
         (
             sum(cost for _, cost in choice)
-            + sum(period_costs[t, tuple(row[t] for row, _ in choice)] for t in periods)
+            + sum(period_cost(t, tuple(row[t] for row, _ in choice)) for t in periods)
             for choice in itertools.product(*rows)
         ),
         default=math.inf,
     )
 
 
-def refine_until_exact(
-    program, blocks, tolerance=1e-4, add_broken_limits=lambda _: False, slack=1e-8
-):
-    """HiGHS's optimum from below and above, with tangents added until they meet the quadratics to
-    within `tolerance`. Both are infinite if there is none."""
-    for _ in range(100):
-        highs = program.highs()
-        for option, value in (
-            ("mip_rel_gap", 1e-9),
-            ("threads", 1),
-            ("mip_feasibility_tolerance", slack),
-        ):
-            highs.setOptionValue(option, value)
-        highs.run()
-        if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
-            return math.inf, math.inf
-        assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-        solution = np.array(highs.getSolution().col_value)
-        missed = 0.0
-        for block in blocks:
-            for t, excess in block.excess.items():
-                output = solution[block.output[t]]
-                missed += block.curves[t].segments[0][2] * output**2 - solution[excess]
-                block.add_tangent(t, output)
-        if not add_broken_limits(solution) and missed < tolerance:
-            return highs.getObjectiveValue(), highs.getObjectiveValue() + max(0.0, missed)
-    raise AssertionError("the tangents did not converge")
-
-
 def highs_bracket(problem, commitment=None, tolerance=0.02, slack=1e-8):
-    formulation = Formulation(Packed(problem))
-    if commitment is not None:
-        for block, row in zip(formulation.blocks, commitment, strict=True):
-            for variable, on in zip(block.on, row, strict=True):
-                formulation.program.constrain([(variable, 1)], on, on)
-    bracket = refine_until_exact(
-        formulation.program, formulation.blocks, tolerance, formulation.add_broken_limits, slack
-    )
-    return tuple(formulation.scale.money * end for end in bracket)
+    """The optimum from below and above. Both are infinite if there is none."""
+    model = PlainModel(problem, commitment)
+    low, point = model.solve(tolerance, slack)
+    assert low is not None, "HiGHS failed"
+    return low, math.inf if point is None else max(low, model.witness(point)[0])
 
 
 def highs_optimum(problem, commitment=None, tolerance=1e-4):

@@ -19,7 +19,7 @@ _MW = {
         "initial_energy",
     ),
     *("final_energy_min", "inflow", "maximum", "minimum", "requirement", "while_off", "limit"),
-    *("emergency_limit", "shift_flow"),
+    *("emergency_limit", "shift_flow", "startup_power", "shutdown_power"),
 }
 _PRICES = {
     "cost_linear",
@@ -60,9 +60,34 @@ def _rescaled(item, power, money):
     return dataclasses.replace(item, **changes)
 
 
+def _rescaled_rule(rule, power, money):
+    """Its sum stays as it was."""
+    terms = [
+        dataclasses.replace(
+            term, factor=1 if term.quantity in ("status", "start", "stop") else 1 / power
+        )
+        for term in rule.terms
+    ]
+    return dataclasses.replace(
+        rule, terms=terms, violation_price=_times(rule.violation_price, money)
+    )
+
+
 def other_units_of_measure(problem, draw):
     power, money = draw.choice([1e-3, 1e3, 1e5, 1e6]), draw.choice([1e-6, 1e-3, 1, 1e3, 1e6])
+    return _in_other_units(problem, power, money)
+
+
+def powers_of_two(problem, draw):
+    """These round nothing."""
+    power = 2.0 ** draw.randint(-6, 0)
+    return _in_other_units(problem, power, power * 2.0 ** draw.randint(-12, 0))
+
+
+def _in_other_units(problem, power, money):
     changed = problem.replace(
+        constraints=[_rescaled_rule(rule, power, money) for rule in problem.constraints],
+        surplus_price=_times(problem.surplus_price, money / power),
         demand=(problem.demand if problem.bus_demand is None else problem.bus_demand) * power,
         reserve=problem.reserve * power,
         shed_price=_times(problem.shed_price, money / power),
@@ -90,7 +115,8 @@ def another_order(problem, draw):
 
 def all_prices_shifted(problem, draw):
     """Supply equals demand, so the cost moves by the shift times the load."""
-    if problem.allow_surplus:
+    unpriced = any(unit.startup_power or unit.shutdown_power for unit in problem.units)
+    if problem.allow_surplus or problem.surplus_price is not None or unpriced:
         return problem, 1, 0
     shift = draw.choice([-25, 7, 1000] if problem.shed_price is None else [7, 1000])
 

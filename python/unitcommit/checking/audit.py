@@ -13,8 +13,16 @@ from unitcommit.checking.findings import (
     Schedule,
     Violation,
 )
+from unitcommit.checking.rules import Quantities, check_rules
 from unitcommit.checking.units import UnitCheck
-from unitcommit.model.problem_data import ProblemData, grid_of, load_by_bus, renewable_series
+from unitcommit.model.problem_data import (
+    ProblemData,
+    fleet_of,
+    grid_of,
+    load_by_bus,
+    renewable_series,
+)
+from unitcommit.model.unit import TRAJECTORY_FIELDS
 from unitcommit.model.values import Floats
 
 __all__ = ["Audit", "Violation", "check_claims"]  # pickles of release 0.1 look for Violation here
@@ -31,7 +39,8 @@ class Audit(Findings):
         self._slack = TOLERANCE_MW + RELATIVE_TOLERANCE * np.abs(self._load).sum(axis=0)
         self.budget_used: dict[str, float] = {}
         self.product_shortfall: dict[str, Floats] = {}
-        self.line_flows = self.line_overload = NOTHING
+        self.constraint_values: dict[str, Floats] = {}
+        self.line_flows = self.line_overload = self.trajectory_power = NOTHING
 
         units = UnitCheck(problem, schedule, self)
         self.commitment_faults = units.commitment_faults
@@ -52,10 +61,16 @@ class Audit(Findings):
         if problem.reserve_products:
             awards = schedule.reserve_awards or {}
             self.product_shortfall = resources.check_products(
-                problem, awards, units.on, room, self._slack, self
+                problem, awards, units, room, self._slack, self
             )
+        if any(field in fleet_of(problem).details for field in TRAJECTORY_FIELDS):
+            self.trajectory_power = units.trajectories()
+            outputs[0] = outputs[0] + self.trajectory_power
         self._check_balance(outputs, schedule)
         self._check_reserve((room.up * gives_reserve).sum(axis=0))
+        if problem.constraints:
+            quantities = Quantities(problem, schedule, self.line_flows)
+            self.constraint_values = check_rules(problem, quantities, self)
 
     @property
     def total_cost(self) -> float:
@@ -76,8 +91,14 @@ class Audit(Findings):
     def _check_balance(self, outputs: list[Floats], schedule: Schedule) -> None:
         problem, grid = self._problem, grid_of(self._problem)
         injection = -self._load
+        buses: tuple[str | None, ...] = problem.buses or (None,)
+        if problem.surplus_price is not None:
+            given = schedule.bus_surplus if grid else schedule.surplus.reshape(-1, problem.periods)
+            dumped = self.finite("surplus", given if given.size else 0 * self._load, buses)
+            self.limit("surplus is under zero", -dumped, buses)
+            self.costs["surplus"] = problem.surplus_price * float(dumped.sum())
+            injection -= dumped
         if problem.shed_price is not None:
-            buses: tuple[str | None, ...] = problem.buses or (None,)
             shed = self.finite(
                 "shed load", schedule.bus_shed if grid else schedule.shed[np.newaxis], buses
             )
@@ -97,6 +118,8 @@ class Audit(Findings):
                 network.add_links(problem, grid, schedule.link_flows, injection, self)
             surplus, islands = network.surplus_by_island(grid, injection)
         self.surplus = np.maximum(surplus.sum(axis=0), 0) * problem.allow_surplus
+        if problem.surplus_price is not None:
+            self.surplus = dumped.sum(axis=0)
         self.limit("supply is short of demand", -surplus, islands, self._slack)
         if not problem.allow_surplus:
             self.limit("supply exceeds demand", surplus, islands, self._slack)

@@ -34,6 +34,13 @@ class Columns:
         self.initial_periods = np.array([time_in_initial_state(unit) for unit in units])
         self.min_up, self.min_down = column("min_up")[:, 0], column("min_down")[:, 0]
         self.shutdown_cost = column("shutdown_cost")[:, 0]
+        self.startup_factor = np.broadcast_to(column("startup_cost_factor"), fleet.status.shape)
+        self.tripped = np.zeros(fleet.status.shape, dtype=bool)
+        for i, unit in enumerate(units if "forced_outages" in fleet.details else ()):
+            self.tripped[i] = unit.forced_outages or False
+        self.with_trajectories = [
+            i for i, unit in enumerate(units) if unit.startup_power or unit.shutdown_power
+        ]
         tiers = [startup_tiers(unit) for unit in units]
         depth = max(map(len, tiers))
         padded = np.array([[*own, *[own[-1]] * (depth - len(own))] for own in tiers], dtype=float)

@@ -22,7 +22,8 @@ NOTHING: Floats = np.empty((0, 0))
 class Violation:
     """One broken rule. Periods count from 1; `amount` is by how much, in `measure`.
 
-    `unit` names whatever breaks it: a unit, a store, a budget, a product, a line or a bus.
+    `unit` names whatever breaks it: a unit, a store, a budget, a product, a line, a bus or a
+    constraint.
     """
 
     rule: str
@@ -51,6 +52,8 @@ class Schedule(NamedTuple):
     link_flows: Floats = NOTHING
     bus_shed: Floats = NOTHING
     reserve_awards: Mapping[str, Mapping[str, Floats]] | None = None  # by product, then giver
+    surplus: Floats = NOTHING  # summed over the buses; a decision only where it has a price
+    bus_surplus: Floats = NOTHING
 
 
 class Findings:

@@ -17,6 +17,9 @@ OUTAGES_AT_ONCE = 32
 MOST_KEPT_SHARES = 4_000_000
 SPLITS = 1e-7  # an outage with less of a way round than this is skipped
 
+WIDEST_PLAIN_RATIO = 1e7  # of reactances; past it, one solve leaves flows out of balance
+REFINEMENTS = 30
+
 Indices = NDArray[np.int32]
 
 
@@ -24,17 +27,20 @@ class PowerFlow:
     def __init__(self, grid: Grid) -> None:
         self._grid = grid
         self._one, self._other = grid.ends.T
+        self._grounded = np.unique(grid.island, return_index=True)[1]
+        sizes = np.abs(grid.reactance)
+        self._is_plain = sizes.max() <= WIDEST_PLAIN_RATIO * sizes.min()
+        strength = np.bincount(grid.ends.ravel(), np.repeat(1 / sizes, 2), len(grid.buses))
+        self._ties = np.where(strength > 0, strength, 1)[self._grounded]
         self._solve = self._factorise()
         self._kept: list[tuple[Indices, Floats]] | None = None
 
     def _factorise(self) -> Callable[[Floats], Any]:
         """The first bus of each island is tied to the ground."""
         grid, size = self._grid, len(self._grid.buses)
-        grounded = np.unique(grid.island, return_index=True)[1]
-        susceptance = 1 / grid.reactance
+        grounded, tie, susceptance = self._grounded, self._ties, 1 / grid.reactance
         rows: Any = np.concatenate((self._one, self._other, self._one, self._other, grounded))
         columns: Any = np.concatenate((self._one, self._other, self._other, self._one, grounded))
-        tie = np.full(len(grounded), np.median(np.abs(susceptance)))
         entries = np.concatenate((susceptance, susceptance, -susceptance, -susceptance, tie))
         try:
             if size <= MOST_DENSE_BUSES:
@@ -62,6 +68,26 @@ class PowerFlow:
         ) / self._grid.reactance[lines, np.newaxis]
         return flows
 
+    def _carried(self, injection: Floats, lines: Any) -> Floats:
+        """The flows on those lines. Where reactances differ by many orders, what one solve leaves
+        out of balance is solved for again."""
+        angles = np.ascontiguousarray(self._solve(injection))
+        if self._is_plain:
+            return self._across(angles, lines)
+        flows = self._across(angles, slice(None)).astype(np.longdouble)
+        grounded = angles[self._grounded].astype(np.longdouble)
+        for _ in range(REFINEMENTS):
+            left = injection.astype(np.longdouble)
+            np.subtract.at(left, self._one, flows)
+            np.add.at(left, self._other, flows)
+            left[self._grounded] -= self._ties[:, np.newaxis] * grounded
+            if np.abs(left).max() <= 1e-15 * np.abs(injection).max():
+                break
+            angles = self._solve(left.astype(float))
+            flows += self._across(angles, slice(None))
+            grounded += angles[self._grounded]
+        return np.array(flows[lines], dtype=float)
+
     def _transfers(self, lines: Indices) -> Floats:
         """Buses by lines: a MW put in at each line's one end, and taken out at its other."""
         injection = np.zeros((len(self._grid.buses), len(lines)), order="F")
@@ -74,7 +100,7 @@ class PowerFlow:
         rest = injection.copy()
         np.subtract.at(rest, self._one, shift_flow[:, np.newaxis])
         np.add.at(rest, self._other, shift_flow[:, np.newaxis])
-        return self._across(self._solve(rest), slice(None)) + shift_flow[:, np.newaxis]
+        return self._carried(rest, slice(None)) + shift_flow[:, np.newaxis]
 
     def injection_factors(self, line: int, outage: int) -> Floats:
         """By bus: the MW that a MW put in there sends along the line. An outage of -1 is none."""
@@ -96,10 +122,10 @@ class PowerFlow:
         grid, watched = self._grid, np.flatnonzero(self._grid.watched)
         for first in range(0, len(grid.listed) if watched.size else 0, OUTAGES_AT_ONCE):
             lost = grid.listed[first : first + OUTAGES_AT_ONCE]
-            angles = np.ascontiguousarray(self._solve(self._transfers(lost)))
-            detour = 1 - self._across(angles, lost).diagonal()
+            carried = self._carried(self._transfers(lost), np.concatenate((lost, watched)))
+            detour = 1 - carried.diagonal()
             meshed = np.abs(detour) > SPLITS
-            shares = self._across(angles, watched) / np.where(meshed, detour, 1)
+            shares = carried[len(lost) :] / np.where(meshed, detour, 1)
             shares[watched[:, np.newaxis] == lost] = -1
             if meshed.any():
                 yield lost[meshed], shares if meshed.all() else shares[:, meshed]

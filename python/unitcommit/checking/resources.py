@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from unitcommit.checking.findings import (
     RELATIVE_TOLERANCE,
@@ -16,7 +15,9 @@ from unitcommit.checking.findings import (
     Schedule,
     Violation,
 )
+from unitcommit.checking.units import UnitCheck
 from unitcommit.model.budget import span_of
+from unitcommit.model.items import stacked
 from unitcommit.model.problem_data import ProblemData
 from unitcommit.model.product import Offer, offers_of
 from unitcommit.model.store import StoreSeries
@@ -121,7 +122,7 @@ def check_budgets(
 def check_products(
     problem: ProblemData,
     awards: Mapping[str, Mapping[str, Floats]],
-    on: NDArray[np.bool_],
+    units: UnitCheck,
     room: Room,
     slack: Floats,
     findings: Findings,
@@ -129,7 +130,8 @@ def check_products(
     """Takes the awards out of `room`. Returns each product's shortfall."""
     names = [giver.name for giver in (*problem.units, *problem.storage)]
     number = {name: at for at, name in enumerate(names)}
-    running = np.vstack((on, np.ones((len(problem.storage), problem.periods), dtype=bool)))
+    running = np.vstack((units.on, np.ones((len(problem.storage), problem.periods), dtype=bool)))
+    sold_idle, standby = np.zeros(running.shape), np.zeros((len(names), 1))
     findings.costs |= {"reserve_awards": 0.0, "product_shortfall": 0.0}
     shortfalls = {}
     for product in problem.reserve_products:
@@ -145,7 +147,9 @@ def check_products(
         while_on, while_off, price = np.hsplit(terms.reshape(-1, 3), 3)
         what = f"award of {product.name}"
         mw = findings.finite(what, np.array([*given.values()]).reshape(-1, problem.periods), givers)
+        while_off = while_off * (product.direction == "up")
         findings.within(what, mw, 0, np.where(running[rows], while_on, while_off), givers)
+        sold_idle[rows] += mw * ~running[rows]
         getattr(room, product.direction)[rows] -= mw * running[rows]
         findings.costs["reserve_awards"] += float((price * mw).sum())
         missing = shortfalls[product.name] = np.maximum(product.requirement - mw.sum(axis=0), 0)
@@ -156,6 +160,18 @@ def check_products(
         else:
             findings.costs["product_shortfall"] += float((missing * product.shortfall_price).sum())
     own_slack = TOLERANCE_MW + ROUNDING * slack / RELATIVE_TOLERANCE
+    if sold_idle.any():
+        for product in problem.reserve_products:
+            for giver, offer in offers_of(product).items() if product.direction == "up" else ():
+                standby[number[giver]] = max(standby[number[giver], 0], offer.while_off)
+        count = len(problem.units)
+        capacity = np.minimum(standby[:count], stacked(problem.units, "p_max", problem.periods))
+        findings.limit(
+            "what a quick start could give is exceeded by its awards",
+            sold_idle[:count] - capacity * units.can_start(),
+            names,
+            own_slack,
+        )
     for direction, left in room._asdict().items():
         findings.limit(f"its room {direction} is exceeded by its awards", -left, names, own_slack)
     return shortfalls

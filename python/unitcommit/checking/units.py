@@ -33,6 +33,30 @@ class UnitCheck:
     def footroom(self) -> Floats:
         return np.asarray(self.power - self._columns.p_min * self.on)
 
+    def can_start(self) -> NDArray[np.bool_]:
+        """Where a unit is off and in service, and has rested by the period's end."""
+        columns, periods = self._columns, np.arange(self._problem.periods)
+        before = np.where(columns.initially_on, -1, -1 - columns.initial_periods[:, np.newaxis])
+        last_on = np.maximum.accumulate(np.where(self.on, periods, before), axis=1)
+        rested = periods - last_on >= np.maximum(1, columns.min_down[:, np.newaxis])
+        return np.asarray(rested & (fixed_status(self._problem) != 0))
+
+    def trajectories(self) -> Floats:
+        """The MW that units give before their starts and after their stops."""
+        mw, tripped = np.zeros(self.on.shape), self._columns.tripped
+        for i in self._columns.with_trajectories:
+            unit, on, was_on = self._problem.units[i], self.on[i], self._was_on[i]
+            rise, fall = unit.startup_power, unit.shutdown_power
+            firsts = [(t - len(rise), rise) for t in np.flatnonzero(on & ~was_on)]
+            firsts += [(t, fall) for t in np.flatnonzero(was_on & ~on & ~tripped[i])]
+            if not unit.initially_on:
+                firsts.append((-self._columns.initial_periods[i], fall))
+            for first, steps in firsts:
+                periods = first + np.arange(len(steps))
+                inside = (periods >= 0) & (periods < len(on))
+                mw[i, periods[inside]] += np.array(steps)[inside]
+        return mw * ~tripped
+
     def _flag(self, rule: str, broken: NDArray[np.bool_]) -> None:
         if broken.any():
             self._findings.violations += [
@@ -57,7 +81,8 @@ class UnitCheck:
         np.copyto(spent[1:], period[1:] - period[:-1], where=unit[1:] == unit[:-1])
         starts = on[unit, period]
         early = np.where(starts, columns.min_down[unit], columns.min_up[unit]) - spent
-        for k in np.nonzero(early > 0)[0]:
+        planned = ~columns.tripped[unit, period]
+        for k in np.nonzero((early > 0) & planned)[0]:
             rule = f"minimum {'down' if starts[k] else 'up'} time is missed"
             self._findings.violations.append(
                 Violation(
@@ -65,8 +90,9 @@ class UnitCheck:
                 )
             )
         tier = (columns.lags[unit, 1:] <= spent[:, None]).sum(axis=1)
-        self._findings.costs["startup"] = float(columns.tier_costs[unit, tier] @ starts)
-        self._findings.costs["shutdown"] = float(columns.shutdown_cost[unit] @ ~starts)
+        start_costs = columns.tier_costs[unit, tier] * columns.startup_factor[unit, period]
+        self._findings.costs["startup"] = float(start_costs @ starts)
+        self._findings.costs["shutdown"] = float(columns.shutdown_cost[unit] @ (~starts & planned))
 
         for plant, limit in self._problem.crew_limits.items():
             made = switched[[member.plant == plant for member in self._problem.units]].sum(axis=0)
@@ -96,14 +122,14 @@ class UnitCheck:
         above = (power - columns.p_min) * on
         initial = np.where(columns.initially_on, columns.initial_power - columns.p_min[:, :1], 0)
         before = np.concatenate((initial, above[:, :-1]), axis=1)
-        ramping = (on & was_on) | columns.ramps_at_switches
+        ramping = ((on & was_on) | columns.ramps_at_switches) & ~columns.tripped
         self._limit(
             "ramp-down limit is exceeded", np.where(ramping, before - above - columns.ramp_down, 0)
         )
 
         first = on & ~was_on
         last = np.zeros_like(on)
-        last[:, :-1] = on[:, :-1] & ~on[:, 1:]
+        last[:, :-1] = on[:, :-1] & ~on[:, 1:] & ~columns.tripped[:, 1:]
         ceiling = np.full(power.shape, np.inf)
         for rule, applies, top in (
             ("ramp-up", on & ramping, columns.p_min + before + columns.ramp_up),
@@ -115,7 +141,7 @@ class UnitCheck:
             ceiling = np.fmin(ceiling, limit)
         self._limit("start-up floor is missed", (columns.startup_floor - power) * first)
         self._limit("shut-down floor is missed", (columns.shutdown_floor - power) * last)
-        at_once = columns.initially_on & ~on[:, :1]
+        at_once = columns.initially_on & ~on[:, :1] & ~columns.tripped[:, :1]
         for rule, excess in (
             ("shut-down limit is exceeded", columns.initial_power - columns.shutdown_limit),
             ("shut-down floor is missed", columns.shutdown_floor - columns.initial_power),

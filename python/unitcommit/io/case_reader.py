@@ -21,13 +21,24 @@ from unitcommit.model.case_format import (
     OPTIONAL_UNIT_KEYS,
     TIME_KEYS,
 )
+from unitcommit.model.constraint import Constraint
 from unitcommit.model.items import SomeItem
 from unitcommit.model.problem import Problem
 from unitcommit.model.product import Offer, ReserveProduct
 from unitcommit.model.store import Store
+from unitcommit.model.terms import Term
 from unitcommit.model.unit import Renewable, Unit
 
-_EXTENSIONS = ("storage", "budgets", "reserve_products", "buses", "lines", "links", "contingencies")
+_EXTENSIONS = (
+    "storage",
+    "budgets",
+    "reserve_products",
+    "buses",
+    "lines",
+    "links",
+    "contingencies",
+    "constraints",
+)
 _PLAIN_KEYS = LIMIT_KEYS | TIME_KEYS | OPTIONAL_UNIT_KEYS | DESCRIPTION_KEYS
 _KEY_OF_FIELD = {
     **{field: key for key, field in _PLAIN_KEYS.items()},
@@ -119,6 +130,8 @@ def _read_extensions(document: dict[str, Any], periods: int) -> dict[str, Any]:
                     fields.setdefault("cyclic", False)
                 if kind is ReserveProduct:
                     fields["offers"] = _read_offers(name, fields["offers"])
+                if kind is Constraint:
+                    fields["terms"] = _read_terms(name, fields["terms"])
                 fields["name"] = name
                 items.append(kind(**fields))
         return items
@@ -132,8 +145,17 @@ def _read_extensions(document: dict[str, Any], periods: int) -> dict[str, Any]:
         ),
         "lines": section("lines", Line, keys.LINE_KEYS, "from", "to", "reactance"),
         "links": section("links", Link, keys.LINK_KEYS, "from", "to", "maximum"),
+        "constraints": section("constraints", Constraint, keys.CONSTRAINT_KEYS, "terms"),
         "contingencies": values.items(document.get("contingencies") or [], "contingencies"),
     }
+
+
+def _read_terms(rule: str, given: Any) -> list[Term]:
+    terms = []
+    for number, entry in enumerate(values.items(given, "terms"), 1):
+        with located(item=f"constraint {shown(rule)}, term {number}"):
+            terms.append(Term(**_fields(entry, keys.TERM_KEYS, ("quantity", "weights"))))
+    return terms
 
 
 def _read_offers(product: str, given: Any) -> dict[str, Offer]:

@@ -92,6 +92,12 @@ def _extensions(result: ResultData) -> dict[str, Any]:
         }
     if problem.budgets:
         document |= {"budget_used": result.budget_used, "budget_prices": result.budget_prices}
+    if problem.constraints:
+        document |= {
+            key: listed(getattr(result, key)) for key in ("constraint_values", "constraint_prices")
+        }
+    if problem.buses and problem.surplus_price is not None:
+        document["bus_surplus"] = unless_zero(named(problem.buses, result.bus_surplus))
     if problem.buses:
         document |= {
             "line_flows": named(problem.lines, result.line_flows),
@@ -126,19 +132,17 @@ def load_solution(problem: Problem, source: Mapping[str, Any] | FilePath) -> Sto
                 entries = dict.fromkeys(names, [0.0] * problem.periods) | entries
             return _rows(entries, key, names, problem.periods, faults)
 
-        given = document.get("shed")
-        shed = _rows(
-            {"load": [0] * problem.periods if given is None else given},
-            "shed",
-            ["load"],
-            problem.periods,
-            faults,
-        )
+        def series(key: str) -> Floats:
+            given = [0] * problem.periods if document.get(key) is None else document[key]
+            return np.asarray(_rows({"load": given}, key, ["load"], problem.periods, faults)[0])
+
         schedule = Schedule(
             rows("commitment", problem.units),
             rows("power", problem.units),
             rows("renewable_power", problem.renewables),
-            shed[0],
+            series("shed"),
+            surplus=NOTHING if problem.surplus_price is None else series("surplus"),
+            bus_surplus=rows("bus_surplus", problem.buses, optional=True),
             charge=rows("charge", problem.storage),
             discharge=rows("discharge", problem.storage),
             energy=rows("energy", problem.storage),

@@ -14,6 +14,7 @@ from unitcommit.model.grid import Grid
 from unitcommit.model.values import Floats
 from unitcommit.packing.case import CoreSide
 from unitcommit.packing.network import CoreGrid
+from unitcommit.packing.rows import AWARD, COLUMN_PERIOD, ONLINE, OUTPUT
 from unitcommit.packing.units import Scale
 
 BREACH_MW = 1e-5
@@ -32,11 +33,13 @@ class SideRows:
         self.balance: list[Terms] = [[] for _ in range(periods)]
         self.reserve: list[Terms] = [[] for _ in range(periods)]
         self.variables = []
-        for low, high, price, t, balance, reserve, _ in side.columns.tolist():
+        terms: dict[int, Terms] = defaultdict(list)
+        for low, high, price, t, balance, reserve, _, driver in side.columns.tolist():
             variable = program.variable(price / scale.price, low / scale.power, high / scale.power)
             self.variables.append(variable)
             self.balance[int(t)].append((variable, balance))
             self.reserve[int(t)].append((variable, reserve))
+            terms[int(driver)].append((variable, -1.0))
         for one, other in side.exclusive.astype(int).tolist():
             charge, discharge, charging = (
                 self.variables[one],
@@ -49,23 +52,28 @@ class SideRows:
                 upper=program.upper[discharge],
             )
 
-        terms: dict[int, Terms] = defaultdict(list)
         for column, row, weight in side.entries.tolist():
             terms[int(row)].append((self.variables[int(column)], weight))
-        for unit, row, stride, begin, end, weight in side.terms.tolist():
-            for t in range(int(begin), int(end)):
-                terms[int(row + stride * t)] += [
-                    (own, weight * mw) for own, mw in blocks[int(unit)].energy(t)
-                ]
-        offers: dict[int, list[tuple[int, bool, float, float, float]]] = defaultdict(list)
-        for unit, product, most, while_off, price in side.offers.tolist():
+        offers: dict[int, list[tuple[bool, float, float]]] = defaultdict(list)
+        for unit, product, most, price in side.offers.tolist():
             up = side.product_is_up[int(product)]
-            offers[int(unit)].append(
-                (int(product), up, most / scale.power, while_off / scale.power, price / scale.price)
-            )
-        for unit, own in offers.items():
-            for t in range(periods):
-                self._add_awards(program, blocks[unit], t, own, terms, periods)
+            offers[int(unit)].append((up, most / scale.power, price / scale.price))
+        awards = {
+            unit: [self._add_awards(program, blocks[unit], t, own) for t in range(periods)]
+            for unit, own in offers.items()
+        }
+        places = side.terms[:, :-1].astype(int).tolist()
+        for (unit, t, quantity, row), weight in zip(
+            places, side.terms[:, -1].tolist(), strict=True
+        ):
+            block = blocks[unit]
+            if quantity == OUTPUT:
+                terms[row] += [(own, weight * mw) for own, mw in block.energy(t)]
+            elif quantity >= AWARD:
+                terms[row].append((awards[unit][t][quantity - AWARD], weight))
+            else:
+                binaries = (block.on, block.start, block.stop)[quantity - ONLINE]
+                terms[row].append((binaries[t], weight / scale.power))
         for row, (low, high, _, price, *_) in enumerate(side.rows.tolist()):
             if price < np.inf:
                 terms[row].append((program.variable(price / scale.price), 1.0))
@@ -76,27 +84,23 @@ class SideRows:
         program: Program,
         block: UnitBlock,
         t: int,
-        offers: list[tuple[int, bool, float, float, float]],
-        terms: dict[int, Terms],
-        periods: int,
-    ) -> None:
+        offers: list[tuple[bool, float, float]],
+    ) -> list[int]:
         taken: dict[bool, Terms] = {True: [], False: []}
-        for product, up, most, while_off, price in offers:
+        awards = []
+        for up, most, price in offers:
             award = program.variable(price, upper=min(most, block.span[t]))
             if most < block.span[t]:
                 program.constrain([(award, 1), (block.on[t], -most)], upper=0)
             taken[up].append((award, -1.0))
-            terms[product * periods + t].append((award, 1.0))
-            if while_off:
-                quick = program.variable(price, upper=while_off)
-                program.constrain([(quick, 1), (block.on[t], while_off)], upper=while_off)
-                terms[product * periods + t].append((quick, 1.0))
+            awards.append(award)
         if taken[True]:
             program.constrain([*block.headroom(t), *taken[True]], lower=0)
         if taken[False]:
             program.constrain([(block.output[t], 1.0), *taken[False]], lower=0)
         if block.unit.gives_reserve:
             self.reserve[t] += taken[True]
+        return awards
 
 
 class FlowLimits:
@@ -118,7 +122,7 @@ class FlowLimits:
         periods = len(data.demand)
         supply: list[list[tuple[int, int, float]]] = [[] for _ in range(periods)]
         for column, bus, weight in side.injections.tolist():
-            supply[int(side.columns[int(column), 3])].append(
+            supply[int(side.columns[int(column), COLUMN_PERIOD])].append(
                 (columns[int(column)], int(bus), weight)
             )
         for block, bus in zip(blocks, data.unit_bus.tolist(), strict=True):

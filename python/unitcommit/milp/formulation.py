@@ -14,7 +14,7 @@ from unitcommit import _core
 from unitcommit.milp.coupling import FlowLimits, SideRows
 from unitcommit.milp.program import Program
 from unitcommit.milp.unit_block import UnitBlock
-from unitcommit.model.problem_data import ProblemData, fixed_status, grid_of, total_load
+from unitcommit.model.problem_data import fixed_status, grid_of, total_load
 from unitcommit.model.product import offers_of
 from unitcommit.model.values import Floats
 from unitcommit.packing.case import Packed
@@ -98,8 +98,6 @@ class Formulation:
             if problem.shortfall_price is not None:
                 terms[program.variable(problem.shortfall_price / scale.price)] = 1
             program.constrain(terms.items(), lower=load + problem.reserve[t] / scale.power)
-        for plant, limit in problem.crew_limits.items():
-            self._add_crew_limit(problem, t, plant, limit)
 
     def add_broken_limits(self, solution: Sequence[float]) -> bool:
         return self.limits is not None and self.limits.add_broken(np.asarray(solution))
@@ -109,15 +107,6 @@ class Formulation:
             if time.perf_counter() > self._deadline:
                 raise TimeoutError
             yield step
-
-    def _add_crew_limit(self, problem: ProblemData, t: int, plant: str, limit: int) -> None:
-        crew = [
-            block
-            for block, unit in zip(self.blocks, problem.units, strict=True)
-            if unit.plant == plant
-        ]
-        switches = [(switch[t], 1.0) for block in crew for switch in (block.start, block.stop)]
-        self.program.constrain(switches, upper=limit)
 
     def _add_first_tangents(self) -> None:
         for block in self._in_time(self.blocks):

@@ -12,6 +12,12 @@ from unitcommit.errors import import_extra
 
 Terms = Iterable[tuple[int, float]]
 
+LEAST_WEIGHT = 1e-9  # HiGHS drops a smaller one
+# HiGHS's tolerances are absolute. Past these figures, its bounds and verdicts are not proofs.
+LARGEST_SOUND_COST = 1e7
+LARGEST_SOUND_AMOUNT = 1e6
+LEAST_SOUND_AMOUNT = 1e-5
+
 
 class Program:
     def __init__(self) -> None:
@@ -22,6 +28,7 @@ class Program:
         self._rows = _Rows()
         self._highs: Any = None
         self._sent = 0  # variables
+        self.is_well_scaled = True  # as far as it has been sent
 
     def variable(self, cost: float = 0.0, lower: float = 0.0, upper: float = math.inf) -> int:
         self.cost.append(cost)
@@ -40,7 +47,7 @@ class Program:
         rows.lower.append(lower)
         rows.upper.append(upper)
         for column, weight in terms:
-            if abs(weight) > 1e-9:
+            if abs(weight) > LEAST_WEIGHT:
                 rows.columns.append(column)
                 rows.weights.append(weight)
 
@@ -59,6 +66,13 @@ class Program:
         if not first:
             self.set_integrality(True)
         rows, self._rows = self._rows, _Rows()
+        amounts = np.abs(np.concatenate((lower, upper, rows.weights, rows.lower, rows.upper)))
+        ranges = upper - lower
+        self.is_well_scaled &= bool(
+            np.abs(cost).max(initial=0) <= LARGEST_SOUND_COST
+            and amounts[np.isfinite(amounts)].max(initial=0) <= LARGEST_SOUND_AMOUNT
+            and ranges[ranges > LEAST_WEIGHT].min(initial=1) >= LEAST_SOUND_AMOUNT
+        )
         self._highs.addRows(
             len(rows.starts),
             np.array(rows.lower, dtype=float),

@@ -35,14 +35,21 @@ class UnitBlock:
         self.span = [sum(segment[0] for segment in curve.segments) for curve in self.curves]
         self.min_up, self.min_down = max(1, data.min_up), max(1, data.min_down)
         self.on = [program.binary(curve.base_cost, copies) for curve in self.curves]
-        self.start = [program.binary(data.tiers[-1][1], copies) for _ in periods]
-        self.stop = [program.binary(data.shutdown_cost, copies) for _ in periods]
+        self.factors = data.startup_factors or [1.0] * len(periods)
+        self.trips = [*(data.trips or [0] * len(periods)), 0]
+        self.start = [program.binary(data.tiers[-1][1] * own, copies) for own in self.factors]
+        self.stop = [
+            program.binary(data.shutdown_cost * (not self.trips[t]), copies) for t in periods
+        ]
         self.output = [program.variable(upper=copies * span) for span in self.span]
         self.excess: dict[int, int] = {}  # by period: the quadratic part of the cost
 
         self.start_cap = [self._cap(t, data.startup_limit, data.ramp_up) for t in periods]
         self.stop_cap = [self._cap(t, data.shutdown_limit, data.ramp_down) for t in periods]
         self.stop_ceiling = [self._cap(t, data.shutdown_limit, math.inf) for t in periods]
+        for t in periods:
+            if self.trips[t + 1]:
+                self.stop_cap[t] = self.stop_ceiling[t] = self.span[t]
         limited = (
             data.ramp_up < max(self.span)
             or self.start_cap != self.span
@@ -94,12 +101,21 @@ class UnitBlock:
         )
         return max(cap, 0.0) if cap > -NOISE_MW else cap
 
+    def _binding_starts(self, t: int) -> int:
+        """A start in any of this many periods, up to and including t, leaves the unit on in t."""
+        ages = min(self.min_up, t + 1)
+        if not self.unit.trips:
+            return ages
+        return next((age for age in range(ages) if self.trips[t - age]), ages)
+
     def _require(self, variable: int, value: int) -> None:
         self.program.constrain([(variable, 1)], value * self.copies, value * self.copies)
 
     def _fix(self, status: Sequence[int]) -> None:
         unit = self.unit
         owed = (unit.min_up if unit.initially_on else unit.min_down) - unit.initial_periods
+        if unit.initially_on and unit.trips:
+            owed = min(owed, unit.trips.index(1))
         for t in self.periods:
             if status[t] != FREE:
                 self._require(self.on[t], status[t])
@@ -109,7 +125,7 @@ class UnitBlock:
                 self._require(self.start[t], 0)
             if t > 0 and self.stop_cap[t - 1] < 0:
                 self._require(self.stop[t], 0)
-        if (power := unit.initial_power) is not None:
+        if (power := unit.initial_power) is not None and not self.trips[0]:
             ramp = unit.ramp_down if unit.ramps_at_switches else math.inf
             highest = min(unit.shutdown_limit, self.curves[0].p_min + ramp)
             if not unit.shutdown_floor - NOISE_MW <= power <= highest + NOISE_MW:
@@ -123,7 +139,7 @@ class UnitBlock:
             self.program.constrain(
                 [*change, *([(self.on[t - 1], -1)] if t else [])], before, before
             )
-            starts = self.start[max(0, t - self.min_up + 1) : t + 1]
+            starts = self.start[t + 1 - self._binding_starts(t) : t + 1]
             self.program.constrain([*((start, 1) for start in starts), (self.on[t], -1)], upper=0)
             stops = self.stop[max(0, t - self.min_down + 1) : t + 1]
             self.program.constrain(
@@ -148,7 +164,9 @@ class UnitBlock:
                 cost = next((cost for lag, cost in reversed(tiers) if lag <= wait), tiers[0][1])
                 if wait >= cold_lag or (cost == cold_cost and not must_match):
                     continue
-                match = self.program.variable(cost - cold_cost, upper=self.copies)
+                match = self.program.variable(
+                    (cost - cold_cost) * self.factors[t], upper=self.copies
+                )
                 matches.append((match, 1.0))
                 by_stop[stop].append((match, 1.0))
                 if must_match:
@@ -202,7 +220,10 @@ class UnitBlock:
 
         span, reach = self.span[t], min(self.min_up, 24)
         up, down = min(self.unit.ramp_up, 1e9), min(self.unit.ramp_down, 1e9)
-        starts = [span - self.start_cap[t - age] - age * up for age in range(min(reach, t + 1))]
+        starts = [
+            span - self.start_cap[t - age] - age * up
+            for age in range(min(reach, self._binding_starts(t)))
+        ]
         stops = [
             span - self.stop_cap[t + k] - k * down
             for k in range(min(reach, len(self.span) - 1 - t))
@@ -226,7 +247,7 @@ class UnitBlock:
             if self.unit.startup_floor > p_min:
                 floor = self.unit.startup_floor - p_min
                 self.program.constrain([(self.output[t], 1), (self.start[t], -floor)], lower=0)
-            if self.unit.shutdown_floor > p_min and t + 1 in self.periods:
+            if self.unit.shutdown_floor > p_min and t + 1 in self.periods and not self.trips[t + 1]:
                 floor = self.unit.shutdown_floor - p_min
                 self.program.constrain([(self.output[t], 1), (self.stop[t + 1], -floor)], lower=0)
 

@@ -12,13 +12,14 @@ from typing import Any
 import numpy as np
 
 from unitcommit.model import curves
+from unitcommit.model.constraint import BOUNDS, Constraint, largest_lag
 from unitcommit.model.items import amended
-from unitcommit.model.problem_data import ProblemData, extensions
+from unitcommit.model.problem_data import ProblemData, extensions, latest_extensions
 from unitcommit.model.product import offers_of
 from unitcommit.model.store import Store, charge_limit, one_way_efficiency
 from unitcommit.model.unit import Renewable, Unit, startup_tiers, time_in_initial_state
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 # The file's keys that hold a field as it is.
 LIMIT_KEYS = {"power_output_minimum": "p_min", "power_output_maximum": "p_max"}
@@ -37,11 +38,16 @@ OPTIONAL_UNIT_KEYS = {
     "fixed_status": "fixed_status",
     "gives_reserve": "gives_reserve",
     "plant": "plant",
+    "startup_power": "startup_power",
+    "shutdown_power": "shutdown_power",
+    "startup_cost_factor": "startup_cost_factor",
+    "forced_outages": "forced_outages",
+    "quick_start": "quick_start",
 }
 DESCRIPTION_KEYS = {"bus": "bus", "fuel": "fuel", "emission_rate": "emission_rate"}
 OPTIONAL_CASE_KEYS = (
     *("losses", "allow_surplus", "crew_limits", "shed_price", "shortfall_price", "step_hours"),
-    *("timestamps", "name", "notes"),
+    *("surplus_price", "timestamps", "name", "notes"),
 )
 COEFFICIENTS = ("quadratic", "linear", "constant")
 
@@ -63,13 +69,15 @@ STORE_KEYS = {
 BUDGET_KEYS = _same("weights", "minimum", "maximum", "first_period", "last_period")
 PRODUCT_KEYS = _same("requirement", "direction", "shortfall_price", "offers")
 OFFER_KEYS = _same("maximum", "price", "while_off")
+CONSTRAINT_KEYS = _same("terms", "minimum", "maximum", "block", "violation_price", "elapsed")
+TERM_KEYS = _same("quantity", "weights", "lag", "product")
 _ENDS = {"from": "from_bus", "to": "to_bus"}
 LINE_KEYS = _ENDS | _same("reactance", "limit", "emergency_limit", "overload_price", "shift_flow")
 LINK_KEYS = _ENDS | _same("maximum", "minimum", "efficiency", "price")
 
 
 def format_version(problem: ProblemData) -> int:
-    return FORMAT_VERSION if extensions(problem) else 1
+    return 3 if latest_extensions(problem) else 2 if extensions(problem) else 1
 
 
 def case_document(problem: ProblemData) -> dict[str, Any]:
@@ -121,6 +129,23 @@ def _store_entry(store: Store) -> dict[str, Any]:
     )
 
 
+def _constraint_entry(rule: Constraint) -> dict[str, Any]:
+    entry = _entry(rule, CONSTRAINT_KEYS)
+    entry["terms"] = [_entry(term, TERM_KEYS) for term in rule.terms]
+    for term in entry["terms"]:
+        term["weights"] = {
+            name: list(own) if isinstance(own, tuple) else own
+            for name, own in term["weights"].items()
+        }
+    # Entry k of a list is then the bound of the run that begins in the horizon's k-th block.
+    skipped = [None] * (max(0, largest_lag(rule) - rule.elapsed) // rule.block)
+    return entry | {
+        key: skipped + entry[key]
+        for key in BOUNDS
+        if isinstance(entry.get(key), list) and entry[key]
+    }
+
+
 def _extensions(problem: ProblemData) -> dict[str, Any]:
     loads = [] if problem.bus_demand is None else problem.bus_demand.tolist()
     return {
@@ -142,6 +167,7 @@ def _extensions(problem: ProblemData) -> dict[str, Any]:
         "lines": {line.name: _entry(line, LINE_KEYS) for line in problem.lines},
         "links": {link.name: _entry(link, LINK_KEYS) for link in problem.links},
         "contingencies": list(problem.contingencies),
+        "constraints": {rule.name: _constraint_entry(rule) for rule in problem.constraints},
     }
 
 
@@ -164,6 +190,7 @@ def _unit_entry(unit: Unit, plain: Unit) -> dict[str, Any]:
     }
     for key, field in OPTIONAL_UNIT_KEYS.items():
         if (value := getattr(unit, field)) != getattr(plain, field):
+            value = list(value) if isinstance(value, tuple) else value
             entry[key] = int(value) if isinstance(value, bool) else value
     return entry | _entry(unit, DESCRIPTION_KEYS)
 

@@ -72,14 +72,25 @@ def problem_facts(problem: ProblemData) -> list[Fact]:
             counted(len(problem.contingencies), "outage"),
         )
         rows.append(("Network", f"{', '.join(parts)} to survive"))
-    for label, items in (("Budgets", problem.budgets), ("Products", problem.reserve_products)):
+    for label, items in (
+        ("Budgets", problem.budgets),
+        ("Products", problem.reserve_products),
+        ("Constraints", problem.constraints),
+    ):
         if items:
             rows.append(
                 (label, ", ".join(item.name for item in items[:8]) + (", ..." if items[8:] else ""))
             )
     if problem.timestamps:
         rows.append(("Time", f"{problem.timestamps[0]} to {problem.timestamps[-1]}"))
-    options = ("losses", "allow_surplus", "crew_limits", "shed_price", "shortfall_price")
+    options = (
+        "losses",
+        "allow_surplus",
+        "crew_limits",
+        "shed_price",
+        "shortfall_price",
+        "surplus_price",
+    )
     rows += [
         (option, str(getattr(problem, option))) for option in options if getattr(problem, option)
     ]

@@ -15,6 +15,16 @@ from unitcommit.model.unit import Unit
 FREE = -1  # in a status array, beside 0 and 1
 
 
+# The fields of a unit that came with version 3 of the case format.
+DETAIL_DEFAULTS: dict[str, Any] = {
+    "startup_power": (),
+    "shutdown_power": (),
+    "startup_cost_factor": 1.0,
+    "forced_outages": None,
+    "quick_start": False,
+}
+
+
 class Fleet(Prepared):
     def __init__(self, units: Sequence[Unit], periods: int) -> None:
         super().__init__()
@@ -30,7 +40,18 @@ class Fleet(Prepared):
             if unit.fixed_status is not None:
                 unfixed = 1 if unit.must_run else FREE
                 row[:] = [unfixed if fixed is None else fixed for fixed in unit.fixed_status]
+            if unit.forced_outages is not None:
+                tripped = np.array(unit.forced_outages, dtype=bool)
+                down = min(periods, max(1, int(unit.min_down)))
+                excused = np.convolve(tripped, np.ones(down))[:periods] > 0
+                row[excused & (row == 1)] = FREE
+                row[tripped] = 0
         self.status = values.frozen(status)
+        self.details = [
+            field
+            for field, default in DETAIL_DEFAULTS.items()
+            if any(getattr(unit, field) != default for unit in units)
+        ]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Fleet, (self.units, self.periods)

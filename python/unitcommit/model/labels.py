@@ -23,6 +23,15 @@ def labels_of(value: Any) -> list[Any] | None:
     return list(value.index) if hasattr(value, "iloc") else None
 
 
+def like(given: Any, cleaned: Sequence[Any]) -> tuple[Any, ...]:
+    """`cleaned` as a tuple, with the labels of `given` if that has any."""
+    if (index := labels_of(given)) is None:
+        return tuple(cleaned)
+    labelled = Labelled(cleaned)
+    labelled.labels = index
+    return labelled
+
+
 def _is_timed(labels: Sequence[Any]) -> bool:
     return bool(labels) and all(hasattr(label, "isoformat") for label in labels)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from unitcommit.errors import listed
 from unitcommit.model.items import amended
 from unitcommit.model.problem import Problem
 from unitcommit.model.problem_data import SETTINGS
@@ -19,6 +20,13 @@ def on_one_bus(problem: Problem) -> Problem:
         "contingencies": (),
         "notes": (*problem.notes, NETWORK_IGNORED),
     }
+    on_flows = [
+        rule for rule in problem.constraints if any(term.quantity == "flow" for term in rule.terms)
+    ]
+    if on_flows:
+        settings["constraints"] = [rule for rule in problem.constraints if rule not in on_flows]
+        names = listed([rule.name for rule in on_flows])
+        settings["notes"] += (f"constraints on flows were ignored with it: {names}",)
     for field in ("units", "renewables", "storage"):
         settings[field] = [amended(item, bus=None) for item in getattr(problem, field)]
     return Problem(demand=problem.demand, reserve=problem.reserve, hourly=False, **settings)

@@ -85,7 +85,9 @@ class Problem(ProblemData):
         } | changes
         if self.bus_demand is not None and values.is_sequence(arguments["demand"]):
             arguments["demand"] = self._by_bus(arguments["demand"], self.bus_demand)
-        return Problem(**arguments, hourly=False)
+        changed = Problem(**arguments, hourly=False)
+        changed._past = self._past
+        return changed
 
     def _by_bus(self, demand: Any, old: Floats) -> Any:
         if hasattr(demand, "columns"):
@@ -106,7 +108,8 @@ class Problem(ProblemData):
 
     def window(self, start: int, stop: int, state: windows.State | None = None) -> Problem:
         """Periods `start` to `stop`, as in a slice. `state`, from a result's `end_state`, replaces
-        the initial state of units and stores. Each budget is cut to the window's share of it."""
+        the initial state of units and stores. Each budget is cut to the window's share of it. So is
+        each block of a constraint, after what `state` has used of that."""
         start = values.whole(start, "start", 0, self.periods - 1)
         span = slice(start, values.whole(stop, "stop", start + 1))
         demand = self.demand[span] if self.bus_demand is None else self.bus_demand[:, span]
@@ -114,7 +117,11 @@ class Problem(ProblemData):
         shares = (
             windows.budget_in(own, span, windows.expected_use(self, own)) for own in self.budgets
         )
-        return self.replace(
+        past = getattr(state, "past", {})
+        window = self.replace(
+            constraints=[
+                windows.constraint_in(rule, self.periods, span, past) for rule in self.constraints
+            ],
             units=SharedUnits(Fleet(units, np.shape(demand)[-1]), self._grid),
             demand=demand,
             reserve=self.reserve[span],
@@ -129,6 +136,8 @@ class Problem(ProblemData):
                 for field in ("renewables", "reserve_products", "lines", "links")
             },
         )
+        window._past = past
+        return window
 
     def write(self, path: str | PathLike[str]) -> None:
         """Save as a case file; gzipped if the name ends in .gz."""

@@ -12,12 +12,14 @@ from unitcommit.errors import InputError, located, shown
 from unitcommit.model import labels, limits, references, steps, values
 from unitcommit.model.branches import Line, Link
 from unitcommit.model.budget import Budget
+from unitcommit.model.constraint import Constraint
 from unitcommit.model.fleet import Fleet
 from unitcommit.model.grid import Grid, signature
 from unitcommit.model.hints import suggestion
 from unitcommit.model.items import SomeItem, check_items, collect, in_order_of, stacked
 from unitcommit.model.product import ReserveProduct
 from unitcommit.model.reserve import reserve_in_mw
+from unitcommit.model.resolution import resolve
 from unitcommit.model.store import Store
 from unitcommit.model.unit import Renewable, Unit
 from unitcommit.model.values import LARGEST_MW, LARGEST_PENALTY, Floats, Series
@@ -27,6 +29,7 @@ SETTINGS = (
     *("renewables", "outages", "losses", "allow_surplus", "crew_limits", "shed_price"),
     *("shortfall_price", "step_hours", "timestamps", "name", "notes"),
     *("storage", "budgets", "reserve_products", "lines", "links", "contingencies"),
+    *("constraints", "surplus_price"),
 )
 
 
@@ -38,9 +41,12 @@ class ProblemData:
     lines: tuple[Line, ...] = ()
     links: tuple[Link, ...] = ()
     contingencies: tuple[str, ...] = ()
+    constraints: tuple[Constraint, ...] = ()
+    surplus_price: float | None = None
     buses: tuple[str, ...] = ()
     bus_demand: Floats | None = None
     _grid: Grid | None = None
+    _past: Mapping[Any, Floats] | None = None  # a window's: what its rules counted before it
 
     def __init__(
         self,
@@ -66,6 +72,8 @@ class ProblemData:
         lines: Iterable[Line] = (),
         links: Iterable[Link] = (),
         contingencies: Iterable[str] | str = (),
+        constraints: Iterable[Constraint] = (),
+        surplus_price: float | None = None,
     ) -> None:
         index = self._read_demand(demand)
         if step_hours is None:
@@ -106,6 +114,18 @@ class ProblemData:
         self.crew_limits = self._read_crews(crew_limits or {})
         self.shed_price = _price(shed_price, "shed_price", step)
         self.shortfall_price = _price(shortfall_price, "shortfall_price", step)
+        self.surplus_price = _price(surplus_price, "surplus_price", step)
+        if self.allow_surplus and self.surplus_price is not None:
+            raise InputError(
+                "cannot be given with allow_surplus, which is a price of 0", "surplus_price"
+            )
+        parts = ("units", "renewables", "storage", "reserve_products", "lines", "links")
+        self.constraints = resolve(
+            read(constraints, Constraint, "constraints"),
+            {field: getattr(self, field) for field in parts},
+            self.periods,
+            index,
+        )
         self.timestamps = None if timestamps is None else self._read_timestamps(timestamps)
         self.name = str(name)
         self.notes = tuple(str(note) for note in values.items(notes, "notes"))
@@ -115,7 +135,7 @@ class ProblemData:
         if self._grid is not None and self.bus_demand is not None:
             if self.allow_surplus:
                 raise InputError(
-                    "does not say at which bus; add a renewable with a negative p_min there",
+                    "is for a case without buses; give a surplus_price of 0 instead",
                     "allow_surplus",
                 )
             unserved = (
@@ -266,4 +286,14 @@ def extensions(problem: ProblemData) -> list[str]:
         field
         for field in ("storage", "budgets", "reserve_products", "buses")
         if getattr(problem, field)
-    ]
+    ] + latest_extensions(problem)
+
+
+def latest_extensions(problem: ProblemData) -> list[str]:
+    """Those that a case of version 2 cannot have either."""
+    own = {"constraints": problem.constraints, "surplus_price": problem.surplus_price is not None}
+    return [field for field, used in own.items() if used] + problem._fleet.details
+
+
+def past_of(problem: ProblemData) -> Mapping[Any, Floats]:
+    return problem._past or {}

@@ -9,13 +9,15 @@ from itertools import pairwise
 from typing import Any
 
 from unitcommit.errors import InputError, shown
-from unitcommit.model import curves, values
+from unitcommit.model import curves, labels, values
 from unitcommit.model.items import Item, check_order, clean_names, clean_series
 from unitcommit.model.values import LARGEST_COST, LARGEST_MW, LONGEST_TIME, Series
 
 COST_FIELDS = ("cost_quadratic", "cost_linear", "cost_constant")
 RAMP_FIELDS = ("ramp_up", "ramp_down", "startup_limit", "shutdown_limit")
+TRAJECTORY_FIELDS = ("startup_power", "shutdown_power")
 MOST_TIERS = 100
+LONGEST_TRAJECTORY = 1000  # periods
 
 
 @dataclass(frozen=True)
@@ -27,10 +29,18 @@ class Unit(Item):
     `startup_cost` is one cost, or (time off, cost) tiers. `initial_periods=None` means long
     enough to impose nothing. `fixed_status` holds 1, 0 or None for each period. `fuel` and
     `emission_rate` (for each MWh) describe the unit, and change no schedule.
+
+    `startup_power` and `shutdown_power` are the MW that it gives, while it counts as off, in the
+    periods before a start and from a stop on. `startup_cost_factor` multiplies a start's cost.
+    `forced_outages` is 1 in each period in which it has tripped. The status of a `quick_start`
+    unit may be decided late: in each scenario, or in real time.
     """
 
     KIND = "unit"
-    SERIES = ("p_min", "p_max", *COST_FIELDS, "fixed_status", "cost_curve")
+    SERIES = (
+        *("p_min", "p_max", *COST_FIELDS, "fixed_status", "cost_curve"),
+        *("startup_cost_factor", "forced_outages"),
+    )
     RATES = (*COST_FIELDS, "ramp_up", "ramp_down")
 
     name: str
@@ -62,6 +72,11 @@ class Unit(Item):
     bus: str | None = None
     fuel: str | None = None
     emission_rate: float = 0.0
+    startup_power: Sequence[float] = ()
+    shutdown_power: Sequence[float] = ()
+    startup_cost_factor: Series = 1.0
+    forced_outages: Sequence[int] | None = None
+    quick_start: bool = False
     start_cost: InitVar[Any] = None  # another spelling of the keyword `startup_cost`
 
     def __post_init__(self, start_cost: Any) -> None:
@@ -160,17 +175,32 @@ def _clean_unit(own: dict[str, Any]) -> None:
             own[field] = None if unlimited else values.number(own[field], field, 0, 1e300)
     for field in ("startup_floor", "shutdown_floor"):
         own[field] = values.number(own[field], field, 0, LARGEST_MW)
-    for field in ("initially_on", "must_run", "gives_reserve", "ramps_at_switches"):
+    for field in ("initially_on", "must_run", "gives_reserve", "ramps_at_switches", "quick_start"):
         own[field] = values.flag(own[field], field)
     if own["initial_power"] is not None:
         own["initial_power"] = values.number(own["initial_power"], "initial_power", 0, LARGEST_MW)
     if own["plant"] is not None:
         own["plant"] = values.text(own["plant"], "plant")
     if own["fixed_status"] is not None:
-        own["fixed_status"] = tuple(
-            None if status is None else int(values.flag(status, "fixed_status"))
-            for status in values.items(own["fixed_status"], "fixed_status")
-        )
+        own["fixed_status"] = _flags(own["fixed_status"], "fixed_status", optional=True)
+    if own["forced_outages"] is not None:
+        own["forced_outages"] = _flags(own["forced_outages"], "forced_outages")
+    clean_series(own, ("startup_cost_factor",), 0, 1e9)
+    for field in TRAJECTORY_FIELDS:
+        steps = values.items(own[field], field)
+        if len(steps) > LONGEST_TRAJECTORY:
+            raise InputError(
+                f"{len(steps):,} periods are above the limit, {LONGEST_TRAJECTORY:,}", field
+            )
+        own[field] = tuple(values.number(mw, field, -LARGEST_MW, LARGEST_MW) for mw in steps)
+
+
+def _flags(given: Any, field: str, optional: bool = False) -> tuple[int | None, ...]:
+    flags = [
+        None if flag is None and optional else int(values.flag(flag, field))
+        for flag in values.items(given, field)
+    ]
+    return labels.like(given, flags)
 
 
 def _time(value: object, field: str) -> float:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unitcommit.errors import InputError, shown
-from unitcommit.model.labels import Labelled, labels_of
+from unitcommit.model.labels import like
 
 Floats: TypeAlias = NDArray[np.float64]
 Series: TypeAlias = float | Sequence[float] | Floats  # one value, or one a period
@@ -117,12 +117,7 @@ def vector(value: Any, field: str, low: float, high: float) -> Floats:
 
 def series(value: object, field: str, low: float, high: float) -> float | tuple[float, ...]:
     if is_sequence(value):
-        numbers = vector(value, field, low, high).tolist()
-        if (index := labels_of(value)) is None:
-            return tuple(numbers)
-        labelled = Labelled(numbers)
-        labelled.labels = index
-        return labelled
+        return like(value, vector(value, field, low, high).tolist())
     return number(value, field, low, high)
 
 

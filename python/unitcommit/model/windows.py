@@ -10,6 +10,16 @@ import numpy as np
 from unitcommit.errors import InputError, located
 from unitcommit.model import values
 from unitcommit.model.budget import Budget, span_of
+from unitcommit.model.constraint import (
+    BOUNDS,
+    Constraint,
+    bounds_of,
+    largest_lag,
+    run_edges,
+    weight_matrix,
+    weights_of,
+    with_weights,
+)
 from unitcommit.model.items import Item, amended, sliced
 from unitcommit.model.problem_data import ProblemData, renewable_series
 from unitcommit.model.store import LARGEST_MWH, Store
@@ -26,6 +36,12 @@ class UnitState(NamedTuple):
 
 
 State = Mapping[str, Any]  # a UnitState for each unit's name, and MWh for each store's
+
+
+class EndState(dict[str, Any]):
+    """A state that also has the `past` of each quantity, product and member in some rule."""
+
+    past: Mapping[Any, Floats]
 
 
 def _entry(state: State, item: Item) -> Any:
@@ -54,6 +70,59 @@ def store_in(store: Store, span: slice, state: State | None, reaches_end: bool) 
             level = values.number(_entry(state, store), "state", -LARGEST_MWH, LARGEST_MWH)
         changes |= {"initial_energy": level, "cyclic": None}
     return amended(sliced(store, span), **changes)
+
+
+def constraint_in(
+    rule: Constraint, periods: int, span: slice, past: Mapping[Any, Floats], shared: bool = True
+) -> Constraint:
+    """The rule in a window, less what the `past` has used of it.
+
+    Periods before the window that the past does not cover take their share of a run's bounds. So
+    do those after it, if `shared`; otherwise the window is given all that is left.
+    """
+    start, stop = span.start, min(span.stop, periods)
+    keys = [
+        [(term.quantity, term.product, name) for name in weights_of(term)] for term in rule.terms
+    ]
+    known = min((len(past.get(key, ())) for own in keys for key in own), default=start)
+    first_counted = 0 if known >= start else start - known + largest_lag(rule)
+
+    used, terms = np.zeros(periods), []
+    for term, own in zip(rule.terms, keys, strict=True):
+        weights = weight_matrix(term, periods)
+        before = np.arange(max(0, start - known), min(start, periods - term.lag))
+        for row, key in zip(weights, own if before.size else (), strict=False):
+            used[before + term.lag] += row[before + term.lag] * past[key][before - start]
+        if first_counted > start:
+            rows = (weights * (np.arange(periods) >= first_counted))[:, span].tolist()
+            cut = dict(zip(weights_of(term), map(tuple, rows), strict=True))
+        else:
+            cut = {
+                name: w[span] if isinstance(w, tuple) else w for name, w in weights_of(term).items()
+            }
+        terms.append(with_weights(term, cut))
+
+    edges = run_edges(rule, periods)
+    inside = (edges[1:] > start) & (edges[:-1] < stop)
+    first, end = edges[:-1][inside], edges[1:][inside]
+    counted_from = np.clip(first_counted, first, end)
+    open_from = np.maximum(counted_from, start)
+    spent = np.concatenate(([0], np.cumsum(used)))
+    share = (np.minimum(end, stop) - open_from) / np.maximum(end - open_from, 1) if shared else 1
+    bounds: dict[str, Any] = {}
+    for field, whole in zip(BOUNDS, bounds_of(rule, len(edges) - 1), strict=True):
+        if getattr(rule, field) is None:
+            continue
+        applies = np.isfinite(whole[inside]) & (open_from < np.minimum(end, stop))
+        left = np.where(applies, whole[inside], 0) * ((end - counted_from) / (end - first))
+        left = (left - spent[open_from] + spent[counted_from]) * share
+        left -= spent[np.minimum(end, stop)] - spent[np.minimum(open_from, stop)]
+        bounds[field] = tuple(
+            own if ok else None for own, ok in zip(left.tolist(), applies, strict=True)
+        )
+    elapsed, lag = rule.elapsed + start, largest_lag(rule)
+    elapsed = min(elapsed, lag + (elapsed - lag) % rule.block)
+    return amended(rule, terms=tuple(terms), elapsed=elapsed, **bounds)
 
 
 def expected_use(problem: ProblemData, budget: Budget) -> Floats:

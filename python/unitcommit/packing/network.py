@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from unitcommit import _core
-from unitcommit.errors import InputError
+from unitcommit.errors import InputError, listed
 from unitcommit.model.grid import Grid, line_series
 from unitcommit.model.items import stacked
 from unitcommit.model.problem_data import ProblemData, load_by_bus
 from unitcommit.model.values import Floats
-from unitcommit.packing.rows import Indices, SideBuilder
+from unitcommit.packing.rows import OUTPUT, Indices, SideBuilder
 
 BALANCE_SEVERITY = 1.5  # as for the system's own balance
 
@@ -52,10 +52,10 @@ class Buses:
         self.island_rows[own] = side.add_rows(
             by_island[own], by_island[own], severity=BALANCE_SEVERITY, is_balance=True
         )
-        unit_bus = grid.buses_of(problem.units)
-        first_row = self.island_rows[grid.island[unit_bus], 0]
-        apart = np.flatnonzero(first_row >= 0)
-        side.terms.add(apart, first_row[apart], 1, 0, problem.periods, 1)
+        self.unit_bus = unit_bus = grid.buses_of(problem.units)
+        apart = np.flatnonzero(own[grid.island[unit_bus]])
+        side.weigh(apart[:, np.newaxis], OUTPUT, self.island_rows[grid.island[unit_bus[apart]]], 1)
+        self.injections: list[tuple[Indices, NDArray[np.integer], Floats]] = []
 
         self.core: CoreGrid | None = None
         if problem.lines:
@@ -65,7 +65,8 @@ class Buses:
 
     def inject(self, columns: Indices, buses: NDArray[np.integer], weight: ArrayLike) -> None:
         """`columns` has a row for each of `buses`."""
-        weights = np.broadcast_to(weight, columns.shape)
+        weights = np.broadcast_to(np.asarray(weight, dtype=float), columns.shape)
+        self.injections.append((columns, buses, weights))
         if self.core is not None:
             self._side.injections.add(columns, buses[:, np.newaxis], weights)
         rows = self.island_rows[self._grid.island[buses]]
@@ -81,6 +82,23 @@ class Buses:
         self.inject(columns, self._grid.buses_of(links, "from_bus"), -1)
         self.inject(columns, self._grid.buses_of(links, "to_bus"), efficiency)
         return columns
+
+    def flow_factors(self, lines: Indices) -> tuple[Floats, Floats]:
+        """Lines by buses: the flow of a MW of supply. Lines by periods: the flow with none."""
+        assert self.core is not None
+        core, (one_end, other_end) = self.core, self._grid.ends.T
+        factors = np.array([core.network.injection_factors(line) for line in lines.tolist()])
+        shifted = (
+            core.shift_flow[lines] - (factors[:, one_end] - factors[:, other_end]) @ core.shift_flow
+        )
+        return factors, shifted[:, np.newaxis] - factors @ core.demand.T
+
+    def notes(self) -> tuple[str, ...]:
+        skipped = [] if self.core is None else self.core.network.skipped_outages()
+        if not skipped:
+            return ()
+        names = listed([self._problem.lines[line].name for line in skipped])
+        return (f"outages that would leave the flows undefined are skipped: {names}",)
 
     def prices(self, system: Floats, side_prices: Floats, congestion: Floats) -> Floats:
         """Buses by periods."""

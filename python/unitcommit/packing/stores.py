@@ -9,6 +9,7 @@ import numpy as np
 from unitcommit.model.problem_data import ProblemData
 from unitcommit.model.product import offers_of
 from unitcommit.model.store import StoreSeries
+from unitcommit.packing.products import Products
 from unitcommit.packing.rows import SPANNING, Indices, SideBuilder
 
 # A store's own rules count for more than the load, so that a shortage is blamed on the system, and
@@ -21,10 +22,9 @@ class StoreColumns(NamedTuple):
     charge: Indices
     discharge: Indices
     energy: Indices  # MWh divided by the step's hours, so that every weight is near 1
-    awards: dict[tuple[str, str], Indices]  # by product and store
 
 
-def add_stores(side: SideBuilder, problem: ProblemData, product_rows: Indices) -> StoreColumns:
+def add_stores(side: SideBuilder, problem: ProblemData, products: Products) -> StoreColumns:
     stores, hours = problem.storage, problem.step_hours
     data = StoreSeries(stores, problem.periods)
     charge = side.add_columns(0, data.charge_max, data.charge_price, balance=-1, spans=True)
@@ -44,7 +44,7 @@ def add_stores(side: SideBuilder, problem: ProblemData, product_rows: Indices) -
     side.enter(charge, level, -data.charge_efficiency)
     side.enter(discharge, level, 1 / data.discharge_efficiency)
 
-    columns = StoreColumns(charge, discharge, energy, {})
+    columns = StoreColumns(charge, discharge, energy)
     for number, store in enumerate(stores):
         if store.final_energy_min is not None:
             final = side.add_rows(
@@ -57,7 +57,7 @@ def add_stores(side: SideBuilder, problem: ProblemData, product_rows: Indices) -
         if store.exclusive:
             _add_exclusion(side, data, columns, number)
         for direction in ("up", "down"):
-            _add_reserve(side, problem, data, columns, number, direction, product_rows)
+            _add_reserve(side, problem, data, columns, number, direction, products)
     return columns
 
 
@@ -80,7 +80,7 @@ def _add_reserve(
     columns: StoreColumns,
     number: int,
     direction: str,
-    product_rows: Indices,
+    products: Products,
 ) -> None:
     """Its awards in one direction share its power, and what its level can sustain for a period."""
     store, up = problem.storage[number], direction == "up"
@@ -88,13 +88,13 @@ def _add_reserve(
     held = []
     if up and store.gives_reserve and problem.reserve.any():
         held.append(side.add_columns(0, swing, reserve=1, spans=True))
-    for product, rows in zip(problem.reserve_products, product_rows, strict=True):
+    for product, rows in zip(problem.reserve_products, products.rows, strict=True):
         offer = offers_of(product).get(store.name)
         if offer is not None and product.direction == direction:
             most = swing if offer.maximum is None else np.minimum(swing, offer.maximum)
             held.append(side.add_columns(0, most, offer.price, spans=True))
             side.enter(held[-1], rows, 1)
-            columns.awards[product.name, store.name] = held[-1]
+            products.columns[product.name, store.name] = held[-1]
     if not held:
         return
     sign = 1 if up else -1

@@ -9,7 +9,15 @@ from unitcommit import _core
 from unitcommit.model import curves, values
 from unitcommit.model.fleet import Fleet
 from unitcommit.model.items import series_fields
-from unitcommit.model.unit import Unit, output_before_horizon, startup_tiers, time_in_initial_state
+from unitcommit.model.unit import (
+    COST_FIELDS,
+    Unit,
+    output_before_horizon,
+    startup_tiers,
+    time_in_initial_state,
+)
+
+CURVE_FIELDS = ("p_min", "p_max", "cost_curve", *COST_FIELDS)
 
 
 class Scale(NamedTuple):
@@ -46,7 +54,8 @@ class CoreUnit(NamedTuple):
     shutdown_floor: float
     shutdown_limit: float
     gives_reserve: bool
-    plant: int
+    startup_factors: tuple[float, ...]  # these two are by period, or empty
+    trips: tuple[int, ...]
 
 
 def curve_in_period(unit: Unit, period: int) -> CoreCurve:
@@ -60,11 +69,11 @@ def curve_in_period(unit: Unit, period: int) -> CoreCurve:
     return CoreCurve(low, base, (segment,) if high > low else ())
 
 
-def pack_unit(unit: Unit, periods: int, plant: int = -1) -> CoreUnit:
+def pack_unit(unit: Unit, periods: int) -> CoreUnit:
     def limit(value: float | None) -> float:
         return math.inf if value is None else value
 
-    varies = any(field != "fixed_status" for field, _ in series_fields(unit))
+    varies = any(field in CURVE_FIELDS for field, _ in series_fields(unit))
     ramped = (unit.ramp_up, unit.ramp_down, unit.shutdown_limit) != (
         None,
     ) * 3 or unit.shutdown_floor
@@ -88,7 +97,10 @@ def pack_unit(unit: Unit, periods: int, plant: int = -1) -> CoreUnit:
         unit.shutdown_floor,
         limit(unit.shutdown_limit),
         unit.gives_reserve,
-        plant,
+        ()
+        if unit.startup_cost_factor == 1
+        else tuple(values.at(unit.startup_cost_factor, t) for t in range(periods)),
+        tuple(unit.forced_outages) if unit.forced_outages and any(unit.forced_outages) else (),
     )
 
 
@@ -123,8 +135,7 @@ def scaled(unit: CoreUnit, scale: Scale) -> CoreUnit:
     )
 
 
-def pack_fleet(fleet: Fleet, plants: tuple[str, ...] = ()) -> _core.Fleet:
-    index: dict[str | None, int] = {plant: number for number, plant in enumerate(plants)}
-    units = [pack_unit(unit, fleet.periods, index.get(unit.plant, -1)) for unit in fleet.units]
+def pack_fleet(fleet: Fleet) -> _core.Fleet:
+    units = [pack_unit(unit, fleet.periods) for unit in fleet.units]
     kinds: dict[CoreUnit, int] = {}
     return _core.Fleet(units, [kinds.setdefault(unit, len(kinds)) for unit in units])

@@ -7,7 +7,7 @@ import warnings
 import numpy as np
 
 from unitcommit.checking.suspects import suspect_data
-from unitcommit.errors import DataWarning, InputError, shown
+from unitcommit.errors import DataWarning, InputError, listed, shown
 from unitcommit.model.problem import Problem, require_problem
 from unitcommit.model.problem_data import extensions
 from unitcommit.model.unit import Unit
@@ -38,8 +38,12 @@ def admit(problem: Problem, request: Request) -> None:
         raise InputError(refusal.format("a warm start"), "start")
     if problem.crew_limits:
         raise InputError(refusal.format("crew limits"), "crew_limits")
-    if used := extensions(problem):
+    if used := [field for field in extensions(problem) if field != "quick_start"]:
         named = ["a network" if field == "buses" else field.replace("_", " ") for field in used]
+        if problem.constraints:
+            named[used.index("constraints")] += (
+                f" ({listed([own.name for own in problem.constraints])})"
+            )
         raise InputError(refusal.format(" or ".join(named)), ", ".join(used))
     for unit in problem.units:
         if _has_binding_ramps(unit):

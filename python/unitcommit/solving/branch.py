@@ -16,6 +16,7 @@ from unitcommit.milp.formulation import Formulation
 from unitcommit.packing.case import Packed
 from unitcommit.solving.dispatch import dispatch
 from unitcommit.solving.options import BbOptions
+from unitcommit.solving.outcome import PROVED_GAP
 from unitcommit.solving.request import Request
 
 if TYPE_CHECKING:
@@ -45,9 +46,8 @@ def branch_and_bound(packed: Packed, request: Request, began: float) -> Outcome:
             search.rounds += 1
             if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):
                 # Beside a checked schedule, that verdict can only be an error of HiGHS's.
-                search.reason = search.reason or (
-                    "failed" if search.best["feasible"] else "infeasible"
-                )
+                doubted = search.best["feasible"] or not search.is_well_scaled
+                search.reason = search.reason or ("failed" if doubted else "infeasible")
             elif status not in (statuses.kOptimal, statuses.kTimeLimit, statuses.kInterrupt, None):
                 search.reason = search.reason or "failed"
             search.reason = search.reason or search.limit_reached()
@@ -72,6 +72,7 @@ class _Search:
         self.packed, self.request, self.began = packed, request, began
         self.reason = ""
         self.rounds = 0
+        self.is_well_scaled = True
         self.best = self._first()
         self._origin = self.best
         self._highs_bound = -math.inf
@@ -104,15 +105,12 @@ class _Search:
     @property
     def bound(self) -> float:
         """HiGHS's counts only while no checked schedule refutes it."""
-        sound = self._highs_bound <= self.cost + 1e-6 * (self.best["money"] + abs(self.cost))
+        sound = self._highs_bound <= self.cost + PROVED_GAP * abs(self.cost)
         return max(self._origin["bound"], self._highs_bound if sound else -math.inf)
 
     def limit_reached(self) -> str:
         request = self.request
-        if (
-            self.best["feasible"]
-            and self.cost - self.bound <= request.gap * abs(self.cost) + 1e-9 * self.best["money"]
-        ):
+        if self.best["feasible"] and self.cost - self.bound <= request.gap * abs(self.cost):
             return "gap"
         if request.time_limit is not None and self.seconds >= request.time_limit:
             return "time_limit"
@@ -121,6 +119,7 @@ class _Search:
     def run(self, formulation: Formulation) -> tuple[Any, Any]:
         """One run of HiGHS, on a thread of its own so that this one can hear Ctrl-C."""
         highs = formulation.program.highs()
+        self.is_well_scaled = formulation.program.is_well_scaled
         highs.setOptionValue("threads", self.request.threads)
         highs.setOptionValue("random_seed", self.request.seed % 2**31)
         highs.setOptionValue("mip_rel_gap", self.request.gap / 2)
@@ -157,7 +156,7 @@ class _Search:
         info = highs.getInfo()
         status = highs.getModelStatus()
         sound = status in (type(status).kOptimal, type(status).kTimeLimit, type(status).kInterrupt)
-        if sound and info.valid and math.isfinite(info.mip_dual_bound):
+        if sound and self.is_well_scaled and info.valid and math.isfinite(info.mip_dual_bound):
             self._highs_bound = max(
                 self._highs_bound, info.mip_dual_bound * formulation.scale.money
             )
@@ -192,5 +191,8 @@ class _Search:
         outcome["history"] = self.history
         outcome["generations"] = self.rounds
         outcome["stop_reason"] = self.reason
+        outcome["limited_by_rounding"] = (
+            self._origin["limited_by_rounding"] or not self.is_well_scaled
+        )
         outcome["proved_infeasible"] = self.reason == "infeasible"
         return outcome

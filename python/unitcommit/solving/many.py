@@ -6,13 +6,14 @@ import dataclasses
 import itertools
 from collections.abc import Iterable, Iterator
 from os import PathLike
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any
 
 from unitcommit.model.problem import Problem
 from unitcommit.result import Result
 from unitcommit.solving.chunk import solve_chunk
+from unitcommit.solving.options import Options
 from unitcommit.solving.progress import progress_bar
-from unitcommit.solving.request import SearchArguments, make_request
+from unitcommit.solving.request import Request
 from unitcommit.solving.results import Failure, Results
 from unitcommit.solving.scenarios import Job, list_jobs
 
@@ -20,22 +21,31 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 CHUNK_PER_THREAD = 64  # problems held at once by a stream
+CHUNKS_AT_ONCE = 64  # where all results are kept anyway
 LARGEST_TASK = 16  # problems, on an executor
-
-
-class ManyArguments(SearchArguments, total=False):
-    demand: Iterable[Any]
-    reserve: Iterable[Any]
-    renewables: Iterable[Any]
-    outages: Iterable[Any]
-    executor: Executor | None
-    progress: bool
 
 
 Problems = Problem | Iterable[Problem | str | PathLike[str]]
 
 
-def solve_many(problems: Problems, **arguments: Unpack[ManyArguments]) -> Results:
+def solve_many(
+    problems: Problems,
+    *,
+    demand: Iterable[Any] | None = None,
+    reserve: Iterable[Any] | None = None,
+    renewables: Iterable[Any] | None = None,
+    outages: Iterable[Any] | None = None,
+    executor: Executor | None = None,
+    progress: bool = False,
+    method: str = "ide",
+    seed: int = 1,
+    threads: int | None = None,
+    time_limit: float | None = None,
+    generations: int | None = None,
+    stall: int | None = None,
+    target_gap: float | None = None,
+    options: Options | None = None,
+) -> Results:
     """Solve each problem, or one problem under each scenario, and return the results in order.
 
     Scenarios are `demand` and `reserve` (scenarios by periods), `renewables` (scenarios by plants
@@ -43,28 +53,48 @@ def solve_many(problems: Problems, **arguments: Unpack[ManyArguments]) -> Result
     what `solve` gives with that seed. One that cannot be built becomes a `Failure`. Threads work
     across problems, on `executor`'s workers if one is given. `progress` shows a bar.
     """
-    return Results(_start(problems, dict(arguments), streaming=False))
+    scenarios = {"demand": demand, "reserve": reserve, "renewables": renewables, "outages": outages}
+    threads = 1 if threads is None and executor is not None else threads
+    request = Request(method, seed, threads, time_limit, generations, stall, target_gap, options)
+    return Results(
+        _start(list_jobs(problems, scenarios), request, executor, progress, CHUNKS_AT_ONCE)
+    )
 
 
 def solve_stream(
-    problems: Problems, **arguments: Unpack[ManyArguments]
+    problems: Problems,
+    *,
+    demand: Iterable[Any] | None = None,
+    reserve: Iterable[Any] | None = None,
+    renewables: Iterable[Any] | None = None,
+    outages: Iterable[Any] | None = None,
+    executor: Executor | None = None,
+    progress: bool = False,
+    method: str = "ide",
+    seed: int = 1,
+    threads: int | None = None,
+    time_limit: float | None = None,
+    generations: int | None = None,
+    stall: int | None = None,
+    target_gap: float | None = None,
+    options: Options | None = None,
 ) -> Iterator[Result | Failure]:
     """As `solve_many`, but yields the results, and takes its input only as it needs it."""
-    return _start(problems, dict(arguments), streaming=True)
+    scenarios = {"demand": demand, "reserve": reserve, "renewables": renewables, "outages": outages}
+    threads = 1 if threads is None and executor is not None else threads
+    request = Request(method, seed, threads, time_limit, generations, stall, target_gap, options)
+    return _start(list_jobs(problems, scenarios), request, executor, progress, 1)
 
 
 def _start(
-    problems: Problems, arguments: dict[str, Any], streaming: bool
+    listed: tuple[Iterator[Job], int | None],
+    shared: Request,
+    executor: Executor | None,
+    progress: bool,
+    chunks_at_once: int,
 ) -> Iterator[Result | Failure]:
-    scenarios = {
-        key: arguments.pop(key, None) for key in ("demand", "reserve", "renewables", "outages")
-    }
-    jobs, count = list_jobs(problems, scenarios)
-    executor, progress = arguments.pop("executor", None), arguments.pop("progress", False)
-    if executor is not None and arguments.get("threads") is None:
-        arguments["threads"] = 1
+    jobs, count = listed
     # The threads work across problems, one each.
-    shared = make_request(arguments)
     threads, request = shared.threads, dataclasses.replace(shared, threads=1)
 
     def stream() -> Iterator[Result | Failure]:
@@ -77,7 +107,7 @@ def _start(
                     bar.update()
                     yield result
                 return
-            for chunk in _chunks(jobs, CHUNK_PER_THREAD * threads * (1 if streaming else 64)):
+            for chunk in _chunks(jobs, CHUNK_PER_THREAD * threads * chunks_at_once):
                 yield from solve_chunk(chunk, request, threads, lambda *_: bar.update())
 
     return stream()

@@ -8,22 +8,28 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from unitcommit import _core
 from unitcommit.checking.audit import Audit
 from unitcommit.checking.findings import TOLERANCE_MW, Schedule
 from unitcommit.model.problem import Problem
-from unitcommit.model.problem_data import grid_of, load_by_bus
+from unitcommit.model.problem_data import grid_of
 from unitcommit.model.values import Floats
 from unitcommit.packing.case import Packed
 from unitcommit.result import Result
-from unitcommit.result_data import BindingLimit, Status, relative_gap
+from unitcommit.result_data import Status, relative_gap
+from unitcommit.solving.prices import result_prices
 from unitcommit.solving.reasons import explain, explain_unit
 from unitcommit.solving.request import Request
 
 if TYPE_CHECKING:
     from unitcommit._core import Outcome
 
-PROVED_GAP = 1e-6  # at or under this, a schedule is called optimal
-AGREEMENT = 1e-6  # relative: between the core's costs and bounds, and the check's cost
+PROVED_GAP = _core.PROOF_GAP  # at or under this, a schedule is called optimal
+NO_BOUND = (
+    "no bound is given: the schedule costs less than the one that was proved, by using the "
+    "tolerance on MW at very high prices"
+)
+NO_PROOF = "the case's figures span too many orders for rounding to allow a proof"
 
 
 def finish(
@@ -45,15 +51,13 @@ def finish(
 
     status: Status
     reasons: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
     history: list[tuple[float, float]] = []
     if feasible:
-        if bound is not None and outcome["feasible"]:
-            if bound > cost + AGREEMENT * (outcome["money"] + abs(cost)):
-                raise RuntimeError(f"a bug in unitcommit: bound {bound} is above cost {cost}")
-            # Near a cost of zero, a relative gap would be all rounding.
-            bound = cost if bound > cost - AGREEMENT * outcome["money"] else bound
-        elif bound is not None and bound > cost:
-            bound = None  # the schedule passes only by the check's tolerance
+        if bound is not None and bound > cost + PROVED_GAP * abs(cost):
+            bound, notes = None, (NO_BOUND,)
+        elif bound is not None:
+            bound = min(bound, cost)
         gap = relative_gap(cost, bound)
         status = "optimal" if gap is not None and gap <= PROVED_GAP else "feasible"
         history = _history(outcome["history"], cost, time.perf_counter() - began)
@@ -68,7 +72,16 @@ def finish(
             reasons = ("the search stopped before it had any schedule",)
 
     grid = grid_of(problem)
-    notes = (*problem.notes, *(grid.notes if grid else ()), *_method_notes(request.method, outcome))
+    limited = outcome["limited_by_rounding"] or (outcome["feasible"] and not feasible)
+    if limited and not notes and status in ("feasible", "unknown"):
+        notes = (NO_PROOF,)
+    notes = (
+        *problem.notes,
+        *(grid.notes if grid else ()),
+        *(packed.buses.notes() if packed.buses else ()),
+        *_method_notes(request.method, outcome),
+        *notes,
+    )
     decisions: dict[str, Any] = schedule._asdict() | {"reserve_awards": _awarded(schedule)}
     findings = (
         "costs",
@@ -79,15 +92,16 @@ def finish(
         "product_shortfall",
         "line_flows",
         "line_overload",
+        "trajectory_power",
+        "constraint_values",
     )
     return Result(
         problem=problem,
         status=status,
         total_cost=cost,
         lower_bound=bound,
-        **decisions,
-        **{field: getattr(audit, field) for field in findings},
-        **_prices(packed, outcome, audit, feasible),
+        **(decisions | {field: getattr(audit, field) for field in findings}),
+        **result_prices(packed, outcome, audit, feasible),
         history=history,
         bound_history=[]
         if bound is None
@@ -108,61 +122,6 @@ def _awarded(schedule: Schedule) -> dict[str, dict[str, Floats]]:
         product: {giver: mw for giver, mw in awards.items() if mw.any()}
         for product, awards in (schedule.reserve_awards or {}).items()
     }
-
-
-def _prices(packed: Packed, outcome: Outcome, audit: Audit, feasible: bool) -> dict[str, Any]:
-    problem = packed.problem
-    bounded = feasible and outcome["hull_prices"].size > 0
-    prices: dict[str, Any] = {
-        "prices": outcome["prices"],
-        "reserve_prices": outcome["reserve_prices"],
-        "hull_prices": outcome["hull_prices"] if bounded else None,
-        "hull_reserve_prices": outcome["hull_reserve_prices"] if bounded else None,
-    }
-    if packed.side is None:
-        return prices
-    side = outcome.get("side_prices", np.empty(0))
-    names = (product.name for product in problem.reserve_products)
-    prices["product_prices"] = dict(
-        zip(names, np.maximum(side[packed.product_rows], 0), strict=True)
-    )
-    if bounded and problem.reserve_products:
-        hull = outcome["hull_side_prices"][packed.product_rows]
-        prices["hull_product_prices"] = dict(zip(prices["product_prices"], hull, strict=True))
-    prices["budget_prices"] = {
-        name: 0.0 - float(side[row] * factor) for name, (row, factor) in packed.budget_rows.items()
-    }
-    if packed.buses is None:
-        return prices
-
-    load = np.maximum(load_by_bus(problem), 0)
-    load[:, ~load.any(axis=0)] = 1
-    nothing = np.empty(0)
-    prices["bus_prices"] = packed.buses.prices(
-        outcome["prices"], side, outcome.get("congestion", nothing)
-    )
-    prices["prices"] = np.average(prices["bus_prices"], axis=0, weights=load)
-    if bounded:
-        prices["hull_bus_prices"] = packed.buses.prices(
-            outcome["hull_prices"],
-            outcome.get("hull_side_prices", nothing),
-            outcome.get("hull_congestion", nothing),
-        )
-        prices["hull_prices"] = np.average(prices["hull_bus_prices"], axis=0, weights=load)
-    lines = problem.lines
-    prices["binding_limits"] = tuple(
-        BindingLimit(
-            lines[line].name,
-            None if outage < 0 else lines[outage].name,
-            t + 1,
-            int(direction),
-            price,
-        )
-        for t, line, outage, direction, price in sorted(
-            outcome.get("limits", []) if feasible else []
-        )
-    )
-    return prices
 
 
 def _cycling_notes(problem: Problem, schedule: Schedule) -> tuple[str, ...]:

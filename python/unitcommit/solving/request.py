@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from types import SimpleNamespace
-from typing import Any, TypedDict
+from typing import Any
 
 import numpy as np
 
 from unitcommit.errors import InputError, shown
 from unitcommit.model import values
-from unitcommit.model.hints import suggestion
 from unitcommit.model.problem_data import ProblemData, binary_matrix
 from unitcommit.result import Result
 from unitcommit.result_data import relative_gap
@@ -44,27 +43,11 @@ class Progress:
         return None if self.total_cost is None else relative_gap(self.total_cost, self.lower_bound)
 
 
-class FurtherArguments(TypedDict, total=False):
-    stall: int | None
-    target_gap: float | None
-    options: Options | None
-
-
-class SearchArguments(FurtherArguments, total=False):
-    """What every way of solving takes. `Request` holds the defaults."""
-
-    method: str
-    seed: int
-    threads: int | None
-    time_limit: float | None
-    generations: int | None
-
-
 @dataclass
 class Request:
     method: str = "ide"
     seed: int = 1
-    threads: int = 1
+    threads: Any = 1  # None lets the machine decide
     time_limit: float | None = None
     generations: int | None = None
     stall: int | None = None
@@ -76,6 +59,7 @@ class Request:
     def __post_init__(self) -> None:
         if not isinstance(self.method, str) or self.method not in METHODS:
             raise InputError(f"{shown(self.method)} is not one of {', '.join(METHODS)}", "method")
+        self.threads = choose_threads(self.threads)
         self.seed = values.whole(self.seed, "seed", 0, 2**63 - 1)
         if self.time_limit is not None:
             self.time_limit = values.number(self.time_limit, "time_limit", 0)
@@ -160,14 +144,6 @@ class Request:
             start = start.commitment
         shape = (len(problem.units), problem.periods)
         return np.ascontiguousarray(binary_matrix(start, shape, "start")), prices
-
-
-def make_request(arguments: Mapping[str, Any], **own: Any) -> Request:
-    for key in arguments.keys() - SearchArguments.__annotations__:
-        raise TypeError(
-            f"unexpected argument {key!r}" + suggestion(key, SearchArguments.__annotations__)
-        )
-    return Request(**{**arguments, "threads": choose_threads(arguments.get("threads"))}, **own)
 
 
 _DEFAULT_OPTIONS = {kind: kind() for kind in METHODS.values()}

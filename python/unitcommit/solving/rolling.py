@@ -5,7 +5,6 @@ from __future__ import annotations
 import dataclasses
 import math
 import time
-from typing import Unpack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,9 +15,10 @@ from unitcommit.packing.case import Packed
 from unitcommit.result import Interrupted, Result
 from unitcommit.solving.admission import admit
 from unitcommit.solving.dispatch import dispatch
+from unitcommit.solving.options import Options
 from unitcommit.solving.outcome import finish
 from unitcommit.solving.progress import progress_bar
-from unitcommit.solving.request import Request, SearchArguments, make_request
+from unitcommit.solving.request import Request
 from unitcommit.solving.seams import Seams
 from unitcommit.solving.single import run
 
@@ -29,7 +29,14 @@ def solve_rolling(
     look_ahead: int = 24,
     *,
     progress: bool = False,
-    **arguments: Unpack[SearchArguments],
+    method: str = "ide",
+    seed: int = 1,
+    threads: int | None = None,
+    time_limit: float | None = None,
+    generations: int | None = None,
+    stall: int | None = None,
+    target_gap: float | None = None,
+    options: Options | None = None,
 ) -> Result:
     """Solve `step + look_ahead` periods, keep the first `step`, and move on from their end state.
 
@@ -40,11 +47,11 @@ def solve_rolling(
     began = time.perf_counter()
     step = values.whole(step, "step", 1)
     look_ahead = values.whole(look_ahead, "look_ahead")
-    request = make_request(arguments)
+    request = Request(method, seed, threads, time_limit, generations, stall, target_gap, options)
     admit(problem, request)
     commitment = np.zeros((len(problem.units), problem.periods), dtype=np.int8)
     seams = Seams(problem)
-    done = generations = 0
+    done = made = 0
     interrupted = False
     failures = []
     with progress_bar(math.ceil(problem.periods / step), progress, "window") as bar:
@@ -63,14 +70,14 @@ def solve_rolling(
             commitment[:, done : done + kept] = found.commitment[:, :kept]
             seams.advance(found, kept)
             done += kept
-            generations += found.generations
+            made += found.generations
             bar.update()
     if not done:
         raise KeyboardInterrupt
 
     result = _stitch(problem, commitment[:, :done], request, began)
     note = f"solved in windows of {step} periods with {look_ahead} of look-ahead"
-    result = dataclasses.replace(result, notes=(*result.notes, note), generations=generations)
+    result = dataclasses.replace(result, notes=(*result.notes, note), generations=made)
     if not result.feasible and failures:
         stitched = result.reasons if result.power.any() else ()
         result = dataclasses.replace(result, reasons=(*stitched, failures[0]))

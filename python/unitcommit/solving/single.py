@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
-from typing import Unpack
 
 from numpy.typing import ArrayLike
 
@@ -13,8 +12,9 @@ from unitcommit.model.problem import Problem
 from unitcommit.packing.case import Packed
 from unitcommit.result import Interrupted, Result
 from unitcommit.solving.admission import admit
+from unitcommit.solving.options import Options
 from unitcommit.solving.outcome import finish
-from unitcommit.solving.request import FurtherArguments, Progress, Request, make_request
+from unitcommit.solving.request import Progress, Request
 
 
 def solve(
@@ -27,7 +27,9 @@ def solve(
     *,
     start: Result | ArrayLike | None = None,
     callback: Callable[[Progress], object] | None = None,
-    **further: Unpack[FurtherArguments],
+    stall: int | None = None,
+    target_gap: float | None = None,
+    options: Options | None = None,
 ) -> Result:
     """Find a cheap schedule, bound the optimum, and check the answer.
 
@@ -37,14 +39,9 @@ def solve(
     method's parameters. Ctrl-C raises `Interrupted`, which carries the best schedule.
     """
     began = time.perf_counter()
-    first = {
-        "method": method,
-        "seed": seed,
-        "threads": threads,
-        "time_limit": time_limit,
-        "generations": generations,
-    }
-    request = make_request(first | further, start=start, callback=callback)
+    request = Request(
+        method, seed, threads, time_limit, generations, stall, target_gap, options, callback, start
+    )
     admit(problem, request)
     result = run(problem, request, began)
     if result.stop_reason == "interrupted":

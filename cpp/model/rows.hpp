@@ -1,0 +1,96 @@
+#pragma once
+
+#include "model/schedule.hpp"
+
+namespace uc {
+
+// A facet of one period's convex hull of commitments: weights · units on ≥ low.
+struct HullCut {
+    int period = 0;
+    double low = 0;
+    std::vector<double> weights;  // by group
+};
+
+// Every row that couples the units, in one numbering: each period's balance, each period's
+// reserve, the side rows, the flow limits found so far, then the hull cuts.
+class Rows {
+public:
+    explicit Rows(const Model& model, const std::vector<FlowLimit>& limits = {});
+
+    const Model& model() const { return *model_; }
+    int side_row(int index) const { return 2 * model_->period_count() + index; }
+    int limit_row(int number) const { return side_row(count(model_->data.side.rows)) + number; }
+    int cut_row(int number) const { return limit_row(count(limits_)) + number; }
+    int size() const { return cut_row(count(cuts_)); }
+
+    const std::vector<FlowLimit>& limits() const { return limits_; }
+    bool has(const FlowLimit& limit) const;
+    void add_limit(const FlowLimit& limit);
+    const std::vector<HullCut>& cuts() const { return cuts_; }
+    void set_cuts(std::vector<HullCut> cuts);
+
+    // Whether the unit stands in no row but balance and reserve.
+    bool is_plain(const Unit& unit) const {
+        return unit.terms.empty() && limits_.empty() && cuts_.empty();
+    }
+    // Its quantities that some row prices are numbered below this.
+    int quantities(const Unit& unit) const {
+        return cuts_.empty() ? unit.quantities : std::max(unit.quantities, kOnline + 1);
+    }
+
+    // visit(row, weight)
+    template <class Visit> void for_column(int index, Visit visit) const {
+        const Side& side = model_->data.side;
+        const Column& column = side.columns[index];
+        if (column.balance != 0) visit(column.period, column.balance);
+        if (column.reserve != 0) visit(model_->period_count() + column.period, column.reserve);
+        for (const auto& [row, weight] : side.entries[index]) visit(side_row(row), weight);
+        for (const auto& [bus, weight] : side.injections[index]) {
+            for (const int number : limits_at_[column.period]) {
+                visit(limit_row(number), weight * limits_[number].weight(bus));
+            }
+        }
+    }
+
+    // visit(place, row, weight) for all but its own balance and reserve, where a place is quantity
+    // × periods + period. A line's weight is slow to fetch, so `matters(place, row)` may skip it.
+    template <class Matters, class Visit>
+    void for_unit(const Unit& unit, Matters matters, Visit visit) const {
+        const std::vector<SideRow>& side_rows = model_->data.side.rows;
+        const int first_side_row = side_row(0);
+        for (const Term& term : unit.terms) {
+            const int place = term.quantity * unit.periods + term.period;
+            if (!term.is_commitment() || side_rows[term.row].drives < 0) {
+                visit(place, first_side_row + term.row, term.weight);
+                continue;
+            }
+            for_column(side_rows[term.row].drives,
+                       [&](int row, double weight) { visit(place, row, weight * term.weight); });
+        }
+        int row = limit_row(0);
+        for (const FlowLimit& limit : limits_) {
+            if (matters(limit.period, row)) visit(limit.period, row, limit.weight(unit.bus));
+            ++row;
+        }
+        if (cuts_.empty()) return;
+        for (const Term& term : cut_terms_[unit.group]) {
+            visit(kOnline * unit.periods + term.period, row + term.row, term.weight);
+        }
+    }
+
+    // What the rows pay for each of the unit's quantities, by place.
+    void price(const Unit& unit, const std::vector<double>& by_row, double* by_place) const;
+
+    std::vector<double> by_row(const Prices& prices) const;
+    // The reverse, without the hull cuts.
+    Prices by_kind(const std::vector<double>& by_row) const;
+
+private:
+    const Model* model_;
+    std::vector<FlowLimit> limits_;
+    std::vector<std::vector<int>> limits_at_;  // by period
+    std::vector<HullCut> cuts_;
+    Lists<Term> cut_terms_;  // by group; their rows count from the first cut
+};
+
+}  // namespace uc

@@ -1,0 +1,63 @@
+#include "seeding/rounding.hpp"
+
+#include "control/tunables.hpp"
+
+#include <cmath>
+#include <numeric>
+
+namespace uc {
+
+Rounding::Rounding(const Model& model, const Relaxation& relaxation)
+    : model_(model), relaxation_(relaxation), order_(model.unit_count()), sizes_(order_.size()),
+      error_(model.period_count()), miss_(error_) {}
+
+// Large units go first, so that smaller ones can make up for their rounding error.
+void Rounding::draw(Schedule& schedule, double randomness, Random& random) {
+    const int periods = model_.period_count();
+    for (int i = 0; i < model_.unit_count(); ++i) {
+        const Curve& curve = model_.units[i].curve(0);
+        sizes_[i] = (curve.p_min + curve.span) *
+                    random.uniform(1 - tunables::kSizeJitter, 1 + tunables::kSizeJitter);
+    }
+    std::iota(order_.begin(), order_.end(), 0);
+    std::sort(order_.begin(), order_.end(), [&](int left, int right) {
+        return std::make_pair(sizes_[left], left) > std::make_pair(sizes_[right], right);
+    });
+    std::fill(error_.begin(), error_.end(), 0.0);
+
+    const auto add_capacity = [&](std::vector<double>& total, const Plan& plan, double factor) {
+        add_scaled(total.data(), plan.supply.data(), factor, periods);
+        add_scaled(total.data(), plan.supply.data() + periods, factor, periods);
+    };
+    for (const int i : order_) {
+        const std::vector<Relaxation::Share>& mixture = relaxation_.mixture(model_.units[i].group);
+        for (const Relaxation::Share& share : mixture) {
+            if (share.weight > 0) add_capacity(error_, share.plan, -share.weight);
+        }
+        const Plan* chosen = &mixture.front().plan;
+        double least = kInfinity;
+        for (const Relaxation::Share& share : mixture) {
+            // A plan without weight was the best at nearby prices, so it gets a chance too.
+            const double weight = share.weight + (randomness > 1 ? tunables::kUnusedPlanWeight : 0);
+            if (weight <= 0) continue;
+            miss_ = error_;
+            add_capacity(miss_, share.plan, 1);
+            // Gumbel noise on the log weight: with no error to mend, this draws by weight.
+            const double luck = std::log(weight / random.exponential());
+            const double score = dot(miss_.data(), miss_.data(), periods) -
+                                 randomness * sizes_[i] * sizes_[i] * luck;
+            if (score < least) {
+                least = score;
+                chosen = &share.plan;
+            }
+        }
+        add_capacity(error_, *chosen, 1);
+        std::copy(chosen->pattern.begin(), chosen->pattern.end(), schedule.on[i]);
+        for (int t = 0; model_.coupled && t < periods; ++t) {
+            schedule.output[i][t] =
+                std::max(0.0, chosen->supply[t] - model_.units[i].curve(t).p_min);
+        }
+    }
+}
+
+}  // namespace uc

@@ -165,6 +165,7 @@ private:
             assert(model_.coupled);
         }
         schedule = best;
+        outcome_.dispatch.next_prices = {};
         dispatcher_.describe(schedule, outcome_.dispatch);
     }
 

@@ -1,6 +1,5 @@
 #include "bindings/side.hpp"
 
-#include "bound/lagrangian.hpp"
 #include "network/network.hpp"
 
 #include <cmath>
@@ -88,14 +87,15 @@ Side read_side(const py::handle& source, int units, int periods) {
     side.periods = periods;
     if (!source.is_none()) {
         side.product_is_up = source.attr("product_is_up").cast<std::vector<bool>>();
+        side.buses = source.attr("buses").cast<int>();
         for_rows(source, "rows", 8, [&](const double* row) {
             side.rows.push_back({row[0], row[1], index_below(row[2] + 1, periods + 1) - 1, row[3],
                                  row[4], row[5] != 0, row[6] != 0, row[7] != 0});
         });
-        for_rows(source, "columns", 8, [&](const double* row) {
-            side.columns.push_back({row[0], row[1], row[2], index_below(row[3], periods), row[4],
-                                    row[5], row[6] != 0,
-                                    index_below(row[7] + 1, count(side.rows) + 1) - 1});
+        for_rows(source, "columns", 9, [&](const double* row) {
+            side.columns.push_back(
+                {row[0], row[1], row[2], index_below(row[3], periods), row[4], row[5], row[6] != 0,
+                 index_below(row[7] + 1, count(side.rows) + 1) - 1, row[8] != 0});
         });
         for_rows(source, "exclusive", 2, [&](const double* row) {
             side.exclusive.emplace_back(index_below(row[0], count(side.columns)),
@@ -108,6 +108,10 @@ Side read_side(const py::handle& source, int units, int periods) {
     const int products = count(side.product_is_up);
     const int buses = side.grid.network ? side.grid.network->buses() : 0;
     require(products <= Side::kMostProducts && products * periods <= rows, "too many products");
+    require(side.buses > 0 && (buses == 0 || buses == side.buses), "the buses differ in number");
+    side.load_entries = read_lists<Entry>(
+        source, "load_entries", 3, periods * side.buses,
+        [&](const double* row) { return Entry{index_below(row[0], rows), row[1]}; });
     side.entries = read_lists<Entry>(
         source, "entries", 3, count(side.columns),
         [&](const double* row) { return Entry{index_below(row[0], rows), row[1]}; });
@@ -130,16 +134,6 @@ Side read_side(const py::handle& source, int units, int periods) {
                            }),
             "the terms are out of order");
     return side;
-}
-
-py::array_t<double> congestion_array(const Model& model, const Prices& prices) {
-    const std::shared_ptr<const Network>& network = model.data.side.grid.network;
-    Matrix<double> congestion(count(prices.energy), network ? network->buses() : 0);
-    for (int t = 0; network && t < congestion.rows(); ++t) {
-        const std::vector<double> own = congestion_by_bus(model, prices, t);
-        std::copy(own.begin(), own.end(), congestion[t]);
-    }
-    return to_array(congestion, model.scale.price());
 }
 
 py::list priced_limits(const Model& model, const Prices& prices) {

@@ -8,8 +8,6 @@ namespace uc::bindings {
 // Reads the fields of the package's CoreSide, or None.
 Side read_side(const py::handle& source, int units, int periods);
 
-// Periods × buses: what the flow limits add to each price.
-py::array_t<double> congestion_array(const Model& model, const Prices& prices);
 // (period, line, outage, direction, price) for each limit with a price.
 py::list priced_limits(const Model& model, const Prices& prices);
 

@@ -1,7 +1,9 @@
 #include "api/solve.hpp"
 
+#include "api/operate.hpp"
 #include "bindings/side.hpp"
 #include "bindings/signals.hpp"
+#include "model/rows.hpp"
 #include "support/parallel.hpp"
 
 #include <array>
@@ -93,18 +95,17 @@ py::dict write_outcome(const Model& model, Outcome outcome) {
     fields["commitment"] = to_array(outcome.schedule.on);
     fields["power"] = to_array(outcome.dispatch.power, scale.power);
     fields["source_power"] = to_array(outcome.dispatch.source_power, scale.power);
-    fields["prices"] = to_array(side.prices.energy, scale.price());
+    fields["prices"] = to_array(bus_prices(model, side.prices), scale.price());
+    fields["next_prices"] = to_array(outcome.dispatch.next_prices, scale.price());
     fields["reserve_prices"] = to_array(side.prices.reserve, scale.price());
-    fields["hull_prices"] = to_array(outcome.hull_prices.energy, scale.price());
+    fields["hull_prices"] = to_array(bus_prices(model, outcome.hull_prices), scale.price());
     fields["hull_reserve_prices"] = to_array(outcome.hull_prices.reserve, scale.price());
     if (model.has_side || !model.data.side.rows.empty()) {
         fields["columns"] = to_array(side.columns, scale.power);
         fields["awards"] = to_array(side.awards, scale.power);
         fields["side_prices"] = to_array(side.prices.side, scale.price());
-        fields["congestion"] = congestion_array(model, side.prices);
         fields["limits"] = priced_limits(model, side.prices);
         fields["hull_side_prices"] = to_array(outcome.hull_prices.side, scale.price());
-        fields["hull_congestion"] = congestion_array(model, outcome.hull_prices);
     }
     fields["bound"] = outcome.bound * scale.money;
     fields["proved_infeasible"] = outcome.proved_infeasible;
@@ -163,9 +164,53 @@ void solve_many(int problems, const py::function& fetch, const py::function& del
     signals.rethrow(true);
 }
 
+// Reads the fields of the package's CoreOperation.
+py::dict operate_case(const Case& data, const py::object& source) {
+    Operation operation;
+    const auto read = [&](const char* name, auto& field) {
+        field = source.attr(name).cast<std::decay_t<decltype(field)>>();
+    };
+    read("actual", operation.actual);
+    read("forecast_columns", operation.forecast_columns);
+    read("forecast_rows", operation.forecast_rows);
+    read("held", operation.held);
+    read("quick_units", operation.quick_units);
+    read("periods", operation.periods);
+    read("horizon", operation.horizon);
+    read("stride", operation.stride);
+    read("rest", operation.rest);
+    operation.load = to_matrix(source.attr("load").cast<Array<double>>());
+    operation.actual_load = to_matrix(source.attr("actual_load").cast<Array<double>>());
+    operation.plan = to_matrix(source.attr("plan").cast<Array<std::uint8_t>>());
+    const int periods = count(data.demand);
+    for (const py::handle& given : source.attr("aims")) {
+        const auto [first, series] = given.cast<std::pair<int, Array<double>>>();
+        require(series.size() == 3 * periods, "an aim has the wrong length");
+        const double* row = series.data();
+        operation.aims.push_back({first,
+                                  {row, row + periods},
+                                  {row + periods, row + 2 * periods},
+                                  {row + 2 * periods, row + 3 * periods}});
+    }
+    const Side& actual = operation.actual.side;
+    require(actual.rows.size() == data.side.rows.size() &&
+                actual.columns.size() == data.side.columns.size() &&
+                operation.plan.columns() == periods && operation.periods <= periods &&
+                data.source_low.rows() == 0,
+            "the actual case has another shape");
+    std::unique_ptr<Model> model;
+    Outcome outcome = [&] {
+        const py::gil_scoped_release released;
+        model = std::make_unique<Model>(data);
+        return operate(*model, std::move(operation), never_abandon);
+    }();
+    return write_outcome(*model, std::move(outcome));
+}
+
 }  // namespace
 
 void bind_solve(py::module_& module) {
+    module.def("operate", &operate_case);
     module.def("solve", &solve_one);
     module.def("solve_many", &solve_many);
 }

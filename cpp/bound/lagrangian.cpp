@@ -43,6 +43,9 @@ double rounding_error(const Rows& rows, const std::vector<double>& by_row, doubl
     return error + model.rounding * magnitude;
 }
 
+namespace {
+
+// What the flow limits pay for a MW put in at each bus. Empty if none has a price.
 std::vector<double> congestion_by_bus(const Model& model, const Prices& prices, int t) {
     std::vector<double> congestion;
     const double* price = prices.side.data() + model.data.side.rows.size();
@@ -56,6 +59,8 @@ std::vector<double> congestion_by_bus(const Model& model, const Prices& prices, 
     }
     return congestion;
 }
+
+}  // namespace
 
 double least_column_cost(const Model& model, const Prices& prices) {
     const Side& side = model.data.side;

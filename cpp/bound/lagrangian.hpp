@@ -18,7 +18,4 @@ double least_column_cost(const Model& model, const Prices& prices);
 // the units' parts.
 double rounding_error(const Rows& rows, const std::vector<double>& by_row, double unit_values);
 
-// What the flow limits add to the price at each bus in period t; empty if nothing.
-std::vector<double> congestion_by_bus(const Model& model, const Prices& prices, int t);
-
 }  // namespace uc

@@ -1,7 +1,8 @@
 #include "dispatch/coupled_dispatch.hpp"
 
 #include "dispatch/dual_value.hpp"
-
+#include "dispatch/load_probe.hpp"
+#include "model/rows.hpp"
 #include "network/network.hpp"
 
 #include <cassert>
@@ -13,30 +14,10 @@ namespace {
 
 constexpr double kPenaltyRise = 1e3;
 constexpr int kPenaltyRises = 2;
-constexpr double kChordError = 3e-6;  // of a unit's full-load cost, during the search
-constexpr int kMostSearchChords = 128;
 constexpr int kChordGrowth = 32;
 constexpr int kFinalChords = 30'000;
 constexpr int kFinalBranches = 2000;
-constexpr int kBranchedColumns = 2'000'000;          // over all those branches
-constexpr double kFineTolerance = 0.1 * kTolerance;  // for overloads, and for overlapping modes
-constexpr double kLoadProbe = 1e-4;                  // MW
-
-// 0 if no cost is quadratic.
-int chords_needed(const Model& model) {
-    double sag = 0;
-    for (const Unit& unit : model.units) {
-        for (int t = 0; t < (unit.varies ? unit.periods : 1); ++t) {
-            const Curve& curve = unit.curve(t);
-            for (const Segment& segment : curve) {
-                sag = std::max(sag, segment.curvature * segment.width * segment.width / 4 /
-                                        (1 + std::abs(curve.cost(curve.span))));
-            }
-        }
-    }
-    return static_cast<int>(
-        std::min(std::ceil(std::sqrt(sag / kChordError)), 1.0 * kMostSearchChords));
-}
+constexpr int kBranchedColumns = 2'000'000;  // over all those branches
 
 }  // namespace
 
@@ -50,10 +31,8 @@ struct CoupledDispatch::ModeSearch {
 
 CoupledDispatch::CoupledDispatch(const Model& model, Checkpoint checkpoint)
     : model_(model), checkpoint_(std::move(checkpoint)), program_(model, checkpoint_),
-      simplex_(program_.constraints(), checkpoint_), search_chords_(chords_needed(model)) {
-    if (!model.data.side.grid.network) return;
-    screening_.emplace(model);
-    secure_.resize(model.period_count());
+      simplex_(program_.constraints(), checkpoint_), search_chords_(program_.search_chords()) {
+    if (model.data.side.grid.network) finder_.emplace(model);
 }
 
 void CoupledDispatch::load(const Schedule& schedule) {
@@ -158,42 +137,10 @@ void CoupledDispatch::follow(const Commitment& on, Window window) {
     }
 }
 
-bool CoupledDispatch::add_broken_limits() {
-    if (!screening_) return false;
-    const Constraints& constraints = program_.constraints();
-    std::vector<FlowLimit> found;
-    std::vector<double> supply;
-    std::vector<Entry> overloads;
-    for (int t = 0; t < model_.period_count(); ++t) {
-        supply.assign(model_.data.side.grid.network->buses(), 0);
-        constraints.for_injections(t, [&](int column, int bus, double weight) {
-            supply[bus] += weight * simplex_.value(column);
-        });
-        overloads.clear();
-        for (const int number : constraints.flow_rows_at(t)) {
-            const double mw = simplex_.value(constraints.flow_row(number).relief);
-            if (mw <= 0) continue;
-            overloads.push_back({program_.limits()[number].line, mw});
-            supply.insert(supply.end(), {1.0 * overloads.back().index, mw});
-        }
-        const auto alike = [](double left, double right) {
-            return std::abs(left - right) < kSliver;
-        };
-        if (std::equal(supply.begin(), supply.end(), secure_[t].begin(), secure_[t].end(), alike))
-            continue;
-        checkpoint_();
-        const int before = count(found);
-        screening_->find_breaches(t, supply, overloads, kFineTolerance, found);
-        if (count(found) == before) secure_[t] = supply;
-    }
+bool CoupledDispatch::add_limits(const std::vector<FlowLimit>& found) {
     const int known = limit_count();
     for (const FlowLimit& limit : found) {
-        // A period out of balance can seem to break a limit that its row says it keeps.
-        const std::vector<int>& rows = constraints.flow_rows_at(limit.period);
-        const auto is_same = [&](int number) { return program_.limits()[number] == limit; };
-        if (std::none_of(rows.begin(), rows.end(), is_same)) {
-            program_.add_limit(limit, penalty_, simplex_.variables);
-        }
+        if (!program_.has(limit)) program_.add_limit(limit, penalty_, simplex_.variables);
     }
     if (limit_count() > known) simplex_.extend();
     return limit_count() > known;
@@ -201,7 +148,9 @@ bool CoupledDispatch::add_broken_limits() {
 
 CoupledDispatch::Status CoupledDispatch::solve_secure(double cutoff) {
     Status status = simplex_.solve(cutoff);
-    while (status == Status::kOptimal && add_broken_limits()) {
+    while (
+        status == Status::kOptimal && finder_ &&
+        add_limits(finder_->broken(program_, simplex_, {0, model_.period_count()}, checkpoint_))) {
         status = simplex_.solve(cutoff);
     }
     return status;
@@ -328,10 +277,8 @@ bool CoupledDispatch::proves_infeasible() const {
 void CoupledDispatch::store_outputs(Schedule& schedule, Window window) const {
     for (int t = window.begin; t < window.end; ++t) {
         for (const Unit& unit : model_.units) {
-            const DispatchProgram::Cell& cell = program_.cell(unit.index, t);
-            double mw = simplex_.value(cell.output) - unit.curve(t).p_min;
-            if (cell.rest >= 0) mw += simplex_.value(cell.rest);
-            schedule.output[unit.index][t] = clamp(mw, 0, on_[unit.index][t] * unit.curve(t).span);
+            schedule.output[unit.index][t] =
+                on_[unit.index][t] * program_.output(simplex_, unit, t);
         }
     }
 }
@@ -364,16 +311,8 @@ void CoupledDispatch::store(Schedule& schedule) const {
     store_outputs(schedule, {0, periods});
     store(schedule.side);
     schedule.warm = {simplex_.multipliers(), simplex_.basis(), objective()};
-    Matrix<double>& awards = schedule.side.awards = {count(model_.data.side.offers.items), periods};
-    for (int t = 0; t < periods && awards.rows() > 0; ++t) {
-        int number = 0;
-        for (const Unit& unit : model_.units) {
-            const int first = program_.cell(unit.index, t).awards;
-            for (int offer = 0; offer < unit.offers.size(); ++offer) {
-                awards[number++][t] = std::max(0.0, simplex_.value(first + offer));
-            }
-        }
-    }
+    schedule.side.awards = {count(model_.data.side.offers.items), periods};
+    for (int t = 0; t < periods; ++t) program_.read_awards(simplex_, t, schedule.side.awards);
 
     for (int t = 0; t < periods; ++t)
         schedule.periods[t] = {model_.periods[t].source_floor_cost, 0};
@@ -392,60 +331,22 @@ void CoupledDispatch::store(Schedule& schedule) const {
     }
 }
 
-// Each period's load grows by that much, at every bus in proportion.
-void CoupledDispatch::shift_load(const std::vector<double>& mw) {
-    const Side& side = model_.data.side;
-    const auto shift = [&](int row, double amount) {
-        const int column = program_.constraints().logical(row);
-        Variable logical = simplex_.variables[column];
-        logical.low += amount;
-        logical.high += amount;
-        simplex_.change(column, logical);
-    };
-    const auto share = [&](int t) {
-        return model_.periods[t].demand > kLoadProbe ? mw[t] / model_.periods[t].demand : 0;
-    };
-    for (int t = 0; t < model_.period_count(); ++t) shift(t, mw[t]);
-    for (int index = 0; index < count(side.rows); ++index) {
-        const SideRow& row = side.rows[index];
-        if (row.is_balance) shift(program_.side_row(index), row.low * share(row.period));
+Matrix<double> CoupledDispatch::find_marginal_prices(Prices& prices) {
+    std::vector<FlowLimit> tight;
+    for (int t = 0; finder_ && t < model_.period_count(); ++t) {
+        for (FlowLimit& limit : finder_->screening().tight_limits(t))
+            tight.push_back(std::move(limit));
     }
-    for (int number = 0; number < limit_count(); ++number) {
-        const FlowLimit& limit = program_.limits()[number];
-        const double drawn =
-            dot(limit.factors->data(), side.grid.demand[limit.period], count(*limit.factors));
-        shift(program_.constraints().fixed_rows() + number,
-              limit.sign * drawn * share(limit.period));
-    }
-}
-
-void CoupledDispatch::find_marginal_prices(Prices& prices) {
-    const int periods = model_.period_count();
+    add_limits(tight);
     for (int column = 0; column < count(simplex_.variables); ++column) {
         simplex_.variables[column].price -= program_.nudge(column);
     }
     simplex_.refresh();
     if (simplex_.solve() == Status::kOptimal) store(prices);
-    if (violation() > 0) return;
-
-    // Where no more load can be served, a little less is tried: there first, then everywhere.
-    std::vector<double> shift(periods, kLoadProbe);
-    std::vector<bool> lowered(periods);
-    for (int attempt = 0; attempt < 3; ++attempt) {
-        shift_load(shift);
-        if (simplex_.solve() != Status::kOptimal) return;
-        std::vector<bool> broken(periods, attempt > 0);
-        bool any = false;
-        for (const DispatchProgram::Elastic& elastic : program_.elastics()) {
-            if (simplex_.paid(elastic.column) < 0.5 * elastic.severity * penalty_) continue;
-            broken[program_.constraints().period(elastic.column)] = any = true;
-        }
-        if (!any) return store(prices);
-        for (int t = 0; t < periods; ++t) {
-            shift[t] = broken[t] && !lowered[t] ? -2 * kLoadProbe : 0;
-            lowered[t] = lowered[t] || broken[t];
-        }
-    }
+    if (violation() > 0) return {};
+    LoadProbe probe(model_, program_, simplex_);
+    if (probe.raise_all_loads(penalty_)) store(prices);
+    return probe.next_prices(bus_prices(model_, prices));
 }
 
 }  // namespace uc

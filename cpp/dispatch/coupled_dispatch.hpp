@@ -1,8 +1,6 @@
 #pragma once
 
-#include "dispatch/dispatch_program.hpp"
-#include "lp/dual_simplex.hpp"
-#include "network/screening.hpp"
+#include "dispatch/limit_finder.hpp"
 
 #include <optional>
 #include <vector>
@@ -45,8 +43,9 @@ public:
     void store(SideValues& values) const;
     // All of it, with each period's true score.
     void store(Schedule& schedule) const;
-    // Of the prices that fit the dispatch, finds those of a slightly higher load. Load anew after.
-    void find_marginal_prices(Prices& prices);
+    // Of the prices that fit the dispatch, finds those of a slightly higher load. Returns the cost
+    // of the next MW at each bus alone, unless a rule is broken. Load anew after.
+    Matrix<double> find_marginal_prices(Prices& prices);
 
     int limit_count() const { return count(program_.limits()); }
 
@@ -57,12 +56,11 @@ private:
 
     template <class Describe>
     void start(const Prices& prices, const WarmStart& warm, Describe describe, bool is_committed);
-    bool add_broken_limits();
+    bool add_limits(const std::vector<FlowLimit>& found);
     void branch(ModeSearch& search);
     void close(int column);
     void reopen(int kept);
     void store(Prices& prices) const;
-    void shift_load(const std::vector<double>& mw);
     double bound_here() const;
     DispatchProgram::Sink changer();
 
@@ -75,8 +73,7 @@ private:
     Commitment on_;
     std::vector<int> closed_;           // side columns held at zero by a store's mode
     std::optional<double> mode_bound_;  // the least over the modes, if they were searched
-    std::optional<Screening> screening_;
-    std::vector<std::vector<double>> secure_;  // by period: the last supply and overloads to pass
+    std::optional<LimitFinder> finder_;
 };
 
 }  // namespace uc

@@ -45,6 +45,7 @@ int DispatchProgram::number_rows() {
     for (int t = 0; t < model_.period_count(); ++t) {
         for (const Unit& unit : model_.units) {
             Cell& cell = cells_[t][unit.index];
+            if (unit.status[t] == kOff) continue;
             if (unit.slow && t > 0) cell.ramp_row = rows++;
             if (has_offer(unit, true)) cell.headroom_row = rows++;
             if (has_offer(unit, false)) cell.footroom_row = rows++;
@@ -57,9 +58,9 @@ bool DispatchProgram::counts_for_reserve(const Unit& unit, int t) const {
     return unit.data->gives_reserve && model_.periods[t].reserve > 0;
 }
 
-int DispatchProgram::add_column(int t, const Variable& variable) {
+int DispatchProgram::add_column(int t, const Variable& variable, double nudge_sign) {
     const int column = constraints_.end_column(t);
-    nudges_.push_back(static_cast<float>(draw_nudge(column)));
+    nudges_.push_back(static_cast<float>(nudge_sign * draw_nudge(column)));
     system_variables_.emplace_back(column, variable);
     system_variables_.back().second.price += nudge(column);
     return column;
@@ -110,7 +111,8 @@ void DispatchProgram::add_awards(const Unit& unit, int t) {
     int quantity = kAward;
     for (const Offer& offer : unit.offers) {
         enter_terms(unit, t, quantity++);
-        constraints_.enter(offer.up ? cell.headroom_row : cell.footroom_row, offer.up ? 1 : -1);
+        const int room = offer.up ? cell.headroom_row : cell.footroom_row;
+        if (room >= 0) constraints_.enter(room, offer.up ? 1 : -1);
         if (offer.up && counts_for_reserve(unit, t)) constraints_.enter(reserve_row(t), -1);
         nudges_.push_back(static_cast<float>(draw_nudge(constraints_.end_column(t))));
     }
@@ -119,7 +121,8 @@ void DispatchProgram::add_awards(const Unit& unit, int t) {
 void DispatchProgram::add_unit(const Unit& unit, int t) {
     Cell& cell = cells_[t][unit.index];
     const Curve& curve = unit.curve(t);
-    const bool split = unit.slow && t + 1 < unit.periods && unit.ramp_up < unit.curve(t + 1).span &&
+    const bool split = unit.slow && t + 1 < unit.periods && unit.status[t] != kOff &&
+                       unit.status[t + 1] != kOff && unit.ramp_up < unit.curve(t + 1).span &&
                        (counts_for_reserve(unit, t + 1) || cell.headroom_row >= 0);
     // A quadratic cost has no ties, and a nudge would shift its output.
     const bool curved = curve.first != curve.last && curve.first->slope != 0;
@@ -153,7 +156,8 @@ void DispatchProgram::add_system(int t) {
         for (const auto& [row, weight] : side.entries[index])
             constraints_.enter(side_row(row), weight);
         for (const auto& [bus, weight] : side.injections[index]) constraints_.inject(bus, weight);
-        side_columns_[index] = add_column(t, {column.low, column.high, column.price});
+        side_columns_[index] =
+            add_column(t, {column.low, column.high, column.price}, column.is_kept ? -1 : 1);
     }
     const double load = period.demand - period.source_floor;
     add_logical(t, t, load, load);
@@ -267,7 +271,8 @@ void DispatchProgram::describe_relaxed(const Unit& unit, const Sink& sink) {
             sink(constraints_.logical(cell.footroom_row), {least, kInfinity});
         int column = cell.awards;
         for (const Offer& offer : unit.offers) {
-            sink(column, {0, std::min(offer.maximum, curve.span), offer.price + nudge(column)});
+            sink(column,
+                 {0, std::min({offer.maximum, curve.span, most}), offer.price + nudge(column)});
             ++column;
         }
     }
@@ -298,6 +303,42 @@ void DispatchProgram::add_limit(const FlowLimit& limit, double penalty,
     nudges_.resize(constraints_.columns());
     is_slack_.resize(constraints_.columns());
     is_slack_[overload] = true;
+}
+
+bool DispatchProgram::has(const FlowLimit& limit) const {
+    const std::vector<int>& rows = constraints_.flow_rows_at(limit.period);
+    return std::any_of(rows.begin(), rows.end(),
+                       [&](int number) { return limits_[number] == limit; });
+}
+
+double DispatchProgram::output(const DualSimplex& simplex, const Unit& unit, int t) const {
+    const Cell& own = cells_[t][unit.index];
+    const double mw = simplex.value(own.output) + (own.rest >= 0 ? simplex.value(own.rest) : 0);
+    return clamp(mw - unit.curve(t).p_min, 0, unit.curve(t).span);
+}
+
+void DispatchProgram::read_awards(const DualSimplex& simplex, int t, Matrix<double>& awards) const {
+    int number = 0;
+    for (int i = 0; i < model_.unit_count() && awards.rows() > 0; ++i) {
+        for (int offer = 0; offer < model_.units[i].offers.size(); ++offer)
+            awards[number++][t] = std::max(0.0, simplex.value(cells_[t][i].awards + offer));
+    }
+}
+
+int DispatchProgram::search_chords() const {
+    constexpr double kChordError = 3e-6;  // of a unit's full-load cost
+    constexpr double kMostChords = 128;
+    double sag = 0;
+    for (const Unit& unit : model_.units) {
+        for (int t = 0; t < (unit.varies ? unit.periods : 1); ++t) {
+            const Curve& curve = unit.curve(t);
+            for (const Segment& segment : curve) {
+                sag = std::max(sag, segment.curvature * segment.width * segment.width / 4 /
+                                        (1 + std::abs(curve.cost(curve.span))));
+            }
+        }
+    }
+    return static_cast<int>(std::min(std::ceil(std::sqrt(sag / kChordError)), kMostChords));
 }
 
 void DispatchProgram::drop_limits() {

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "lp/constraints.hpp"
-#include "lp/variable.hpp"
+#include "lp/dual_simplex.hpp"
 #include "model/schedule.hpp"
 #include "support/checkpoint.hpp"
 
@@ -10,8 +9,8 @@
 
 namespace uc {
 
-// The dispatch of a whole horizon as a linear program. Its matrix suits every commitment, which
-// shows only in the variables' bounds and costs. docs/algorithm.md has the equations.
+// The dispatch of a whole horizon as a linear program. Its matrix suits every legal commitment,
+// which shows only in the variables' bounds and costs. docs/algorithm.md has the equations.
 //
 // Rows: each period's balance; each period's reserve; the side rows; the units' own; flow limits.
 class DispatchProgram {
@@ -54,8 +53,15 @@ public:
     // Call once the period's units are described.
     Variable reserve_logical(int t) const;
 
+    // From the variables' values: MW above the unit's minimum, and the awards of all offers.
+    double output(const DualSimplex& simplex, const Unit& unit, int t) const;
+    void read_awards(const DualSimplex& simplex, int t, Matrix<double>& awards) const;
+    // The chords for a quadratic cost that keep a search's errors small; 0 if there is none.
+    int search_chords() const;
+
     // Appends its variables too.
     void add_limit(const FlowLimit& limit, double penalty, std::vector<Variable>& variables);
+    bool has(const FlowLimit& limit) const;
     void drop_limits();
     const std::vector<FlowLimit>& limits() const { return limits_; }
 
@@ -67,7 +73,7 @@ private:
     void enter_terms(const Unit& unit, int t, int quantity);
     void add_system(int t);
     void add_side_row(int index);
-    int add_column(int t, const Variable& variable);
+    int add_column(int t, const Variable& variable, double nudge_sign = 1);
     void add_logical(int row, int t, double low, double high);
     void add_slack(int row, int t, double sign, double severity, double price = kInfinity);
     bool counts_for_reserve(const Unit& unit, int t) const;

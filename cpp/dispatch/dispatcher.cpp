@@ -83,7 +83,8 @@ Verdict Dispatcher::dispatch(Schedule& schedule, Dispatch& result, Wanted wanted
     }
     const Verdict verdict = run_coupled(schedule, switches, cutoff);
     if (schedule.score.cost == kInfinity) return verdict;
-    if (wanted == Wanted::kPrices) coupled().find_marginal_prices(schedule.side.prices);
+    if (wanted == Wanted::kPrices)
+        result.next_prices = coupled().find_marginal_prices(schedule.side.prices);
     describe(schedule, result);
     return verdict;
 }

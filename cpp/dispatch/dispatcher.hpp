@@ -17,6 +17,7 @@ struct Dispatch {
     Matrix<double> power;  // MW
     Matrix<double> source_power;
     SideValues side;
+    Matrix<double> next_prices;  // periods × buses; empty where `side` has those of the next MW
 };
 
 // What a dispatch has established about its commitment.

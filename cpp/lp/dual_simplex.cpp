@@ -131,14 +131,15 @@ double DualSimplex::place(int column) {
     const double tie = kTiedPrice + kRelativeTiedPrice * std::abs(state.paid);
     Variable::Piece up = variable.above(best, chords);
     Variable::Piece down = variable.below(best, chords);
-    for (; up.slope <= state.paid + tie && up.end > highest; up = variable.above(highest, chords)) {
+    while (up.slope <= state.paid + tie && up.end > highest) {
         highest = up.end;
         if (std::isinf(highest)) break;
+        up = variable.above(highest, chords);
     }
-    for (; down.slope >= state.paid - tie && down.end < lowest;
-         down = variable.below(lowest, chords)) {
+    while (down.slope >= state.paid - tie && down.end < lowest) {
         lowest = down.end;
         if (std::isinf(lowest)) break;
+        down = variable.below(lowest, chords);
     }
     if (position_of_[column] >= 0) {
         state.lower = lowest;

@@ -62,4 +62,25 @@ Prices Rows::by_kind(const std::vector<double>& by_row) const {
     return prices;
 }
 
+void bus_prices(const Model& model, const Prices& prices, int t, double* by_bus) {
+    const Side& side = model.data.side;
+    for (int bus = 0; bus < side.buses; ++bus) {
+        by_bus[bus] = prices.energy[t];
+        for (const auto& [row, weight] : side.load_entries[t * side.buses + bus])
+            by_bus[bus] += weight * prices.side[row];
+    }
+    const double* price = prices.side.data() + side.rows.size();
+    for (const FlowLimit& limit : prices.limits) {
+        if (limit.period == t && *price != 0)
+            add_scaled(by_bus, limit.factors->data(), limit.sign * *price, side.buses);
+        ++price;
+    }
+}
+
+Matrix<double> bus_prices(const Model& model, const Prices& prices) {
+    Matrix<double> all(count(prices.energy), model.data.side.buses);
+    for (int t = 0; t < all.rows(); ++t) bus_prices(model, prices, t, all[t]);
+    return all;
+}
+
 }  // namespace uc

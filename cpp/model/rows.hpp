@@ -93,4 +93,8 @@ private:
     Lists<Term> cut_terms_;  // by group; their rows count from the first cut
 };
 
+// What a MW of load pays at these prices: by bus in one period, and periods × buses.
+void bus_prices(const Model& model, const Prices& prices, int t, double* by_bus);
+Matrix<double> bus_prices(const Model& model, const Prices& prices);
+
 }  // namespace uc

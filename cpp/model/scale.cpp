@@ -137,7 +137,12 @@ Scale normalise(Case& data) {
     const double power = factor_for(measure_size(data, margin), kUsualSize);
     const double price = measure_price(data, margin);
     const Scale scale{power, factor_for(price * power, kUsualPrice)};
-    if (scale.power == 1 && scale.money == 1) return scale;
+    rescale(data, scale);
+    return scale;
+}
+
+void rescale(Case& data, const Scale& scale) {
+    if (scale.power == 1 && scale.money == 1) return;
 
     for (UnitData& unit : data.units) rescale(unit, scale);
     for (std::vector<double>* series :
@@ -147,7 +152,6 @@ Scale normalise(Case& data) {
     divide(data.source_price.values(), scale.price());
     data.shortfall_price /= scale.price();
     rescale(data.side, scale);
-    return scale;
 }
 
 }  // namespace uc

@@ -23,6 +23,7 @@ Margin find_margin(const Case& data);
 
 double capacity_of(const CurveData& curve);
 
+void rescale(Case& data, const Scale& scale);
 // Divides the case's figures by the scale that it returns.
 Scale normalise(Case& data);
 

@@ -70,9 +70,10 @@ struct Column {
     int period = 0;
     double balance = 0;  // its weights in the period's two built-in rows
     double reserve = 0;
-    bool spans = false;  // it belongs to something that ties periods together
-    int driver = -1;     // the counted row that sets it, if any
-    int rank = 0;        // among its period's driven columns
+    bool spans = false;    // it belongs to something that ties periods together
+    int driver = -1;       // the counted row that sets it, if any
+    bool is_kept = false;  // ties are broken towards more of it: a dam with room does not spill
+    int rank = 0;          // among its period's driven columns
 
     bool is_driven() const { return driver >= 0; }
 };
@@ -114,6 +115,9 @@ struct Side {
     Lists<Offer> offers;                         // by unit
     std::vector<std::pair<int, int>> exclusive;  // columns of which at most one is above zero
     NetworkUse grid;
+    int buses = 1;
+    // By period × buses + bus: how far a MW of load there moves the bounds of side rows.
+    Lists<Entry> load_entries;
 
     int product_row(int product, int t) const { return product * periods + t; }
     bool is_product_row(int row) const { return row < count(product_is_up) * periods; }

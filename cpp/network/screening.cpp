@@ -10,12 +10,14 @@ namespace {
 
 // Mending the worst lines of a period usually relieves the others.
 constexpr int kBreachesAtOnce = 6;
+constexpr double kTightMargin = 1e-5;  // MW
 
 }  // namespace
 
 Screening::Screening(const Model& model)
     : model_(model), grid_(model.data.side.grid), circulating_(grid_.shift_flow),
-      injection_(1, grid_.network->buses()), allowance_(circulating_.size()) {
+      injection_(1, grid_.network->buses()), allowance_(circulating_.size()),
+      nearest_(model.period_count()) {
     const NetworkUse& grid = grid_;
     const std::vector<Network::Line>& lines = grid.network->lines();
     const auto is_limited = [](const Matrix<double>& limits, int line) {
@@ -64,7 +66,7 @@ FlowLimit Screening::as_row(int t, const Breach& breach) const {
                   NetworkUse::at(grid_.overload_price, line, t),
                   network.injection_factors(line, outage)};
     row.error = network.factor_error(line, outage) * model_.periods[t].mw_magnitude;
-    assert(excess > 0 && line != outage);
+    assert(excess > -kTightMargin && line != outage);
     double unsupplied =
         circulating_[line] - dot(row.factors->data(), grid_.demand[t], network.buses());
     if (outage >= 0) unsupplied += network.share(line, outage) * circulating_[outage];
@@ -89,26 +91,34 @@ void Screening::find_breaches(int t, const std::vector<double>& supply,
     }
 
     for (const auto& [line, mw] : overloads) allowance_[line] = mw;
-    breaches_.clear();
+    std::vector<Breach>& breaches = nearest_[t];
+    breaches.clear();
     for (const int line : limited_) {
-        Breach worst{tolerance, -1, -1, 0};
+        Breach worst{-kTightMargin, -1, -1, 0};
         const double excess =
             std::abs(flow_[line]) - NetworkUse::at(grid_.limit, line, t) - allowance_[line];
-        if (excess > tolerance) worst = {excess, line, -1, flow_[line]};
+        if (excess > worst.excess) worst = {excess, line, -1, flow_[line]};
         const double emergency = NetworkUse::at(grid_.emergency_limit, line, t) + allowance_[line];
         if (emergency < kInfinity && !network.outages().empty()) {
             check_outages(line, emergency, largest_lost, worst);
         }
-        if (worst.line >= 0) breaches_.push_back(worst);
+        if (worst.line >= 0) breaches.push_back(worst);
     }
     for (const Entry& overload : overloads) allowance_[overload.index] = 0;
 
-    std::stable_sort(
-        breaches_.begin(), breaches_.end(),
-        [](const Breach& left, const Breach& right) { return left.excess > right.excess; });
-    for (int rank = 0; rank < std::min(count(breaches_), kBreachesAtOnce); ++rank) {
-        found.push_back(as_row(t, breaches_[rank]));
+    std::stable_sort(breaches.begin(), breaches.end(), [](const Breach& left, const Breach& right) {
+        return left.excess > right.excess;
+    });
+    for (int rank = 0; rank < std::min(count(breaches), kBreachesAtOnce); ++rank) {
+        if (breaches[rank].excess > tolerance) found.push_back(as_row(t, breaches[rank]));
     }
+}
+
+std::vector<FlowLimit> Screening::tight_limits(int t) const {
+    std::vector<FlowLimit> limits;
+    limits.reserve(nearest_[t].size());
+    for (const Breach& breach : nearest_[t]) limits.push_back(as_row(t, breach));
+    return limits;
 }
 
 }  // namespace uc

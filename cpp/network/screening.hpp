@@ -20,6 +20,12 @@ public:
                        const std::vector<Entry>& overloads, double tolerance,
                        std::vector<FlowLimit>& found);
 
+    // The limits that the last supply screened in that period all but reached.
+    std::vector<FlowLimit> tight_limits(int t) const;
+    FlowLimit in_period(const FlowLimit& limit, int t) const {
+        return as_row(t, {0, limit.line, limit.outage, -limit.sign});
+    }
+
 private:
     struct Breach {
         double excess;
@@ -37,7 +43,7 @@ private:
     std::vector<double> circulating_;  // the phase shifters' flows
     Matrix<double> injection_;
     std::vector<double> flow_, allowance_;
-    std::vector<Breach> breaches_;
+    std::vector<std::vector<Breach>> nearest_;  // by period: each line's worst, if near or past
 };
 
 }  // namespace uc

@@ -24,7 +24,7 @@ public:
         if (1.0 * model_.unit_count() * model_.period_count() > tunables::kMostBeamCells) return;
         gap_ = budget.gap;
         if (!search_) {
-            search_.emplace(model_, relaxation_, monitor_.checkpoint());
+            search_ = std::make_unique<PeriodSearch>(model_, relaxation_, monitor_.checkpoint());
             if (!widen(tunables::kFirstBeam)) return;
         }
         const bool last = budget.is_last;
@@ -71,7 +71,7 @@ private:
     const Model& model_;
     const Relaxation& relaxation_;
     Monitor& monitor_;
-    std::optional<PeriodSearch> search_;
+    std::unique_ptr<PeriodSearch> search_;
     int width_ = 0;
     double gap_ = 0;
     double covered_ = 0;  // of the gap, by the last beam

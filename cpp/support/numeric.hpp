@@ -16,6 +16,8 @@ namespace uc {
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 // MW. Well inside the 1e-4 MW that the check allows.
 inline constexpr double kTolerance = 1e-6;
+// MW. For overloads, and for a store that charges and discharges at once.
+inline constexpr double kFineTolerance = 0.1 * kTolerance;
 // MW. A narrower piece of a cost curve is rounding noise, and is skipped.
 inline constexpr double kSliver = 1e-10;
 

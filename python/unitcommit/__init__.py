@@ -10,6 +10,7 @@ from unitcommit.errors import DataWarning, InputError
 from unitcommit.io.pypsa.reader import from_pypsa
 from unitcommit.io.pypsa.writer import to_pypsa
 from unitcommit.io.reader import read
+from unitcommit.io.rts_folder import from_rts_gmlc
 from unitcommit.io.tables.reader import from_tables
 from unitcommit.model.branches import Line, Link
 from unitcommit.model.budget import Budget
@@ -32,12 +33,14 @@ from unitcommit.model.unit import Renewable, Unit
 from unitcommit.model.windows import UnitState
 from unitcommit.result import Interrupted, Result
 from unitcommit.result_data import BindingLimit
+from unitcommit.rolling.solve import solve_rolling
+from unitcommit.simulation.run import Run, read_run
+from unitcommit.simulation.simulate import simulate
 from unitcommit.solving.evaluation import Evaluation, evaluate
 from unitcommit.solving.many import solve_many, solve_stream
 from unitcommit.solving.options import BbOptions, DpOptions, IdeOptions, PaperOptions
 from unitcommit.solving.request import Progress
 from unitcommit.solving.results import Failure, Results
-from unitcommit.solving.rolling import solve_rolling
 from unitcommit.solving.single import solve
 from unitcommit.verify import check
 
@@ -63,6 +66,7 @@ __all__ = [
     "ReserveProduct",
     "Result",
     "Results",
+    "Run",
     "Store",
     "Unit",
     "UnitState",
@@ -75,10 +79,13 @@ __all__ = [
     "evaluate",
     "flow",
     "from_pypsa",
+    "from_rts_gmlc",
     "from_tables",
     "kazarlis",
     "power",
     "read",
+    "read_run",
+    "simulate",
     "solve",
     "solve_many",
     "solve_rolling",

@@ -19,7 +19,8 @@ class Outcome(TypedDict):
     commitment: NDArray[np.uint8]
     power: Floats
     source_power: Floats
-    prices: Floats
+    prices: Floats  # periods by buses, as are `next_prices` and `hull_prices`
+    next_prices: Floats
     reserve_prices: Floats
     hull_prices: Floats
     hull_reserve_prices: Floats
@@ -34,10 +35,8 @@ class Outcome(TypedDict):
     columns: NotRequired[Floats]
     awards: NotRequired[Floats]
     side_prices: NotRequired[Floats]
-    congestion: NotRequired[Floats]
     limits: NotRequired[list[tuple[int, int, int, float, float]]]
     hull_side_prices: NotRequired[Floats]
-    hull_congestion: NotRequired[Floats]
 
 class Network:
     def __init__(
@@ -76,6 +75,7 @@ def scale(case: Case, /) -> tuple[float, float]: ...
 def is_stuck(case: Case, /) -> bool: ...
 def envelope(case: Case, /) -> tuple[NDArray[np.int8], Floats, Floats]: ...
 def solve(case: Case, settings: object, /) -> Outcome: ...
+def operate(case: Case, operation: object, /) -> Outcome: ...
 def solve_many(
     problems: int,
     fetch: Callable[[int], tuple[Case, object] | None],

@@ -5,13 +5,13 @@ from __future__ import annotations
 import errno
 import gzip
 import io
+import itertools
 import json
 import os
 import stat
-import tempfile
 import uuid
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -77,7 +77,10 @@ def check_writable(path: FilePath) -> None:
     else:
         try:
             if not special:
-                tempfile.TemporaryFile(dir=real.parent).close()
+                # Not `tempfile`, which on Windows tries billions of names in a locked folder.
+                draft = _draft_beside(real)
+                draft.open("xb").close()
+                draft.unlink()
             return
         except OSError as error:
             fault = error.errno or errno.EACCES
@@ -85,29 +88,52 @@ def check_writable(path: FilePath) -> None:
 
 
 def write_bytes(path: FilePath, data: bytes) -> None:
+    write_chunks(path, [data])
+
+
+def _gzipped(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    packer = zlib.compressobj(wbits=31)
+    yield from map(packer.compress, chunks)
+    yield packer.flush()
+
+
+def write_chunks(path: FilePath, chunks: Iterable[bytes]) -> None:
     """Write atomically: the file is afterwards either as it was, or whole. Gzips a .gz name."""
     target = as_path(path)
-    if target.suffix.lower() == ".gz":
-        data = gzip.compress(data, mtime=0)
+    data = _gzipped(chunks) if target.suffix.lower() == ".gz" else chunks
     try:
         if target.exists() and not target.is_file():
-            target.write_bytes(data)  # a device or pipe, which must not be replaced
+            target.write_bytes(b"".join(data))  # a device or pipe, which must not be replaced
         else:
             _replace(target.resolve(), data)
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror}", file=str(path)) from None
 
 
-def _replace(target: Path, data: bytes) -> None:
-    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+def _draft_beside(target: Path) -> Path:
+    return target.with_name(f".{uuid.uuid4().hex}.tmp")
+
+
+def _replace(target: Path, data: Iterable[bytes]) -> None:
+    draft = _draft_beside(target)
     try:
         with draft.open("xb") as file:
-            file.write(data)
+            file.writelines(data)
             file.flush()
             os.fsync(file.fileno())
         if target.exists():
             draft.chmod(stat.S_IMODE(target.stat().st_mode))
-        draft.replace(target)
+        try:
+            draft.replace(target)
+        except PermissionError as error:
+            # On Windows, a spreadsheet holds the files that it shows. The work must not be lost.
+            stem, dot, ending = target.name.partition(".")
+            names = (target.with_name(f"{stem} ({n}){dot}{ending}") for n in itertools.count(2))
+            spare = draft.rename(next(name for name in names if not os.path.lexists(name)))
+            reason = (
+                f"{error.strerror}; is it open in another program? It was saved as {spare.name}"
+            )
+            raise PermissionError(error.errno, reason) from None
     finally:
         draft.unlink(missing_ok=True)
 

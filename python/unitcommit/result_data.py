@@ -12,7 +12,7 @@ from unitcommit.checking.findings import NOTHING, Schedule, Violation
 from unitcommit.checking.rules import Quantities
 from unitcommit.model import values
 from unitcommit.model.constraint import weights_of
-from unitcommit.model.problem import Problem
+from unitcommit.model.problem import Problem, keep_as_solved
 from unitcommit.model.problem_data import past_of
 from unitcommit.model.unit import time_in_initial_state
 from unitcommit.model.values import Floats
@@ -86,9 +86,16 @@ class ResultData:
     constraint_prices: dict[str, Floats] = field(default_factory=dict)
     hull_constraint_prices: dict[str, Floats] = field(default_factory=dict)
 
+    energy_values: Floats = field(default_factory=_no_rows)
+    headroom: Floats = field(default_factory=_no_rows)
+
+    def __post_init__(self) -> None:
+        keep_as_solved(self.problem, self)
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Pickles of earlier releases lack the later fields."""
         vars(self).update(vars(type(self)(**state)))
+        self.__post_init__()
 
     @property
     def feasible(self) -> bool:

@@ -12,7 +12,7 @@ import numpy as np
 from unitcommit.checking.audit import Audit, check_claims
 from unitcommit.checking.findings import RELATIVE_TOLERANCE, TOLERANCE_MW, Violation
 from unitcommit.errors import InputError
-from unitcommit.io.solution_json import load_solution
+from unitcommit.io.solution_json import load_solution, solution_document
 from unitcommit.model.problem import Problem, require_problem
 from unitcommit.model.problem_data import load_by_bus
 from unitcommit.result import Result
@@ -37,11 +37,24 @@ def _shape(problem: Problem) -> list[int]:
     ]
 
 
+def _is_in_another_order(solved: Problem, problem: Problem) -> bool:
+    for field in ("units", "renewables", "storage", "links", "lines", "buses"):
+        one, other = (
+            [getattr(item, "name", item) for item in getattr(own, field)]
+            for own in (solved, problem)
+        )
+        if one != other and sorted(one) == sorted(other):
+            return True
+    return False
+
+
 def audit_solution(
     problem: Problem, solution: Result | Mapping[str, Any] | str | PathLike[str]
 ) -> tuple[float, list[Violation]]:
     """The true cost, and the violations."""
     cost: float | None
+    if isinstance(solution, Result) and _is_in_another_order(solution.problem, problem):
+        solution = solution_document(solution)
     if isinstance(solution, Result):
         schedule, flows = schedule_of(solution), solution.line_flows
         if _shape(solution.problem) != _shape(problem):

@@ -14,7 +14,7 @@ import pytest
 import unitcommit as uc
 from unitcommit.cli import progress_line
 from unitcommit.cli.main import main
-from unitcommit.solving import rolling
+from unitcommit.rolling import solve as rolling
 
 
 @pytest.fixture(autouse=True)

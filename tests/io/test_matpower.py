@@ -65,7 +65,7 @@ def test_a_profile_is_spread_as_the_cases_own_load(read, profile):
         ("1 3 0 0.1", "1 3 0 0", "'branch 3', x: 0"),
         ("2 30 ", "2 lots ", "row 2, mpc.bus: 'lots'"),
         ("mpc.gencost", "mpc.other", "mpc.gencost: is missing"),
-        ("mpc.gencost", "mpc.bus(:, 3) = 0;\nmpc.gencost", "changes its matrices by code"),
+        ("mpc.gencost", "mpc.bus(:, 3) = 0;\nmpc.gencost", "change its matrices by code"),
     ],
 )
 def test_faults_are_placed(read, old, new, message):

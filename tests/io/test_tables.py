@@ -113,9 +113,9 @@ def test_timestamps_set_the_step_and_reach_the_output(read, tmp_path, times, ste
     [
         (UNITS.replace("cost_linear,cost_quadratic", "a,b"), DEMAND, "a, b are ambiguous"),
         (
-            UNITS.replace("start_cost", "strat_cost"),
+            UNITS.replace("start_cost", "stratup_cost"),
             DEMAND,
-            "'strat_cost'.*did you mean 'start_cost'",
+            "'stratup_cost'.*did you mean 'startup_cost'",
         ),
         (UNITS, DEMAND.replace("reserve", "exports"), "demand.csv: column 'exports'"),
         (UNITS.replace("130", "lots"), DEMAND, "units.csv: line 3, unit 'Gas', p_max: 'lots'"),
@@ -169,10 +169,10 @@ def test_dataframes(read):
 
 
 def test_the_templates_agree_and_solve(tmp_path):
-    book, tables = (
-        uc.read(*write_template(tmp_path / "fleet.xlsx")),
-        uc.read(*write_template(tmp_path)),
-    )
+    book = uc.read(*write_template(tmp_path / "fleet.xlsx"))
+    units, demand, constraints, terms = write_template(tmp_path)
+    tables = uc.read(units, demand, constraints=constraints, terms=terms)
+    assert len(book.constraints) == 2
     assert_same(book, tables)
     assert uc.solve(book).renewable_power.max() > 200
     with pytest.raises(uc.InputError, match="already exists"):
@@ -189,7 +189,7 @@ def test_a_workbook_with_dates_and_an_uncalculated_formula(tmp_path):
     book["units"]["I2"] = "=2*10000"
     book.save(path)
     with pytest.raises(
-        uc.InputError, match=r"sheet 'units': line 2, unit 'Nuclear', start_cost: '=2\*10000'"
+        uc.InputError, match=r"sheet 'units': line 2, unit 'Nuclear', startup_cost: '=2\*10000'"
     ):
         uc.read(path)
 

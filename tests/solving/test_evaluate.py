@@ -31,11 +31,12 @@ def test_costs_dispatch_and_violations():
 @pytest.mark.parametrize(
     "kind", [bool, np.uint8, np.int16, np.int32, np.int64, np.float32, np.float64]
 )
-def test_any_type_and_layout_is_read_in_place(kind):
+def test_any_type_and_layout_is_read(kind):
     strided = np.asfortranarray(batch().astype(kind))[::-1]
     evaluation = uc.evaluate(PROBLEM, strided)
     assert evaluation.feasible.tolist() == [False, False, True]
-    assert np.shares_memory(evaluation.commitment, strided)
+    assert (evaluation.commitment == strided).all()
+    assert not np.shares_memory(evaluation.commitment, strided)
 
 
 def test_repair_mends_the_infeasible_and_leaves_the_rest():

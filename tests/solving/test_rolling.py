@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import unitcommit as uc
+from tests.support.long_cases import tied_days
 from tests.support.shared import case_path, load_case, needs_shared, referee
 from unitcommit.cases.kazarlis_system import LOAD
 from unitcommit.reproduce.systems import unlike_system
@@ -78,3 +79,64 @@ def test_stores_are_not_emptied_at_seams_and_a_budget_is_shared_out():
 def test_a_network_with_a_cyclic_store():
     problem = uc.read("six-bus")
     assert uc.check(problem, uc.solve_rolling(problem, 8, 8)) == []
+
+
+@pytest.mark.filterwarnings("ignore::unitcommit.DataWarning")
+@pytest.mark.slow
+def test_it_is_feasible_and_near_the_whole_solve_with_budgets_and_stores():
+    ratios = []
+    for seed in range(10):
+        problem = tied_days(seed, days=4)
+        if (whole := uc.solve(problem, threads=1)).feasible:
+            rolled = uc.solve_rolling(problem, 12, 12, threads=1)
+            assert uc.check(problem, rolled) == []
+            ratios.append(rolled.total_cost / whole.total_cost)
+    assert len(ratios) >= 7
+    assert sorted(ratios)[-2] < 1.01
+
+
+def test_a_block_and_a_lag_carry_over_the_seams():
+    units = [uc.Unit("cheap", 10, 100, cost_linear=10), uc.Unit("dear", 0, 100, cost_linear=50)]
+    rules = [
+        uc.Constraint("hours", uc.status("cheap") <= 5, block=8),
+        uc.Constraint("starts", uc.start("cheap") <= 3, block=16),
+        uc.Constraint("pace", uc.power("cheap") - uc.power("cheap", lag=2) <= 70),
+    ]
+    problem = uc.Problem(units, [80] * 16, constraints=rules)
+    result = uc.solve_rolling(problem, 3, 3)
+    assert uc.check(problem, result) == []
+    assert 9 <= result.constraint_values["hours"].sum() <= 10
+    assert not any("again" in note or "at once" in note for note in result.notes)
+
+
+def test_a_unit_is_led_down_to_a_derate_beyond_the_window():
+    coal = uc.Unit(
+        "coal",
+        20,
+        [200] * 9 + [60] * 3,
+        cost_linear=5,
+        ramp_down=20,
+        initially_on=True,
+        initial_power=200,
+    )
+    problem = uc.Problem([coal, uc.Unit("gas", 0, 300, cost_linear=50)], [200] * 12)
+    result = uc.solve_rolling(problem, 3, 0)
+    assert result.total_cost == pytest.approx(uc.solve(problem).total_cost)
+    assert not any("again" in note for note in result.notes)
+
+
+def test_a_window_with_no_schedule_is_named_and_solved_from_further_back():
+    slow = uc.Unit("slow", 0, 200, cost_linear=50, ramp_up=25, initially_on=True, must_run=True)
+    problem = uc.Problem([slow, uc.Unit("cheap", 0, 100, cost_linear=5)], [100] * 6 + [200] * 3)
+    with pytest.warns(uc.DataWarning):
+        result = uc.solve_rolling(problem, 3, 0)
+    assert result.feasible
+    assert any("periods 7 to 9" in note for note in result.notes)
+
+
+def test_the_mw_before_a_start_are_kept_across_a_seam():
+    steam = uc.Unit("steam", 50, 100, cost_linear=5, min_down=3, startup_power=[10, 20])
+    problem = uc.Problem([steam, uc.Unit("gas", 0, 200, cost_linear=50)], [30] * 4 + [90] * 4)
+    result = uc.solve_rolling(problem, 1, 3)
+    assert result.total_cost == pytest.approx(uc.solve(problem).total_cost)
+    assert result.trajectory_power[0, 2:4].tolist() == [10, 20]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from unitcommit.checking import network, resources
@@ -29,9 +31,14 @@ __all__ = ["Audit", "Violation", "check_claims"]  # pickles of release 0.1 look 
 
 
 class Audit(Findings):
-    """The check of one schedule: its violations, its costs, and what follows from it."""
+    """The check of one schedule: its violations, its costs, and what follows from it.
 
-    def __init__(self, problem: ProblemData, schedule: Schedule, with_limits: bool = True) -> None:
+    For a piece of a longer schedule, `later` holds the statuses that follow it.
+    """
+
+    def __init__(
+        self, problem: ProblemData, schedule: Schedule, with_limits: bool = True, later: Any = None
+    ) -> None:
         super().__init__()
         self._with_limits = with_limits
         self._problem = problem
@@ -42,7 +49,7 @@ class Audit(Findings):
         self.constraint_values: dict[str, Floats] = {}
         self.line_flows = self.line_overload = self.trajectory_power = NOTHING
 
-        units = UnitCheck(problem, schedule, self)
+        units = UnitCheck(problem, schedule, self, later)
         self.commitment_faults = units.commitment_faults
         self.costs |= {"renewables": 0.0, "shedding": 0.0, "reserve_shortfall": 0.0}
         outputs = [units.power, self._check_renewables(schedule.renewable_power)]
@@ -67,7 +74,9 @@ class Audit(Findings):
             self.trajectory_power = units.trajectories()
             outputs[0] = outputs[0] + self.trajectory_power
         self._check_balance(outputs, schedule)
-        self._check_reserve((room.up * gives_reserve).sum(axis=0))
+        spare = room.up * gives_reserve
+        self.headroom = spare[: len(problem.units)]
+        self._check_reserve(spare.sum(axis=0))
         if problem.constraints:
             quantities = Quantities(problem, schedule, self.line_flows)
             self.constraint_values = check_rules(problem, quantities, self)

@@ -10,7 +10,14 @@ from typing import Any
 from unitcommit.checking.columns import Columns
 from unitcommit.model.fleet import Fleet
 from unitcommit.model.problem import Problem
-from unitcommit.model.problem_data import fleet_of, renewable_series, total_load
+from unitcommit.model.problem_data import (
+    fleet_of,
+    grid_of,
+    load_by_bus,
+    renewable_series,
+    total_load,
+)
+from unitcommit.model.product import offers_of
 from unitcommit.model.unit import Unit, startup_tiers
 
 NOISE_MW = 1e-6
@@ -29,7 +36,46 @@ def _fleet_warnings(fleet: Fleet) -> list[str]:
 
 
 def suspect_data(problem: Problem) -> list[str]:
-    return [*_system_warnings(problem), *fleet_of(problem).prepared(_fleet_warnings)]
+    return [
+        *_system_warnings(problem),
+        *_line_warnings(problem),
+        *island_notes(problem),
+        *fleet_of(problem).prepared(_fleet_warnings),
+    ]
+
+
+def _line_warnings(problem: Problem) -> Iterator[str]:
+    shut = [line.name for line in problem.lines if _extremes(line.limit)[0] == 0]
+    if shut:
+        yield (
+            f"line {shut[0]}{f' and {len(shut) - 1} more' if shut[1:] else ''}: a limit of 0 holds "
+            "its two buses at one angle, which blocks the paths beside it too; to take a line out "
+            "of service, leave it out of that window"
+        )
+
+
+def island_notes(problem: Problem) -> Iterator[str]:
+    """Of reserve that is counted across parts of the network that nothing joins."""
+    grid = grid_of(problem)
+    if grid is None or not grid.island.any():
+        return
+    part = grid.island.copy()
+    for link in problem.links:
+        part[part == part[grid.index[link.to_bus]]] = part[grid.index[link.from_bus]]
+    givers = (*problem.units, *problem.storage)
+    part_of = dict(zip((own.name for own in givers), part[grid.buses_of(givers)], strict=True))
+    pools = {
+        f"reserve product {product.name}": {part_of[name] for name in offers_of(product)}
+        for product in problem.reserve_products
+    }
+    if problem.reserve.any():
+        loaded = set(part[(load_by_bus(problem) > 0).any(axis=1)])
+        pools["the reserve"] = loaded | {part_of[own.name] for own in givers if own.gives_reserve}
+    for pool in (name for name, parts in pools.items() if len(parts) > 1):
+        yield (
+            f"{pool} is counted over islands that no line or link joins, so one cannot help "
+            "another; give each island a reserve product of its own"
+        )
 
 
 def _extremes(value: Any) -> tuple[float, float]:
@@ -57,7 +103,7 @@ def _unit_warnings(unit: Unit, periods: int) -> Iterator[str]:
             f"a ramp limit of 1 MW or less is very slow for {high:g} MW; "
             "is that a share, or per minute?"
         )
-    if high == 0:
+    if high == 0 and not unit.must_run:
         yield "its maximum output is 0"
     cheapest, dearest = _extremes(unit.cost_linear)
     curvature = _extremes(unit.cost_quadratic)[1]

@@ -14,7 +14,13 @@ from unitcommit.model.values import Floats
 class UnitCheck:
     """Adds the units' violations and costs to `findings`, and keeps their output and headroom."""
 
-    def __init__(self, problem: ProblemData, schedule: Schedule, findings: Findings) -> None:
+    def __init__(
+        self,
+        problem: ProblemData,
+        schedule: Schedule,
+        findings: Findings,
+        later: NDArray[np.bool_] | None,
+    ) -> None:
         self._findings = findings
         self._problem = problem
         self._names = fleet_of(problem).names
@@ -22,6 +28,7 @@ class UnitCheck:
         self._slack = TOLERANCE_MW + ROUNDING * columns.p_max
         self.on = on = schedule.commitment == 1
         self._was_on = np.concatenate((columns.initially_on, on[:, :-1]), axis=1)
+        self._onward = on if later is None else np.concatenate((on, later), axis=1)
         self._flag("status is not 0 or 1", on != schedule.commitment)
         self.power = findings.finite("output", schedule.power, self._names)
         findings.costs["fuel"] = float(columns.fuel(self.power)[on].sum())
@@ -47,7 +54,10 @@ class UnitCheck:
         for i in self._columns.with_trajectories:
             unit, on, was_on = self._problem.units[i], self.on[i], self._was_on[i]
             rise, fall = unit.startup_power, unit.shutdown_power
-            firsts = [(t - len(rise), rise) for t in np.flatnonzero(on & ~was_on)]
+            firsts = [
+                (t - len(rise), rise)
+                for t in np.flatnonzero(np.diff(self._onward[i].astype(int), prepend=was_on[0]) > 0)
+            ]
             firsts += [(t, fall) for t in np.flatnonzero(was_on & ~on & ~tripped[i])]
             if not unit.initially_on:
                 firsts.append((-self._columns.initial_periods[i], fall))
@@ -130,6 +140,8 @@ class UnitCheck:
         first = on & ~was_on
         last = np.zeros_like(on)
         last[:, :-1] = on[:, :-1] & ~on[:, 1:] & ~columns.tripped[:, 1:]
+        if self._onward is not on and self._onward.shape > on.shape:
+            last[:, -1] = on[:, -1] & ~self._onward[:, on.shape[1]]
         ceiling = np.full(power.shape, np.inf)
         for rule, applies, top in (
             ("ramp-up", on & ramping, columns.p_min + before + columns.ramp_up),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import glob
 import hashlib
 import io
 import os
@@ -126,6 +127,8 @@ def _list_cases(given: Sequence[str]) -> dict[str, str]:
     cases: dict[str, str] = {}
     for case in given:
         found = [case]
+        if not os.path.exists(case):  # the shells of Windows leave wildcards to the program
+            found = sorted(glob.glob(case)) or found
         if os.path.isdir(case) and not is_saved_network(Path(case)):
             found = sorted(
                 str(path)

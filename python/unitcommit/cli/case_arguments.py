@@ -19,7 +19,7 @@ from unitcommit.model.problem import Problem
 _TABLES = {
     "demand": "the load; also the profile of a MATPOWER case",
     "renewables": "more plants, all of them renewable",
-    "availability": "what each plant has available, in MW or as a share",
+    "availability": "what each plant has available, in MW or as a share; may be repeated",
     "fuels": "prices and emissions, by fuel",
     "storage": "batteries and other stores",
     "budgets": "caps on emissions, fuel or energy",
@@ -27,6 +27,8 @@ _TABLES = {
     "buses": "the buses, with their share of the load",
     "lines": "lines and transformers",
     "links": "controllable flows",
+    "constraints": "your own rules, with their bounds",
+    "terms": "what those rules sum",
 }
 
 
@@ -43,7 +45,7 @@ def add_case(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--reserve",
         metavar="RULE",
-        help="replace the reserve: MW, '10%%', '10%% of peak' or 'largest unit'",
+        help='replace the reserve: MW, 10%%, "10%% of peak" or "largest unit"',
     )
     group.add_argument(
         "--shed-price",
@@ -53,6 +55,9 @@ def add_case(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument(
         "--shortfall-price", type=float, metavar="PRICE", help="allow a reserve shortfall, likewise"
+    )
+    group.add_argument(
+        "--surplus-price", type=float, metavar="PRICE", help="allow supply above demand, likewise"
     )
     group.add_argument(
         "--contingencies",
@@ -69,7 +74,7 @@ def add_case(parser: argparse.ArgumentParser) -> None:
 
     group = parser.add_argument_group("tables (CSV, TSV or xlsx) beside that of units")
     for title, summary in _TABLES.items():
-        group.add_argument(f"--{title}", metavar="FILE", help=summary)
+        group.add_argument(f"--{title}", metavar="FILE", help=summary, action="append")
     group.add_argument(
         "--from", dest="first", metavar="DATE", help="the first day, time or row of the load to use"
     )
@@ -86,7 +91,8 @@ def add_case(parser: argparse.ArgumentParser) -> None:
 
 
 def check_outputs_are_new(arguments: argparse.Namespace, outputs: Iterable[str]) -> None:
-    inputs = (getattr(arguments, name) for name in ("case", "columns", "contingencies", *_TABLES))
+    inputs = [getattr(arguments, name) for name in ("case", "columns", "contingencies")]
+    inputs += [path for title in _TABLES for path in getattr(arguments, title) or ()]
     taken = [os.path.realpath(path) for path in inputs if path and os.path.exists(path)]
     for path in outputs:
         real = os.path.realpath(path)
@@ -99,8 +105,13 @@ def make_reader(arguments: argparse.Namespace) -> Reader:
     tables = TableSet(
         arguments.columns, arguments.ignore_unknown, arguments.encoding, arguments.decimal
     )
-    further = {title: getattr(arguments, title) for title in _TABLES if title != "demand"}
-    return Reader(tables, arguments.demand, further, (arguments.first, arguments.last))
+    further = {}
+    for title in _TABLES:
+        paths = getattr(arguments, title) or [None]
+        if paths[1:] and title != "availability":
+            raise InputError(f"is given {len(paths)} times, and takes one file", f"--{title}")
+        further[title] = paths if paths[1:] else paths[0]
+    return Reader(tables, further.pop("demand"), further, (arguments.first, arguments.last))
 
 
 def read_case(arguments: argparse.Namespace, reader: Reader | None = None) -> Problem:
@@ -112,9 +123,11 @@ def read_case(arguments: argparse.Namespace, reader: Reader | None = None) -> Pr
     )
     changes: dict[str, Any] = {
         key: getattr(arguments, key) * problem.step_hours
-        for key in ("shed_price", "shortfall_price")
+        for key in ("shed_price", "shortfall_price", "surplus_price")
         if getattr(arguments, key) is not None
     }
+    if "surplus_price" in changes:
+        changes["allow_surplus"] = False
     if arguments.reserve is not None:
         changes["reserve"] = literal(arguments.reserve)
     return problem.replace(**changes) if changes else problem

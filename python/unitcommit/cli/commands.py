@@ -6,6 +6,7 @@ import argparse
 import math
 import os
 import shlex
+import subprocess
 
 from unitcommit.checking.suspects import suspect_data
 from unitcommit.cli.arguments import FEASIBLE, NOT_FEASIBLE
@@ -19,6 +20,10 @@ from unitcommit.verify import audit_solution
 from unitcommit.views.text import aligned, printable
 
 MOST_LINES = 50
+
+
+def _quoted(path: str) -> str:
+    return subprocess.list2cmdline([path]) if os.name == "nt" else shlex.quote(path)
 
 
 def _print_some(lines: list[str]) -> None:
@@ -64,7 +69,7 @@ def _inspect(arguments: argparse.Namespace) -> int:
         if target is not None and reader.tables:
             write_bytes(target, reader.tables.draft().encode(errors="replace"))
             print(
-                printable(f"Wrote {target}. Check it, then add: --columns {shlex.quote(target)}"),
+                printable(f"Wrote {target}. Check it, then add: --columns {_quoted(target)}"),
                 end="\n\n",
             )
     if target is not None and not reader.tables:
@@ -103,9 +108,10 @@ def configure_template(parser: argparse.ArgumentParser) -> None:
 
 
 def _template(arguments: argparse.Namespace) -> int:
-    names = [shlex.quote(str(path)) for path in write_template(as_path(arguments.target))]
-    print(
-        f"Wrote {' and '.join(names)}. Edit, then run:\n  unitcommit "
-        f"solve {' --demand '.join(names)}"
-    )
+    names = [_quoted(str(path)) for path in write_template(as_path(arguments.target))]
+    flags = ("solve", "--demand", "--constraints", "--terms")
+    words = [f"{flag} {name}" for flag, name in zip(flags, names, strict=False)]
+    print(f"Wrote {' and '.join(names[:2])}. Edit, then run:\n  unitcommit {' '.join(words[:2])}")
+    if words[2:]:
+        print(f"For an example of your own rules, add:\n  {' '.join(words[2:])}")
     return FEASIBLE

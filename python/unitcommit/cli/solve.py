@@ -22,7 +22,7 @@ from unitcommit.io.result_writer import check_output, write_result
 from unitcommit.io.solution_json import load_solution
 from unitcommit.model.problem import Problem
 from unitcommit.result import Interrupted, Result
-from unitcommit.solving.rolling import solve_rolling
+from unitcommit.rolling.solve import solve_rolling
 from unitcommit.solving.single import solve
 
 
@@ -58,14 +58,19 @@ def run(arguments: argparse.Namespace) -> int:
         result = _solve(problem, arguments)
     except Interrupted as interruption:
         result = interruption.result
-    interrupted = result.stop_reason == "interrupted"
+    interrupted, failure = result.stop_reason == "interrupted", None
     if result.feasible or not interrupted or arguments.rolling is not None:
         for path, kind in outputs:
-            write_result(result, path, kind)
+            try:
+                write_result(result, path, kind)
+            except InputError as error:  # the other file, and the summary, are still wanted
+                failure = failure or error
     if not arguments.quiet:
         print(result.summary())
     elif not result.feasible:
         print(result.summary().partition("\n\n")[0], file=sys.stderr)
+    if failure is not None:
+        raise failure
     return INTERRUPTED if interrupted else FEASIBLE if result.feasible else NOT_FEASIBLE
 
 

@@ -75,8 +75,9 @@ def read_case(document: dict[str, Any], name: str = "") -> Problem:
     thermal = mapping(document["thermal_generators"], "thermal_generators")
     renewable = mapping(document.get("renewable_generators", {}), "renewable_generators")
     with located(names=_KEY_OF_FIELD):
-        limits.check_count("units", len(thermal) + len(renewable), periods)
-        settings: dict[str, Any] = {"name": name} | {
+        limits.check_count("units", len(thermal), periods)
+        limits.check_count("renewables", len(renewable), periods)
+        settings: dict[str, Any] = {"name": name, "step_hours": 1.0} | {
             key: document[key] for key in OPTIONAL_CASE_KEYS if key in document
         }
         return Problem(
@@ -128,6 +129,8 @@ def _read_extensions(document: dict[str, Any], periods: int) -> dict[str, Any]:
                 fields = _fields(given, names, required)
                 if kind is Store:
                     fields.setdefault("cyclic", False)
+                if kind is Link:
+                    fields["linear"] = True
                 if kind is ReserveProduct:
                     fields["offers"] = _read_offers(name, fields["offers"])
                 if kind is Constraint:

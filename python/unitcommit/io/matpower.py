@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 import math
-import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
-from unitcommit.errors import InputError, import_extra, located, shown
+from unitcommit.errors import InputError, located
+from unitcommit.io.matpower_text import Matrices
 from unitcommit.model import curves, values
 from unitcommit.model.branches import Line, Link
+from unitcommit.model.constraint import Constraint
 from unitcommit.model.problem import Problem
+from unitcommit.model.terms import flow
 from unitcommit.model.unit import Renewable, Unit
 from unitcommit.model.values import Floats
 
 # Columns, counted from 0.
-BUS_NUMBER, BUS_TYPE, PD, GS, AREA = 0, 1, 2, 4, 6
+BUS_NUMBER, BUS_TYPE, PD, GS, AREA, VA = 0, 1, 2, 4, 6, 8
 GEN_BUS, GEN_STATUS, PMAX, PMIN = 0, 7, 8, 9
 FROM, TO, X, RATE_A, RATE_C, TAP, SHIFT, STATUS, ANGLE_MIN, ANGLE_MAX = (
     0,
@@ -33,7 +36,7 @@ FROM, TO, X, RATE_A, RATE_C, TAP, SHIFT, STATUS, ANGLE_MIN, ANGLE_MAX = (
 )
 MODEL, COUNT = 0, 3
 DC_STATUS, DC_MIN, DC_MAX, DC_LOSS, DC_LOSS_SHARE = 2, 9, 10, 15, 16
-ISOLATED, PIECEWISE, POLYNOMIAL = 4, 1, 2
+REFERENCE, ISOLATED, PIECEWISE, POLYNOMIAL = 3, 4, 1, 2
 UNRATED = 1e10
 _WIDTHS = {
     "bus": AREA + 1,
@@ -41,6 +44,8 @@ _WIDTHS = {
     "branch": STATUS + 1,
     "gencost": COUNT + 1,
     "dcline": DC_LOSS_SHARE + 1,
+    "if.map": 2,
+    "if.lims": 3,
 }
 
 # From each bus's load in the file, and its area: each bus's series, and settings of the problem.
@@ -48,7 +53,7 @@ Profile = Callable[[dict[str, float], dict[str, str]], tuple[dict[str, Floats], 
 
 
 def read_matpower(text: str, name: str, profile: Profile | None) -> Problem:
-    matrices = _Matrices(text)
+    matrices = Matrices(text, _WIDTHS)
     buses = {_name(row[BUS_NUMBER]): row for row in matrices["bus"] if row[BUS_TYPE] != ISOLATED}
     isolated = {_name(row[BUS_NUMBER]) for row in matrices["bus"]} - buses.keys()
     if len(buses) + len(isolated) < len(matrices["bus"]):
@@ -74,14 +79,22 @@ def read_matpower(text: str, name: str, profile: Profile | None) -> Problem:
                     row[DC_MAX],
                     minimum=row[DC_MIN],
                     efficiency=1 - row[DC_LOSS_SHARE],
+                    linear=True,
                 )
             )
             demand[ends[1]] = demand.get(ends[1], np.zeros(1)) + row[DC_LOSS]
+    rules: list[Constraint] = []
+    lines = list(_lines(matrices, isolated, rules))
+    rules += _interfaces(matrices, lines, notes)
+    rules += _reference_angles(matrices, buses, lines)
+    if links and "dcline" not in matrices.switched_on:
+        notes.append("DC lines are in service, as after MATPOWER's toggle_dcline")
     return Problem(
         [plant for plant in plants if isinstance(plant, Unit)],
         demand,
         renewables=[plant for plant in plants if isinstance(plant, Renewable)],
-        lines=list(_lines(matrices, isolated)),
+        lines=lines,
+        constraints=rules,
         links=links,
         name=name,
         notes=[*notes, *settings.pop("notes", ())],
@@ -93,53 +106,53 @@ def _name(number: float) -> str:
     return f"{number:.15g}"
 
 
-class _Matrices:
-    def __init__(self, text: str) -> None:
-        self._reader = import_extra("matpowercaseframes.reader", "matpower")
-        code = re.sub(r"\.\.\..*\n", " ", re.sub(r"%.*", "", text.replace("\r", "\n")))
-        if change := re.search(
-            r"^[ \t]*mpc\.(?:bus|gen|branch|gencost|dcline)[ \t]*\(.*", code, re.MULTILINE
-        ):
-            raise InputError(
-                f"changes its matrices by code ({shown(change[0].strip())}); "
-                "save it again with MATPOWER's savecase"
-            )
-        for unmodelled in ("A", "N", "dclinecost"):
-            if re.search(rf"^[ \t]*mpc\.{unmodelled}[ \t]*=", code, re.MULTILINE):
-                raise InputError("is not modelled", f"mpc.{unmodelled}")
-        # The reader wants each row on a line of its own, with spaces between its numbers.
-        self._code = re.sub(r"\][ \t]*;?", "];", code.replace(",", " ")).replace(";", ";\n")
-        self._rows = {title: self._read(title, width) for title, width in _WIDTHS.items()}
-        self.base_mva = values.number(self._read("baseMVA", 1)[0][0], "mpc.baseMVA", 1e-9)
-
-    def __getitem__(self, title: str) -> list[list[float]]:
-        return self._rows[title]
-
-    def _read(self, title: str, width: int) -> list[list[float]]:
-        field = f"mpc.{title}"
-        if (count := len(re.findall(rf"mpc\.{title}[ \t]*=", self._code))) > 1:
-            raise InputError(f"is assigned {count} times", field)
-        rows = self._reader.parse_file(title, self._code)
-        if not rows and (title not in ("dcline", "branch") or (count and rows is None)):
-            raise InputError(
-                "is missing or cut short; a case of version 2, with costs, is needed", field
-            )
-        for number, row in enumerate(rows or (), 1):
-            for cell in row:
-                if isinstance(cell, str) or math.isnan(cell):
-                    raise InputError(f"{shown(cell)} is not a number", field, f"row {number}")
-            if len(row) < width or (title != "gencost" and len(row) != len(rows[0])):
-                raise InputError(
-                    f"has {len(row)} columns, where {max(width, len(rows[0]))} are needed",
-                    field,
-                    f"row {number}",
-                )
-        return [[float(cell) for cell in row] for row in rows or ()]
+def _interfaces(matrices: Matrices, lines: list[Line], notes: list[str]) -> Iterator[Constraint]:
+    if "iflims" not in matrices.switched_on:
+        if matrices["if.lims"]:
+            notes.append("the limits of mpc.if are left out, as no toggle_iflims turns them on")
+        return
+    in_service = {line.name for line in lines}
+    for number, low, high in (row[:3] for row in matrices["if.lims"]):
+        weights: dict[str, float] = defaultdict(float)
+        for _, branch in (row[:2] for row in matrices["if.map"] if row[0] == number):
+            if not 1 <= abs(branch) <= len(matrices["branch"]):
+                raise InputError(f"{branch:g} is not a branch", "mpc.if.map")
+            if (name := f"branch {abs(branch):.0f}") in in_service:
+                weights[name] += math.copysign(1, branch)
+        if weights:
+            yield Constraint(f"interface {_name(number)}", flow(weights), minimum=low, maximum=high)
 
 
-def _plants(
-    matrices: _Matrices, isolated: set[str], notes: list[str]
-) -> Iterator[Unit | Renewable]:
+def _reference_angles(
+    matrices: Matrices, buses: dict[str, list[float]], lines: list[Line]
+) -> Iterator[Constraint]:
+    """Every reference bus keeps its angle, which fixes a sum of flows on the path between two."""
+    references = [bus for bus, row in buses.items() if row[BUS_TYPE] == REFERENCE]
+    neighbours: dict[str, list[tuple[str, Line, int]]] = defaultdict(list)
+    for line in lines if references[1:] else ():
+        neighbours[line.from_bus].append((line.to_bus, line, 1))
+        neighbours[line.to_bus].append((line.from_bus, line, -1))
+    reached: dict[str, tuple[str, Line, int] | None] = {}
+    for root in references:
+        if root not in reached:
+            reached[root], queue = None, [root]
+            for bus in queue:
+                for other, line, sign in neighbours[bus]:
+                    if other not in reached:
+                        reached[other] = bus, line, sign
+                        queue.append(other)
+            continue
+        bus, weights, total = root, {}, 0.0
+        while step := reached[bus]:
+            bus, line, sign = step
+            weights[line.name] = sign * line.reactance
+            total += sign * line.reactance * line.shift_flow
+        first, own = (buses[end][VA] if len(buses[end]) > VA else 0 for end in (bus, root))
+        total += math.radians(first - own) * matrices.base_mva
+        yield Constraint(f"angle of reference bus {root}", flow(weights) == total)
+
+
+def _plants(matrices: Matrices, isolated: set[str], notes: list[str]) -> Iterator[Unit | Renewable]:
     if len(matrices["gencost"]) < len(matrices["gen"]):
         raise InputError(
             f"has {len(matrices['gencost'])} rows, but there are {len(matrices['gen'])} generators",
@@ -192,6 +205,7 @@ def _cost(row: list[float], low: float, high: float, floor: float) -> dict[str, 
     if row[MODEL] == PIECEWISE:
         points = list(zip(terms[::2], terms[1::2], strict=True))
         hull = curves.lower_hull(tuple(points))
+        curves.read_curve([(mw - points[0][0], cost) for mw, cost in points])  # it must be convex
         inner = [(mw, cost) for mw, cost in points if low < mw < high]
         ends = [(mw, curves.interpolate(hull, mw)) for mw in (low, high)]
         return {"cost_curve": [(mw - floor, cost) for mw, cost in (ends[0], *inner, ends[1])]}
@@ -205,7 +219,7 @@ def _cost(row: list[float], low: float, high: float, floor: float) -> dict[str, 
     }
 
 
-def _lines(matrices: _Matrices, isolated: set[str]) -> Iterator[Line]:
+def _lines(matrices: Matrices, isolated: set[str], rules: list[Constraint]) -> Iterator[Line]:
     for number, row in enumerate(matrices["branch"], 1):
         name, ends = f"branch {number}", (_name(row[FROM]), _name(row[TO]))
         if row[STATUS] <= 0 or not isolated.isdisjoint(ends):
@@ -218,27 +232,27 @@ def _lines(matrices: _Matrices, isolated: set[str]) -> Iterator[Line]:
             normal, emergency = (
                 row[rate] if 0 < row[rate] < UNRATED else math.inf for rate in (RATE_A, RATE_C)
             )
-            limit = _within_angles(normal, row, per_degree)
+            low, high = _angle_limits(row, per_degree)
+            limit = (
+                min(normal, high) if math.isclose(-max(low, -normal), min(high, normal)) else normal
+            )
+            if low > -limit * (1 - 1e-9) or high < limit * (1 - 1e-9):
+                rules.append(Constraint(f"angle of {name}", flow(name), minimum=low, maximum=high))
             yield Line(
                 name,
                 *ends,
                 reactance,
                 limit,
-                emergency_limit=emergency,
+                emergency_limit=normal if row[RATE_C] == 0 else emergency,
                 shift_flow=-row[SHIFT] * per_degree + 0.0,
             )
 
 
-def _within_angles(limit: float, row: list[float], per_degree: float) -> float:
+def _angle_limits(row: list[float], per_degree: float) -> tuple[float, float]:
+    """As the least and the most flow."""
     if len(row) <= ANGLE_MAX or not per_degree or row[ANGLE_MIN] == row[ANGLE_MAX] == 0:
-        return limit
-    back = row[SHIFT] - row[ANGLE_MIN] if row[ANGLE_MIN] > -360 else math.inf
-    forth = row[ANGLE_MAX] - row[SHIFT] if row[ANGLE_MAX] < 360 else math.inf
-    back, forth = (min(limit, degrees * abs(per_degree)) for degrees in (back, forth))
-    if not math.isclose(back, forth):
-        raise InputError(
-            f"{row[ANGLE_MIN]:g} and {row[ANGLE_MAX]:g} limit "
-            "its flow unequally, which is not modelled",
-            "angmin and angmax",
-        )
-    return forth
+        return -math.inf, math.inf
+    least = row[ANGLE_MIN] if row[ANGLE_MIN] > -360 else -math.inf
+    most = row[ANGLE_MAX] if row[ANGLE_MAX] < 360 else math.inf
+    low, high = sorted((degrees - row[SHIFT]) * per_degree for degrees in (least, most))
+    return low, high

@@ -13,7 +13,7 @@ from unitcommit.io import spreadsheets
 # fmt: off
 UNITS: spreadsheets.Rows = [
     ["name", "p_min", "p_max", "cost_quadratic", "cost_linear", "cost_constant", "min_up",
-     "min_down", "start_cost", "initial_status", "initial_power", "ramp_up", "ramp_down",
+     "min_down", "startup_cost", "initial_status", "initial_power", "ramp_up", "ramp_down",
      "must_run", "renewable"],
     ["Nuclear", 250, 400, 0, 9, 800, 24, 24, 20000, 48, 400, 50, 50, "yes", None],
     ["Coal", 150, 450, 0.002, 22, 900, 8, 8, 5000, 12, 200, 150, 150, None, None],
@@ -23,6 +23,16 @@ UNITS: spreadsheets.Rows = [
     ["Solar", 0, 250, None, 0, None, None, None, None, None, None, None, None, None, "yes"],
 ]
 # fmt: on
+CONSTRAINTS: spreadsheets.Rows = [
+    ["name", "minimum", "maximum", "block", "violation_price"],
+    ["Two large units on", 2, None, None, None],
+    ["Peaker starts a day", None, 2, 24, 1000],
+]
+TERMS: spreadsheets.Rows = [
+    ["constraint", "quantity", "members", "weight", "lag"],
+    ["Two large units on", "status", "Nuclear; Coal; Gas 1", 1, None],
+    ["Peaker starts a day", "start", "Peaker", 1, None],
+]
 DEMAND: spreadsheets.Rows = [
     ["hour", "demand", "reserve", "Solar"],
     *(
@@ -38,13 +48,13 @@ DEMAND: spreadsheets.Rows = [
 
 
 def write_template(target: Path) -> list[Path]:
-    """One workbook if the name ends in .xlsx, else two CSV files in that folder."""
+    """One workbook if the name ends in .xlsx, else CSV files in that folder."""
+    tables = {"units": UNITS, "demand": DEMAND, "constraints": CONSTRAINTS, "terms": TERMS}
     if target.suffix.lower() == ".xlsx":
-        files = {target: spreadsheets.workbook({"units": UNITS, "demand": DEMAND})}
+        files = {target: spreadsheets.workbook(tables)}
     else:
         files = {
-            target / "units.csv": spreadsheets.delimited(UNITS),
-            target / "demand.csv": spreadsheets.delimited(DEMAND),
+            target / f"{title}.csv": spreadsheets.delimited(rows) for title, rows in tables.items()
         }
     for path in files:
         if path.exists():

@@ -34,7 +34,7 @@ class SideRows:
         self.reserve: list[Terms] = [[] for _ in range(periods)]
         self.variables = []
         terms: dict[int, Terms] = defaultdict(list)
-        for low, high, price, t, balance, reserve, _, driver in side.columns.tolist():
+        for low, high, price, t, balance, reserve, _, driver, _ in side.columns.tolist():
             variable = program.variable(price / scale.price, low / scale.power, high / scale.power)
             self.variables.append(variable)
             self.balance[int(t)].append((variable, balance))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -67,7 +68,11 @@ class Line(Item):
 
 @dataclass(frozen=True)
 class Link(Item):
-    """A controllable flow, measured at `from_bus`; `efficiency` of it reaches `to_bus`."""
+    """A controllable flow, measured at `from_bus`; `efficiency` of it reaches `to_bus`.
+
+    A lossy link with a negative `minimum` loses power both ways: a problem splits it in two. With
+    `linear`, it keeps the one equation of case files, PyPSA and MATPOWER, and so gains backwards.
+    """
 
     KIND = "link"
     SERIES = ("maximum", "minimum", "price")
@@ -81,8 +86,10 @@ class Link(Item):
     minimum: Series = 0.0
     efficiency: float = 1.0
     price: Series = 0.0
+    linear: bool = dataclasses.field(default=False, compare=False)
 
     def _clean(self, own: dict[str, Any]) -> None:
+        own["linear"] = values.flag(self.linear, "linear")
         _clean_ends(own)
         clean_series(own, ("maximum", "minimum"), -LARGEST_MW, LARGEST_MW)
         clean_series(own, ("price",), -LARGEST_COST, LARGEST_COST)

@@ -35,7 +35,7 @@ class Budget(Item):
         for plant, weight in values.pairs(self.weights, "weights"):
             with located(names={"weights": f"weight of {shown(plant)}"}):
                 weights[plant] = values.number(weight, "weights")
-        own["weights"] = weights
+        own["weights"] = values.ReadOnlyDict(weights)
         for field in ("minimum", "maximum"):
             if own[field] is not None:
                 own[field] = values.number(own[field], field, -LARGEST_AMOUNT, LARGEST_AMOUNT)

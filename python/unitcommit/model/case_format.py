@@ -43,6 +43,8 @@ OPTIONAL_UNIT_KEYS = {
     "startup_cost_factor": "startup_cost_factor",
     "forced_outages": "forced_outages",
     "quick_start": "quick_start",
+    "hours_to_failure": "hours_to_failure",
+    "hours_to_repair": "hours_to_repair",
 }
 DESCRIPTION_KEYS = {"bus": "bus", "fuel": "fuel", "emission_rate": "emission_rate"}
 OPTIONAL_CASE_KEYS = (
@@ -80,8 +82,8 @@ def format_version(problem: ProblemData) -> int:
     return 3 if latest_extensions(problem) else 2 if extensions(problem) else 1
 
 
-def case_document(problem: ProblemData) -> dict[str, Any]:
-    plain = ProblemData([Unit("unit", 0, 0)], [0])
+def units_with_outages(problem: ProblemData) -> list[Unit]:
+    """With the planned outages in their `fixed_status`."""
     units = list(problem.units)
     if problem.outages is not None:
         for i in np.nonzero(problem.outages.any(axis=1))[0]:
@@ -90,6 +92,12 @@ def case_document(problem: ProblemData) -> dict[str, Any]:
                 0 if out else own for own, out in zip(fixed, problem.outages[i], strict=True)
             )
             units[i] = amended(units[i], fixed_status=merged)
+    return units
+
+
+def case_document(problem: ProblemData) -> dict[str, Any]:
+    plain = ProblemData([Unit("unit", 0, 0)], [0])
+    units = units_with_outages(problem)
     return {
         "format_version": format_version(problem),
         **{

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
@@ -13,11 +12,11 @@ from numpy.typing import NDArray
 
 from unitcommit.errors import InputError, located, shown
 from unitcommit.model import labels, values
-from unitcommit.model.budget import LARGEST_AMOUNT
+from unitcommit.model.budget import LARGEST_AMOUNT, Budget, span_of
 from unitcommit.model.hints import suggestion
-from unitcommit.model.items import Item, clean_names
+from unitcommit.model.items import Item, amended, clean_names
 from unitcommit.model.terms import HOLDERS, Comparison, Sum, Term
-from unitcommit.model.values import LARGEST_PENALTY, Floats
+from unitcommit.model.values import LARGEST_PENALTY, Floats, ReadOnlyDict
 
 BOUNDS = ("minimum", "maximum")
 
@@ -82,10 +81,10 @@ class Constraint(Item):
             }
             clean_names(own, "product", "fuel", "bus")
             if term.weights is not None:
-                own["weights"] = {
-                    name: _clean_weight(weight, f"weight of {shown(name)}")
+                own["weights"] = ReadOnlyDict(
+                    (name, _clean_weight(weight, f"weight of {shown(name)}"))
                     for name, weight in values.pairs(term.weights, "weights")
-                }
+                )
             return Term(**own)
 
     def _check(self) -> None:
@@ -94,6 +93,10 @@ class Constraint(Item):
 
     def __hash__(self) -> int:
         return hash(self.name)
+
+
+class BudgetRule(Constraint):
+    """A budget that counts more than MWh. Results report it among the budgets too."""
 
 
 def term_label(rule: Constraint, number: int) -> str:
@@ -154,4 +157,21 @@ def weight_matrix(term: Term, periods: int) -> Floats:
 
 
 def with_weights(term: Term, weights: Mapping[str, Any]) -> Term:
-    return dataclasses.replace(term, weights=weights, fuel=None, bus=None, factor=1.0)
+    return Term(term.quantity, ReadOnlyDict(weights), term.lag, term.product)
+
+
+def as_constraint(budget: Budget, periods: int, step_hours: float) -> BudgetRule:
+    """Its periods are one of the rule's runs, and the others have no bounds."""
+    first, stop, _ = span_of(budget, periods).indices(periods)
+    weights = {plant: weight * step_hours for plant, weight in budget.weights.items()}
+    block = stop - first
+    rule = BudgetRule(
+        budget.name, [Term("power", weights)], maximum=0, block=block, elapsed=-first % block
+    )
+    firsts = run_edges(rule, periods)[:-1]
+    bounds = {
+        field: None if amount is None else tuple(amount if own == first else None for own in firsts)
+        for field in BOUNDS
+        for amount in [getattr(budget, field)]
+    }
+    return amended(rule, **bounds)

@@ -22,6 +22,7 @@ DETAIL_DEFAULTS: dict[str, Any] = {
     "startup_cost_factor": 1.0,
     "forced_outages": None,
     "quick_start": False,
+    "hours_to_failure": None,
 }
 
 

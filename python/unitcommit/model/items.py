@@ -67,9 +67,11 @@ def sliced(item: SomeItem, span: slice) -> SomeItem:
     return amended(item, **{field: series[span] for field, series in series_fields(item)})
 
 
-def in_order_of(item: SomeItem, index: Sequence[Any] | None) -> SomeItem:
+def in_order_of(item: SomeItem, index: Sequence[Any] | None, notes: list[str]) -> SomeItem:
     changes = {
-        field: labels.aligned(series, index, f"{item.label}, {field}")
+        field: labels.aligned(
+            series, index, f"{item.label}, {field}", notes if type(series[0]) is float else None
+        )
         for field, series in series_fields(item)
         if isinstance(series, labels.Labelled)
     }

@@ -22,8 +22,21 @@ LIMITS = {
 }
 
 
+# These take no memory for each period until they are solved, which a long horizon never is whole.
+_PER_SOLVE = ("budgets", "reserve_products", "offers", "weights", "constraints", "terms")
+
+
+def check_solvable(periods: int) -> None:
+    if periods > values.MOST_SOLVED_PERIODS:
+        raise InputError(
+            f"{periods:,} periods are above the limit of one solve, "
+            f"{values.MOST_SOLVED_PERIODS:,}; take a window, or simulate"
+        )
+
+
 def check_count(field: str, count: int, periods: int) -> None:
     most, most_in_all = LIMITS[field]
+    periods = min(periods, values.MOST_SOLVED_PERIODS) if field in _PER_SOLVE else periods
     if count > most:
         raise InputError(f"{count:,} are above the limit, {most:,}", field)
     if count * periods > most_in_all:

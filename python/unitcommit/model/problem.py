@@ -2,22 +2,30 @@
 
 from __future__ import annotations
 
+import copy
 import inspect
 from collections.abc import Sequence
 from os import PathLike
 from typing import Any
+from weakref import WeakKeyDictionary, WeakSet
 
 import numpy as np
 
 from unitcommit.errors import InputError, shown
 from unitcommit.files import dump, write_bytes
-from unitcommit.model import labels, limits, values, windows
+from unitcommit.model import labels, limits, replacement, values, windows
 from unitcommit.model.case_format import case_document
 from unitcommit.model.facts import html_table, problem_facts
 from unitcommit.model.fleet import Fleet
 from unitcommit.model.hints import suggestion
 from unitcommit.model.items import sliced
-from unitcommit.model.problem_data import SETTINGS, ProblemData, SharedUnits
+from unitcommit.model.problem_data import (
+    SETTINGS,
+    ProblemData,
+    SharedUnits,
+    as_demand,
+    demand_by_bus,
+)
 from unitcommit.model.unit import Unit
 from unitcommit.model.values import LARGEST_MW, Floats, Series
 
@@ -70,23 +78,37 @@ class Problem(ProblemData):
         units = [Unit(**{field: column[i] for field, column in own.items()}) for i in range(count)]
         return cls(units, demand, reserve, **columns)
 
-    def replace(self, **changes: Any) -> Problem:
-        """A copy with other arguments, given per period. What is unchanged is not prepared again.
+    def replace(self, *, hourly: bool | None = None, **changes: Any) -> Problem:
+        """A copy with other arguments. What is unchanged is not prepared again.
 
-        On a network, one `demand` for the whole system is spread over the buses as the old one is.
+        New items and prices are taken per period, as the attributes hold them, or with `hourly`,
+        per hour. A new step, given or found in the demand's times, converts all that is kept. On a
+        network, one `demand` for the whole system is spread over the buses as the old one is.
         """
         for key in changes.keys() - set(_ARGUMENTS):
             raise InputError("cannot be replaced" + suggestion(key, SETTINGS), key)
-        arguments: dict[str, Any] = {
+        kept: dict[str, Any] = {
             "units": SharedUnits(self._fleet, self._grid),
-            "demand": self.demand if self.bus_demand is None else self.bus_demand,
+            "demand": as_demand(self, demand_by_bus(self)),
             "reserve": self._reserve_rule,
             **{key: getattr(self, key) for key in SETTINGS},
-        } | changes
+        }
+        # A window's share of the peak is that of the whole horizon, until its demand changes.
+        is_share = isinstance(self._reserve_rule, str) and "%" in self._reserve_rule
+        keeps_share = is_share and not changes.keys() & {"demand", "reserve"}
+        if keeps_share:
+            kept["reserve"] = self.reserve
+        arguments = replacement.merge(self, kept, changes, hourly)
         if self.bus_demand is not None and values.is_sequence(arguments["demand"]):
             arguments["demand"] = self._by_bus(arguments["demand"], self.bus_demand)
-        changed = Problem(**arguments, hourly=False)
+        changed = Problem.__new__(Problem)
+        changed._index = arguments.pop("_labels", None)
+        Problem.__init__(changed, **arguments, hourly=False)
         changed._past = self._past
+        if (changed.periods, changed.step_hours) == (self.periods, self.step_hours):
+            changed._cost_hours = self._cost_hours
+        if keeps_share:
+            changed._reserve_rule = self._reserve_rule
         return changed
 
     def _by_bus(self, demand: Any, old: Floats) -> Any:
@@ -94,12 +116,14 @@ class Problem(ProblemData):
             return demand
         if not len(demand) or not values.is_sequence(next(iter(demand))):
             total = values.vector(demand, "demand", -LARGEST_MW, LARGEST_MW)
-            values.check_length(total, self.periods, "demand")
+            if len(total) % self.periods == 0 and hasattr(demand, "iloc"):
+                old = np.repeat(old, len(total) // self.periods, axis=1)
+            values.check_length(total, old.shape[1], "demand")
             if not self.demand.all():
                 raise InputError(
                     "must be given by bus, as the old one is 0 in some period", "demand"
                 )
-            demand = old * (total / self.demand)
+            demand = old * (total / old.sum(axis=0))
         if len(demand) != len(self.buses):
             raise InputError(
                 f"has {len(demand)} rows, but there are {len(self.buses)} buses", "demand"
@@ -111,33 +135,20 @@ class Problem(ProblemData):
         the initial state of units and stores. Each budget is cut to the window's share of it. So is
         each block of a constraint, after what `state` has used of that."""
         start = values.whole(start, "start", 0, self.periods - 1)
-        span = slice(start, values.whole(stop, "stop", start + 1))
-        demand = self.demand[span] if self.bus_demand is None else self.bus_demand[:, span]
-        units = [windows.unit_in(unit, span, state) for unit in self.units]
+        span = slice(start, min(self.periods, values.whole(stop, "stop", start + 1)))
         shares = (
             windows.budget_in(own, span, windows.expected_use(self, own)) for own in self.budgets
         )
         past = getattr(state, "past", {})
-        window = self.replace(
+        return cut(
+            self,
+            span,
+            state,
+            budgets=[share for share in shares if share is not None],
             constraints=[
                 windows.constraint_in(rule, self.periods, span, past) for rule in self.constraints
             ],
-            units=SharedUnits(Fleet(units, np.shape(demand)[-1]), self._grid),
-            demand=demand,
-            reserve=self.reserve[span],
-            storage=[
-                windows.store_in(own, span, state, stop >= self.periods) for own in self.storage
-            ],
-            budgets=[share for share in shares if share is not None],
-            outages=None if self.outages is None else self.outages[:, span],
-            timestamps=self.timestamps and self.timestamps[span],
-            **{
-                field: [sliced(item, span) for item in getattr(self, field)]
-                for field in ("renewables", "reserve_products", "lines", "links")
-            },
         )
-        window._past = past
-        return window
 
     def write(self, path: str | PathLike[str]) -> None:
         """Save as a case file; gzipped if the name ends in .gz."""
@@ -152,7 +163,11 @@ class Problem(ProblemData):
                 f"{field} cannot be assigned, as other data depend on it; build a new Problem"
             )
         else:
-            vars(self).update(vars(self.replace(**{field: value})))
+            changed, before = self.replace(**{field: value}), copy.copy(self)
+            for result in list(_RESULTS.pop(self, ())):
+                vars(result)["problem"] = before
+                keep_as_solved(before, result)
+            vars(self).update(vars(changed))
 
     def _repr_html_(self) -> str:
         return html_table(problem_facts(self))
@@ -160,6 +175,49 @@ class Problem(ProblemData):
     def __repr__(self) -> str:
         name = f" {self.name!r}" if self.name else ""
         return f"<Problem{name}: {len(self.units)} units, {self.periods} periods>"
+
+
+_RESULTS: WeakKeyDictionary[Problem, WeakSet[Any]] = WeakKeyDictionary()
+
+
+def keep_as_solved(problem: Problem, result: object) -> None:
+    """If the problem is assigned to later, the result's `problem` becomes a copy from before."""
+    _RESULTS.setdefault(problem, WeakSet()).add(result)
+
+
+def cut(problem: Problem, span: slice, state: windows.State | None, **parts: Any) -> Problem:
+    """A window. `parts` are already cut, and must include any budgets and constraints."""
+    demand = as_demand(problem, demand_by_bus(problem)[:, span])
+    cutters: dict[str, Any] = {
+        "units": lambda unit: windows.unit_in(unit, span, state),
+        "storage": lambda own: windows.store_in(own, span, state, span.stop >= problem.periods),
+        **dict.fromkeys(
+            ("renewables", "reserve_products", "lines", "links"), lambda own: sliced(own, span)
+        ),
+    }
+    for field in cutters.keys() - parts.keys():
+        parts[field] = [cutters[field](item) for item in getattr(problem, field)]
+    if not isinstance(parts["units"], SharedUnits):
+        parts["units"] = SharedUnits(Fleet(parts["units"], span.stop - span.start), problem._grid)
+    series = {
+        "demand": demand,
+        "reserve": problem.reserve[span],
+        "outages": None if problem.outages is None else problem.outages[:, span],
+        "timestamps": problem.timestamps and problem.timestamps[span],
+    }
+    window = problem.replace(hourly=False, step_hours=problem.step_hours, **(series | parts))
+    window._past = getattr(state, "past", {})
+    window._index = problem._index and problem._index[span]
+    window._cost_hours = None if problem._cost_hours is None else problem._cost_hours[span]
+    if isinstance(problem._reserve_rule, str) and "reserve" not in parts:
+        window._reserve_rule = problem._reserve_rule
+    return window
+
+
+def with_cost_hours(problem: Problem, hours: Floats) -> Problem:
+    """For a new problem whose periods each stand for so many hours of cost."""
+    problem._cost_hours = hours
+    return problem
 
 
 def require_problem(problem: object) -> None:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from unitcommit.errors import InputError, located, shown
-from unitcommit.model import labels, limits, references, steps, values
+from unitcommit.model import labels, limits, matrices, references, steps, values
 from unitcommit.model.branches import Line, Link
 from unitcommit.model.budget import Budget
 from unitcommit.model.constraint import Constraint
@@ -17,6 +18,7 @@ from unitcommit.model.fleet import Fleet
 from unitcommit.model.grid import Grid, signature
 from unitcommit.model.hints import suggestion
 from unitcommit.model.items import SomeItem, check_items, collect, in_order_of, stacked
+from unitcommit.model.lossy_links import split_lossy
 from unitcommit.model.product import ReserveProduct
 from unitcommit.model.reserve import reserve_in_mw
 from unitcommit.model.resolution import resolve
@@ -33,6 +35,9 @@ SETTINGS = (
 )
 
 
+MOST_NOTES = 20  # of those that reading the arguments adds
+
+
 class ProblemData:
     # Problems pickled before these existed lack them.
     storage: tuple[Store, ...] = ()
@@ -46,12 +51,14 @@ class ProblemData:
     buses: tuple[str, ...] = ()
     bus_demand: Floats | None = None
     _grid: Grid | None = None
+    _index: Sequence[Any] | None = None  # the periods' labels
+    _cost_hours: Floats | None = None  # by period, where costs count for more than its step
     _past: Mapping[Any, Floats] | None = None  # a window's: what its rules counted before it
 
     def __init__(
         self,
         units: Iterable[Unit],
-        demand: Sequence[float] | Floats | Mapping[str, Series],
+        demand: Sequence[float] | Floats | Mapping[str, Series] | BusLoads,
         reserve: Series | str = 0.0,
         *,
         renewables: Iterable[Renewable] = (),
@@ -75,9 +82,20 @@ class ProblemData:
         constraints: Iterable[Constraint] = (),
         surplus_price: float | None = None,
     ) -> None:
-        index = self._read_demand(demand)
+        found: list[str] = []  # notes
+        index = self._read_demand(demand, found) or self._index  # `replace` hands that on
+        self.timestamps = None if timestamps is None else self._read_timestamps(timestamps)
+        if timestamps is None and labels.are_dated(index):
+            self.timestamps = tuple(map(str, index or ()))
         if step_hours is None:
-            step_hours = labels.step_of(index) or 1.0
+            step_hours = labels.step_of(index)
+        if timestamps is not None and not labels.is_timed(index):
+            times = labels.as_times(list(timestamps))
+            if step_hours is None:
+                step_hours = labels.step_of(times, "timestamps")
+            index = times if index is None and labels.are_dated(times) else index
+        self._index = index
+        step_hours = 1.0 if step_hours is None else step_hours
         self.step_hours = values.number(step_hours, "step_hours", 1e-4, values.MOST_PERIODS)
         step = self.step_hours if hourly else 1.0
 
@@ -88,8 +106,9 @@ class ProblemData:
             if not items:
                 return ()
             limits.check_count(field, len(items), self.periods)
+            items = [in_order_of(item, index, found) for item in items]
             check_items(items, self.periods)
-            return tuple(steps.in_periods(in_order_of(item, index), step) for item in items)
+            return tuple(steps.in_periods(item, step) for item in items)
 
         shared = units if isinstance(units, SharedUnits) else None
         if shared is not None and shared.fleet.periods == self.periods:
@@ -97,16 +116,17 @@ class ProblemData:
         else:
             self._fleet = Fleet(read(units, Unit, "units"), self.periods)
         self.renewables = read(renewables, Renewable, "renewables")
-        limits.check_count("units", len(self.units) + len(self.renewables), self.periods)
         self.storage = read(storage, Store, "storage")
         self.budgets = read(budgets, Budget, "budgets")
         self.reserve_products = read(reserve_products, ReserveProduct, "reserve_products")
-        self.links = read(links, Link, "links")
+        self.links, rules = split_lossy(
+            read(links, Link, "links"), read(constraints, Constraint, "constraints"), found
+        )
         self.lines = read(lines, Line, "lines")
         self.contingencies = self._read_contingencies(contingencies)
         self._find_grid(shared.grid if shared is not None else None)
-        self.outages = None if outages is None else self._read_outages(outages, index)
-        reserve = labels.aligned(reserve, index, "reserve")
+        self.outages = None if outages is None else self._read_outages(outages)
+        reserve = labels.aligned(reserve, index, "reserve", found)
         self.reserve = reserve_in_mw(reserve, self.demand, self.units, fixed_status(self))
         self._reserve_rule = self.reserve if values.is_sequence(reserve) else reserve
         self.losses = values.number(losses, "losses", 0, 1)
@@ -121,14 +141,14 @@ class ProblemData:
             )
         parts = ("units", "renewables", "storage", "reserve_products", "lines", "links")
         self.constraints = resolve(
-            read(constraints, Constraint, "constraints"),
+            rules,
             {field: getattr(self, field) for field in parts},
             self.periods,
             index,
         )
-        self.timestamps = None if timestamps is None else self._read_timestamps(timestamps)
         self.name = str(name)
-        self.notes = tuple(str(note) for note in values.items(notes, "notes"))
+        given = [str(note) for note in values.items(notes, "notes")]
+        self.notes = (*given, *(note for note in found[:MOST_NOTES] if note not in given))
         plants = (*self.units, *self.renewables)
         references.check_budgets(self.budgets, plants, self.periods)
         references.check_givers(self.reserve_products, self.units, self.storage, self.periods)
@@ -139,7 +159,7 @@ class ProblemData:
                     "allow_surplus",
                 )
             unserved = (
-                self.bus_demand if self.shed_price is None else np.zeros_like(self.bus_demand)
+                self.bus_demand if self.shed_price is None else np.zeros((len(self.buses), 1))
             )
             references.check_islands(self._grid, (*plants, *self.storage), self.links, unserved)
 
@@ -151,26 +171,35 @@ class ProblemData:
     def periods(self) -> int:
         return len(self.demand)
 
-    def _read_demand(self, demand: Any) -> list[Any] | None:
+    def _read_demand(self, demand: Any, notes: list[str]) -> list[Any] | None:
         """Returns the labels of the periods, if it has any."""
+        if isinstance(demand, BusLoads):
+            self.buses, self.bus_demand = demand.buses, values.frozen(demand.loads)
+            self.demand = values.frozen(demand.loads.sum(axis=0))
+            return None
         if not isinstance(demand, Mapping) and not hasattr(demand, "columns"):
             demand = labels.aligned(demand, None, "demand")
             self.demand = values.vector(demand, "demand", -LARGEST_MW, LARGEST_MW)
             return labels.labels_of(demand)
         given = values.pairs(demand, "demand")
-        first = next((own for _, own in given if values.is_sequence(own)), None)
+        series = [own for _, own in given if values.is_sequence(own)]
+        timed = [own for own in series if hasattr(own, "iloc")]
+        first = min(timed, key=len) if timed else next(iter(series), None)
         if first is None:
             raise InputError("some bus needs one value a period, to set the horizon", "demand")
         index, periods = labels.labels_of(labels.aligned(first, None, "demand")), len(first)
         limits.check_count("buses", len(given), periods)
+        order = labels.order_for(labels.labels_of(first) or (), index, "demand") or slice(None)
         loads = np.empty((len(given), periods))
         for row, (bus, own) in zip(loads, given, strict=True):
             with located(item=f"bus {shown(bus)}"):
                 if values.is_sequence(own):
+                    if len(own) != periods or not _has_index_of(own, first):
+                        own = labels.aligned(own, index, "demand", notes)
+                    else:
+                        own = own.to_numpy()[order]
                     values.check_length(own, periods, "demand")
-                    row[:] = values.vector(
-                        labels.aligned(own, index, "demand"), "demand", -LARGEST_MW, LARGEST_MW
-                    )
+                    row[:] = values.vector(own, "demand", -LARGEST_MW, LARGEST_MW)
                 else:
                     row[:] = values.number(own, "demand", -LARGEST_MW, LARGEST_MW)
         self.buses = tuple(bus for bus, _ in given)
@@ -197,15 +226,9 @@ class ProblemData:
         else:
             self._grid = Grid(self.buses, self.lines, self.contingencies)
 
-    def _read_outages(self, outages: Any, index: list[Any] | None) -> NDArray[np.bool_]:
-        if hasattr(outages, "columns"):
-            if set(outages.columns) == set(self._fleet.names) != set(outages.index):
-                outages = outages.T
-            outages = labels.aligned(outages, self._fleet.names, "outages")
-            outages = labels.aligned(outages.T, index, "outages").T
-        return values.frozen(
-            binary_matrix(outages, self._fleet.status.shape, "outages").astype(bool)
-        )
+    def _read_outages(self, outages: Any) -> NDArray[np.bool_]:
+        in_service = np.zeros(self._fleet.status.shape)
+        return values.frozen(unit_matrix(self, outages, "outages", in_service).astype(bool))
 
     def _read_crews(self, given: Mapping[str, int]) -> dict[str, int]:
         if not isinstance(given, Mapping):
@@ -214,13 +237,32 @@ class ProblemData:
         for plant in given.keys() - plants:
             hint = suggestion(plant, plants)
             raise InputError(f"no unit belongs to plant {shown(plant)}{hint}", "crew_limits")
-        return {plant: values.whole(given[plant], "crew_limits") for plant in sorted(given)}
+        return values.ReadOnlyDict(
+            (plant, values.whole(given[plant], "crew_limits")) for plant in sorted(given)
+        )
 
     def _read_timestamps(self, timestamps: Sequence[object]) -> tuple[str, ...]:
         if not values.is_sequence(timestamps):
             raise InputError(f"{shown(timestamps)} is not a list", "timestamps")
         values.check_length(timestamps, self.periods, "timestamps")
         return tuple(str(stamp) for stamp in timestamps)
+
+
+@dataclass(frozen=True)
+class BusLoads:
+    """Buses by periods, known to be valid and never to change."""
+
+    buses: tuple[str, ...]
+    loads: Floats
+
+
+def as_demand(problem: ProblemData, loads: Floats) -> BusLoads | Floats:
+    """From the rows of the problem's buses, or of its one."""
+    return BusLoads(problem.buses, loads) if problem.buses else loads[0]
+
+
+def demand_by_bus(problem: ProblemData) -> Floats:
+    return problem.demand[np.newaxis] if problem.bus_demand is None else problem.bus_demand
 
 
 class SharedUnits(tuple[Unit, ...]):
@@ -239,16 +281,27 @@ def _price(value: float | None, field: str, step_hours: float) -> float | None:
     return None if value is None else values.number(value, field, 0, LARGEST_PENALTY) * step_hours
 
 
-def binary_matrix(given: Any, shape: tuple[int, ...], field: str) -> NDArray[np.uint8]:
-    try:
-        array = np.asarray(given)
-    except ValueError:
-        raise InputError("its rows differ in length", field) from None
-    if array.shape != shape:
-        raise InputError(f"has shape {array.shape}, but units by periods is {shape}", field)
-    if array.dtype.kind not in "biuf" or not ((array == 0) | (array == 1)).all():
-        raise InputError("must hold only 0 and 1", field)
-    return array.astype(np.uint8)
+def _has_index_of(series: Any, other: Any) -> bool:
+    return hasattr(series, "iloc") and hasattr(other, "iloc") and series.index.equals(other.index)
+
+
+def unit_matrix(
+    problem: ProblemData, given: Any, field: str, rest: Any = None
+) -> NDArray[np.uint8]:
+    """Zeros and ones, units by periods. `rest` has the rows of units that labels leave out."""
+    fleet = problem._fleet
+    rows = matrices.by_name(given, fleet.names, problem._index, field, rest)
+    return matrices.binary_matrix(rows, fleet.status.shape, field)
+
+
+def index_of(problem: ProblemData) -> Sequence[Any] | None:
+    return problem._index
+
+
+def cost_hours(problem: ProblemData) -> Floats:
+    """By period: what turns a price per MWh into one per MW and period."""
+    hours = problem._cost_hours
+    return np.full(problem.periods, problem.step_hours) if hours is None else hours
 
 
 def fleet_of(problem: ProblemData) -> Fleet:
@@ -276,8 +329,7 @@ def total_load(problem: ProblemData) -> Floats:
 
 def load_by_bus(problem: ProblemData) -> Floats:
     """The same, buses by periods. A problem without buses has one."""
-    demand = problem.demand[np.newaxis] if problem.bus_demand is None else problem.bus_demand
-    return demand * (1 + problem.losses)
+    return demand_by_bus(problem) * (1 + problem.losses)
 
 
 def extensions(problem: ProblemData) -> list[str]:

@@ -65,7 +65,7 @@ class ReserveProduct(Item):
         for giver, offer in values.pairs(given, "offers"):
             with located(item=f"{self.label}, offer of {shown(giver)}"):
                 offers[giver] = offer if isinstance(offer, Offer) else Offer(offer)
-        own["offers"] = offers
+        own["offers"] = values.ReadOnlyDict(offers)
 
     def __hash__(self) -> int:
         return hash(self.name)

@@ -29,18 +29,18 @@ def _check_known(
             )
 
 
+def check_span(budget: Budget, periods: int) -> None:
+    for field in ("first_period", "last_period"):
+        if (period := getattr(budget, field) or 0) > periods:
+            raise InputError(f"{period} is past the last period, {periods}", field, budget.label)
+
+
 def check_budgets(budgets: Sequence[Budget], plants: Sequence[Item], periods: int) -> None:
     names = {plant.name for plant in plants} if budgets else set()
     terms = 0
     for budget in budgets:
         _check_known(budget.weights, names, "a unit or a renewable", "weights", budget)
-        for field in ("first_period", "last_period"):
-            if (getattr(budget, field) or 0) > periods:
-                raise InputError(
-                    f"{getattr(budget, field)} is past the last period, {periods}",
-                    field,
-                    budget.label,
-                )
+        check_span(budget, periods)
         terms += len(budget.weights) * len(range(periods)[span_of(budget, periods)])
     limits.check_count("weights", terms // periods, periods)
 

@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any, cast
 
 from unitcommit.model import curves, values
-from unitcommit.model.items import Item, SomeItem, amended
+from unitcommit.model.budget import Budget
+from unitcommit.model.items import Item, SomeItem, amended, series_fields
 from unitcommit.model.product import Offer, ReserveProduct, offers_of
 from unitcommit.model.store import Store
-from unitcommit.model.unit import Unit
+from unitcommit.model.unit import TRAJECTORY_FIELDS, OnePeriod, Unit
 from unitcommit.model.values import LONGEST_TIME
 
 
 def periods_needed(hours: float, step_hours: float) -> int:
     """Rounds up, so that a minimum time is never cut short."""
+    if isinstance(hours, OnePeriod):
+        return 1
     return min(LONGEST_TIME, math.ceil(hours / step_hours - 1e-9))
 
 
@@ -65,8 +69,29 @@ def in_periods(item: SomeItem, step_hours: float) -> SomeItem:
             item.standing_loss, lambda loss: 1 - (1 - loss) ** step_hours
         )
     if isinstance(item, ReserveProduct):
-        changes["offers"] = {
-            giver: Offer(offer.maximum, offer.price * step_hours, offer.while_off)
+        changes["offers"] = values.ReadOnlyDict(
+            (giver, Offer(offer.maximum, offer.price * step_hours, offer.while_off))
             for giver, offer in offers_of(item).items()
-        }
+        )
     return amended(item, **changes)
+
+
+def depends_on_step(item: Item) -> bool:
+    return in_periods(item, 0.5) != item
+
+
+def repeated(series: Sequence[Any], times: int) -> tuple[Any, ...]:
+    return tuple(value for value in series for _ in range(times))
+
+
+def refined(item: SomeItem, times: int) -> SomeItem:
+    """The same item, with each period split into that many."""
+    if times == 1:
+        return item
+    changes: dict[str, Any] = {field: repeated(own, times) for field, own in series_fields(item)}
+    if isinstance(item, Unit):
+        changes |= {field: repeated(getattr(item, field), times) for field in TRAJECTORY_FIELDS}
+    if isinstance(item, Budget):
+        changes["first_period"] = (item.first_period - 1) * times + 1
+        changes["last_period"] = item.last_period and item.last_period * times
+    return in_periods(amended(item, **changes), 1 / times)

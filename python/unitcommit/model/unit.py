@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, InitVar, dataclass
-from itertools import pairwise
+from itertools import pairwise, permutations
 from typing import Any
 
 from unitcommit.errors import InputError, shown
@@ -16,8 +16,16 @@ from unitcommit.model.values import LARGEST_COST, LARGEST_MW, LONGEST_TIME, Seri
 COST_FIELDS = ("cost_quadratic", "cost_linear", "cost_constant")
 RAMP_FIELDS = ("ramp_up", "ramp_down", "startup_limit", "shutdown_limit")
 TRAJECTORY_FIELDS = ("startup_power", "shutdown_power")
+FAILURE_FIELDS = ("hours_to_failure", "hours_to_repair")
 MOST_TIERS = 100
 LONGEST_TRAJECTORY = 1000  # periods
+
+
+class OnePeriod(int):
+    """The default minimum time, which is one period at any step."""
+
+
+ONE_PERIOD = OnePeriod(1)
 
 
 @dataclass(frozen=True)
@@ -26,14 +34,16 @@ class Unit(Item):
 
     Fuel costs `cost_quadratic` P² + `cost_linear` P + `cost_constant` (Eq. 1), or follows
     `cost_curve`, a convex list of (MW, total cost). Limits and costs may have one value a period.
-    `startup_cost` is one cost, or (time off, cost) tiers. `initial_periods=None` means long
+    `startup_cost` is one cost, or (time off, cost) tiers. Minimum times default to one period.
+    `initial_periods=None` means long
     enough to impose nothing. `fixed_status` holds 1, 0 or None for each period. `fuel` and
     `emission_rate` (for each MWh) describe the unit, and change no schedule.
 
     `startup_power` and `shutdown_power` are the MW that it gives, while it counts as off, in the
     periods before a start and from a stop on. `startup_cost_factor` multiplies a start's cost.
     `forced_outages` is 1 in each period in which it has tripped. The status of a `quick_start`
-    unit may be decided late: in each scenario, or in real time.
+    unit may be decided late: in each scenario, or in real time. A simulation can draw trips from
+    the mean `hours_to_failure` and `hours_to_repair`.
     """
 
     KIND = "unit"
@@ -51,8 +61,8 @@ class Unit(Item):
     cost_linear: Series = 0.0
     cost_constant: Series = 0.0
     cost_curve: Sequence[Any] | None = None
-    min_up: float = 1
-    min_down: float = 1
+    min_up: float = ONE_PERIOD
+    min_down: float = ONE_PERIOD
     startup_cost: float | Sequence[tuple[float, float]] = 0.0
     shutdown_cost: float = 0.0
     initially_on: bool = False
@@ -77,6 +87,8 @@ class Unit(Item):
     startup_cost_factor: Series = 1.0
     forced_outages: Sequence[int] | None = None
     quick_start: bool = False
+    hours_to_failure: float | None = None
+    hours_to_repair: float | None = None
     start_cost: InitVar[Any] = None  # another spelling of the keyword `startup_cost`
 
     def __post_init__(self, start_cost: Any) -> None:
@@ -186,6 +198,11 @@ def _clean_unit(own: dict[str, Any]) -> None:
     if own["forced_outages"] is not None:
         own["forced_outages"] = _flags(own["forced_outages"], "forced_outages")
     clean_series(own, ("startup_cost_factor",), 0, 1e9)
+    for field, other in permutations(FAILURE_FIELDS):
+        if own[field] is not None:
+            own[field] = values.number(own[field], field, 1e-3, 1e12)
+        elif own[other] is not None:
+            raise InputError(f"is needed with {other}", field)
     for field in TRAJECTORY_FIELDS:
         steps = values.items(own[field], field)
         if len(steps) > LONGEST_TRAJECTORY:
@@ -204,6 +221,8 @@ def _flags(given: Any, field: str, optional: bool = False) -> tuple[int | None, 
 
 
 def _time(value: object, field: str) -> float:
+    if isinstance(value, OnePeriod):
+        return value
     time = values.number(value, field, 0, LONGEST_TIME)
     return int(time) if time.is_integer() else time
 

@@ -17,13 +17,26 @@ from unitcommit.model.labels import like
 Floats: TypeAlias = NDArray[np.float64]
 Series: TypeAlias = float | Sequence[float] | Floats  # one value, or one a period
 
-MOST_PERIODS = 8_784
+MOST_PERIODS = 120_000  # more than a year in steps of five minutes
+MOST_SOLVED_PERIODS = 8_784
 MOST_UNITS = 20_000
 MOST_UNIT_PERIODS = 10_000_000
 LONGEST_TIME = 1_000_000  # periods
 LARGEST_MW = 1e11  # a national load in watts
 LARGEST_COST = 1e15
 LARGEST_PENALTY = 1e13
+
+
+class ReadOnlyDict(dict[str, Any]):
+    """Problems and results share their parts, so none of those may change."""
+
+    def _refuse(self, *_: Any, **__: Any) -> Any:
+        raise TypeError("this mapping is read-only; build a new item, and use Problem.replace")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (dict(self),)
 
 
 def number(

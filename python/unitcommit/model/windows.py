@@ -50,15 +50,52 @@ def _entry(state: State, item: Item) -> Any:
     return state[item.name]
 
 
-def unit_in(unit: Unit, span: slice, state: State | None) -> Unit:
+def unit_in(unit: Unit, span: slice, state: State | None, **changes: Any) -> Unit:
+    """`changes` replace fields of the unit once it is cut."""
+    own = amended(sliced(unit, span), **changes)
     if state is None:
-        return sliced(unit, span)
-    on, periods, power = _entry(state, unit)
+        return own
+    given = _entry(state, unit)
+    on, periods = values.flag(given[0], "state"), values.whole(given[1], "state")
+    power = values.number(given[2], "state", -1e-3, LARGEST_MW)
+    if on and span.start:
+        # Ramps are measured above the minimum, which may move across the seam.
+        power += values.at(unit.p_min, span.start) - values.at(unit.p_min, span.start - 1)
+    own = amended(own, initially_on=on, initial_periods=periods, initial_power=max(0.0, power))
+    trips = unit.forced_outages or ()
+    if on or not trips:
+        return own
+    down = max(1, int(unit.min_down))
+    recent = [t for t in range(max(0, span.start - down), span.start) if trips[t]]
+    stop = span.start - periods
+    return after_trip(
+        own,
+        span.stop - span.start,
+        recent[-1] + down - span.start if recent else 0,
+        stop >= 0 and bool(trips[stop]),
+    )
+
+
+def after_trip(unit: Unit, periods: int, excused: int, stopped_by_it: bool) -> Unit:
+    """For an idle unit that tripped before the horizon: `excused` periods in which it need not
+    run, and no trajectory from that stop."""
+    spent, fall = int(unit.initial_periods or 0), len(unit.shutdown_power)
+    hides_fall = stopped_by_it and spent < fall
+    if excused <= 0 and not hides_fall:
+        return unit
+    status = [
+        1 if own is None and unit.must_run else own for own in unit.fixed_status or [None] * periods
+    ]
+    for t in range(periods):
+        if t < excused and status[t] == 1:
+            status[t] = None
+        if t < unit.min_down - spent and hides_fall:
+            status[t] = 0
     return amended(
-        sliced(unit, span),
-        initially_on=values.flag(on, "state"),
-        initial_periods=values.whole(periods, "state"),
-        initial_power=values.number(power, "state", -1e-3, LARGEST_MW),
+        unit,
+        must_run=False,
+        fixed_status=tuple(status),
+        initial_periods=fall if hides_fall else spent,
     )
 
 
@@ -90,9 +127,11 @@ def constraint_in(
     used, terms = np.zeros(periods), []
     for term, own in zip(rule.terms, keys, strict=True):
         weights = weight_matrix(term, periods)
-        before = np.arange(max(0, start - known), min(start, periods - term.lag))
-        for row, key in zip(weights, own if before.size else (), strict=False):
-            used[before + term.lag] += row[before + term.lag] * past[key][before - start]
+        oldest = max(0, start - known, start - rule.block - term.lag)
+        newest = min(start, periods - term.lag)
+        counted = slice(oldest + term.lag, newest + term.lag)
+        for row, key in zip(weights, own if newest > oldest else (), strict=False):
+            used[counted] += row[counted] * past[key][oldest - start : newest - start or None]
         if first_counted > start:
             rows = (weights * (np.arange(periods) >= first_counted))[:, span].tolist()
             cut = dict(zip(weights_of(term), map(tuple, rows), strict=True))
@@ -135,16 +174,14 @@ def expected_use(problem: ProblemData, budget: Budget) -> Floats:
     return weights
 
 
-def budget_in(
-    budget: Budget, span: slice, use: Floats, spent: float | None = None
-) -> Budget | None:
-    """The window's share of the budget or, given what is `spent` before it, of the rest."""
+def budget_in(budget: Budget, span: slice, use: Floats) -> Budget | None:
+    """The window's share of the budget."""
     inside = np.flatnonzero(use[span])
     if not inside.size:
         return None
-    share = float(use[span].sum() / use[0 if spent is None else span.start :].sum())
+    share = float(use[span].sum() / use.sum())
     bounds = {
-        field: (amount - (spent or 0)) * share
+        field: amount * share
         for field in ("minimum", "maximum")
         if (amount := getattr(budget, field)) is not None
     }

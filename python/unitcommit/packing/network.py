@@ -52,6 +52,8 @@ class Buses:
         self.island_rows[own] = side.add_rows(
             by_island[own], by_island[own], severity=BALANCE_SEVERITY, is_balance=True
         )
+        cut_off = np.flatnonzero(own[grid.island])
+        self.enter_loads(cut_off, side.periods, self.island_rows[grid.island[cut_off]], 1)
         self.unit_bus = unit_bus = grid.buses_of(problem.units)
         apart = np.flatnonzero(own[grid.island[unit_bus]])
         side.weigh(apart[:, np.newaxis], OUTPUT, self.island_rows[grid.island[unit_bus[apart]]], 1)
@@ -62,6 +64,13 @@ class Buses:
             shift = np.array([line.shift_flow for line in problem.lines])
             series = line_series(problem.lines, problem.periods)
             self.core = CoreGrid(grid.prepared(_factorise), unit_bus, load.T, *series, shift)
+
+    def enter_loads(
+        self, buses: Indices, periods: Indices, rows: Indices, weight: ArrayLike
+    ) -> None:
+        """Notes how far a MW of load moves those rows' bounds, for the prices."""
+        nodes = periods * len(self._grid.buses) + buses[:, np.newaxis]
+        self._side.load_entries.add(nodes, rows, weight)
 
     def inject(self, columns: Indices, buses: NDArray[np.integer], weight: ArrayLike) -> None:
         """`columns` has a row for each of `buses`."""
@@ -99,9 +108,3 @@ class Buses:
             return ()
         names = listed([self._problem.lines[line].name for line in skipped])
         return (f"outages that would leave the flows undefined are skipped: {names}",)
-
-    def prices(self, system: Floats, side_prices: Floats, congestion: Floats) -> Floats:
-        """Buses by periods."""
-        own = np.append(side_prices, 0.0)[self.island_rows[self._grid.island]]
-        prices: Floats = system + own + (congestion.T if congestion.size else 0)
-        return prices

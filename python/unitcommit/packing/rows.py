@@ -54,8 +54,8 @@ class SideBuilder:
 
     def __init__(self, periods: int) -> None:
         self.periods = np.arange(periods)
-        self.rows, self.columns = _Table(8), _Table(8)
-        self.entries, self.injections = _Table(3), _Table(3)
+        self.rows, self.columns = _Table(8), _Table(9)
+        self.entries, self.injections, self.load_entries = _Table(3), _Table(3), _Table(3)
         self.terms, self.offers, self.exclusive = _Table(5), _Table(4), _Table(2)
 
     def add_rows(
@@ -83,9 +83,12 @@ class SideBuilder:
         balance: ArrayLike = 0.0,
         reserve: ArrayLike = 0.0,
         spans: ArrayLike = False,
+        is_kept: ArrayLike = False,
     ) -> Indices:
         """One a period. Both bounds must be finite."""
-        return self.columns.add(low, high, price, self.periods, balance, reserve, spans, -1)
+        return self.columns.add(
+            low, high, price, self.periods, balance, reserve, spans, -1, is_kept
+        )
 
     def add_driven(
         self, low: ArrayLike, high: ArrayLike, period: Any = None, *, balance: float = 0.0
@@ -93,7 +96,7 @@ class SideBuilder:
         """Columns that statuses, starts and stops set, and the rows in which those are summed."""
         period = self.periods if period is None else period
         rows = self.add_rows(np.zeros(np.broadcast(low, high, period).shape), 0, SPANNING)
-        return self.columns.add(low, high, 0, period, balance, 0, False, rows), rows
+        return self.columns.add(low, high, 0, period, balance, 0, False, rows, False), rows
 
     def weigh(
         self,

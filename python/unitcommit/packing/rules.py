@@ -8,8 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from unitcommit.model.budget import Budget, span_of
-from unitcommit.model.constraint import Constraint, bounds_of, run_edges, weight_matrix, weights_of
+from unitcommit.model.constraint import (
+    Constraint,
+    bounds_of,
+    largest_lag,
+    run_edges,
+    weight_matrix,
+    weights_of,
+)
+from unitcommit.model.items import amended
 from unitcommit.model.problem_data import ProblemData
 from unitcommit.model.terms import OF_COMMITMENT, Term
 from unitcommit.model.values import Floats
@@ -19,6 +26,7 @@ from unitcommit.packing.rows import ONLINE, OUTPUT, SPANNING, START, STOP, Indic
 
 QUANTITIES = {"power": OUTPUT, "status": ONLINE, "start": START, "stop": STOP}
 NO_ROW = -1
+LOAD = "load"  # as a part's quantity
 
 
 class RuleRows(NamedTuple):
@@ -35,29 +43,13 @@ class RuleRows(NamedTuple):
 
 
 class _Part(NamedTuple):
-    """Members by periods: units' quantities or else columns, and their weights `lag` later."""
+    """Members by periods: units' quantities, loads or columns, and their weights `lag` later."""
 
     weights: Floats
     lag: int
     places: Any
     quantity: Any = None
     is_commitment: bool = False
-
-
-def as_constraint(budget: Budget, problem: ProblemData) -> Constraint:
-    span = span_of(budget, problem.periods)
-    scale: Any = problem.step_hours
-    if span != slice(0, problem.periods):
-        scale = np.zeros(problem.periods)
-        scale[span] = problem.step_hours
-    weights = {plant: weight * scale for plant, weight in budget.weights.items()}
-    return Constraint(
-        budget.name,
-        [Term("power", weights)],
-        minimum=budget.minimum,
-        maximum=budget.maximum,
-        block=problem.periods,
-    )
 
 
 def crew_rules(problem: ProblemData) -> Iterator[Constraint]:
@@ -84,7 +76,18 @@ class Rules:
         size = max(float(np.abs(problem.demand).max()) / len(problem.units), 0.0) or 1.0
         self._count_size = 2.0 ** round(math.log2(size))
 
-    def add(self, rule: Constraint) -> RuleRows:
+    def add_tally(self, rule: Constraint, most: float) -> tuple[Indices, float]:
+        """Columns for its sum so far in each run, and what that is multiplied by in them."""
+        each = amended(rule, minimum=0.0, maximum=0.0, block=1, violation_price=None)
+        (rows,), factors = self.add(amended(each, elapsed=largest_lag(rule)), spans=True)
+        factor, side = float(factors[0, 0]), self._side
+        columns = side.add_columns(-most * factor, most * factor, spans=True)
+        goes_on = ~np.isin(side.periods[1:], run_edges(rule, len(rows)))
+        side.enter(columns, rows, -1)
+        side.enter(columns[:-1], rows[1:], goes_on)
+        return columns, factor
+
+    def add(self, rule: Constraint, spans: bool = False) -> RuleRows:
         side, periods = self._side, self._problem.periods
         edges = run_edges(rule, periods)
         runs = len(edges) - 1
@@ -92,6 +95,8 @@ class Rules:
         constant = np.zeros(periods)
         parts = [part for term in rule.terms for part in self._parts(term, constant)]
         parts = [part for part in parts if part.lag < periods and part.weights.any()]
+        loads = [part for part in parts if part.quantity is LOAD]
+        parts = [part for part in parts if part.quantity is not LOAD]
         counted = [part for part in parts if part.is_commitment]
         dispatched = [part for part in parts if not part.is_commitment]
 
@@ -101,7 +106,7 @@ class Rules:
         factor = (1 if dispatched else self._count_size) / largest
         lags = {part.lag for part in dispatched} or {0}
         period: Any = SPANNING
-        if rule.block == 1 and len(lags) == 1:
+        if rule.block == 1 and len(lags) == 1 and not spans:
             period = np.maximum(edges[:-1] - lags.pop(), 0)
         offset = np.add.reduceat(constant, edges[:-1])
         low, high = (bound - offset for bound in bounds_of(rule, runs))
@@ -109,7 +114,7 @@ class Rules:
 
         if dispatched and counted:
             self._drive(counted, found, run_of, period, factor)
-        for part in dispatched or counted:
+        for part in dispatched + loads if dispatched else counted:
             for rows, factors in zip(*found, strict=True):
                 own = np.append(rows, NO_ROW)[run_of]
                 self._place(part, own, np.append(factors, 0)[run_of])
@@ -151,6 +156,9 @@ class Rules:
         weights = (part.weights * factors)[:, at]
         if part.quantity is None:
             self._side.enter(part.places[:, at - part.lag], rows[at], weights)
+        elif part.quantity is LOAD:
+            assert self._buses is not None
+            self._buses.enter_loads(part.places, at - part.lag, rows[at], weights)
         else:
             self._side.weigh(part.places, part.quantity, rows[at], weights, at - part.lag)
 
@@ -215,5 +223,6 @@ class Rules:
         by_bus = factors.T @ weights
         units = np.arange(len(self._problem.units))[:, np.newaxis]
         yield _Part(by_bus[buses.unit_bus], lag, units, OUTPUT)
+        yield _Part(by_bus, lag, np.arange(len(by_bus)), LOAD)
         for columns, at, shares in buses.injections:
             yield _Part(by_bus[at] * np.roll(shares, lag, axis=1), lag, columns)

@@ -20,10 +20,10 @@ class Sources(NamedTuple):
     price: Floats
 
 
-def shedding_buses(problem: ProblemData) -> Indices:
+def shedding_buses(problem: ProblemData, everywhere: bool) -> Indices:
     if problem.shed_price is None:
         return np.empty(0, dtype=np.int64)
-    return np.flatnonzero(load_by_bus(problem).max(axis=1) > 0)
+    return np.flatnonzero((load_by_bus(problem).max(axis=1) > 0) | everywhere)
 
 
 def most_surplus(problem: ProblemData) -> Floats:
@@ -43,12 +43,12 @@ def most_surplus(problem: ProblemData) -> Floats:
     return np.asarray(2 * (most + sum(own.sum(axis=0) for own in others)))
 
 
-def list_sources(problem: ProblemData) -> Sources:
+def list_sources(problem: ProblemData, shedding: Indices) -> Sources:
     """On a network, surplus is left out: it is a column at each bus."""
     series = [renewable_series(problem, field) for field in ("p_min", "p_max", "price")]
     extra: list[tuple[Floats | float, Floats | float, float]] = []
     if problem.shed_price is not None:
-        load = load_by_bus(problem)[shedding_buses(problem)]
+        load = load_by_bus(problem)[shedding]
         extra.append((0.0, np.maximum(load, 0), problem.shed_price))
     if problem.allow_surplus or (problem.surplus_price is not None and not problem.buses):
         extra.append((-most_surplus(problem), 0.0, 0.0 - (problem.surplus_price or 0)))

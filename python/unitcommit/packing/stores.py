@@ -22,6 +22,7 @@ class StoreColumns(NamedTuple):
     charge: Indices
     discharge: Indices
     energy: Indices  # MWh divided by the step's hours, so that every weight is near 1
+    level_rows: Indices
 
 
 def add_stores(side: SideBuilder, problem: ProblemData, products: Products) -> StoreColumns:
@@ -29,7 +30,10 @@ def add_stores(side: SideBuilder, problem: ProblemData, products: Products) -> S
     data = StoreSeries(stores, problem.periods)
     charge = side.add_columns(0, data.charge_max, data.charge_price, balance=-1, spans=True)
     discharge = side.add_columns(0, data.discharge_max, data.discharge_price, balance=1, spans=True)
-    energy = side.add_columns(data.energy_min / hours, data.energy_max / hours, spans=True)
+    is_dam = data.inflow.any(axis=1, keepdims=True)
+    energy = side.add_columns(
+        data.energy_min / hours, data.energy_max / hours, spans=True, is_kept=is_dam
+    )
 
     # What is stored, less what is kept and charged, plus what is drawn, is the inflow not spilled.
     kept = 1 - data.standing_loss
@@ -44,7 +48,7 @@ def add_stores(side: SideBuilder, problem: ProblemData, products: Products) -> S
     side.enter(charge, level, -data.charge_efficiency)
     side.enter(discharge, level, 1 / data.discharge_efficiency)
 
-    columns = StoreColumns(charge, discharge, energy)
+    columns = StoreColumns(charge, discharge, energy, level)
     for number, store in enumerate(stores):
         if store.final_energy_min is not None:
             final = side.add_rows(
@@ -86,7 +90,7 @@ def _add_reserve(
     store, up = problem.storage[number], direction == "up"
     swing = data.charge_max[number] + data.discharge_max[number]
     held = []
-    if up and store.gives_reserve and problem.reserve.any():
+    if up and store.gives_reserve:
         held.append(side.add_columns(0, swing, reserve=1, spans=True))
     for product, rows in zip(problem.reserve_products, products.rows, strict=True):
         offer = offers_of(product).get(store.name)

@@ -51,10 +51,14 @@ _PAGE = """<!DOCTYPE html>
 """
 _CAPTIONS = {
     "units": (
-        "Revenue is for energy, at the unit's bus. A make-whole payment is the cost that revenue "
+        "Revenue is for energy, at the unit's bus. Make-whole is the cost that all revenue "
         "leaves unpaid; the hull columns use convex-hull prices. Click a heading to sort."
     ),
     "budgets": "The price is what one more unit of the budget would save.",
+    "constraints": (
+        "A price is what loosening the rule by one in each run would save: with the commitment "
+        "fixed or, for the hull price, with it free. The penalty is what its misses cost."
+    ),
     "binding_limits": "The price is what one more MW of the line's limit would save.",
 }
 
@@ -88,7 +92,11 @@ def render(result: ResultData) -> str:
         pictures=_interactive(result, list(pictures.values()))
         if interactive
         else "\n".join(_still(result, name) for name in pictures),
-        tables="\n".join(_table(title, columns) for title, columns in item_tables(result).items()),
+        tables="\n".join(
+            _table(title, columns)
+            for title, columns in item_tables(result).items()
+            if title in _CAPTIONS
+        ),
         script=script,
     )
 
@@ -163,7 +171,7 @@ def _still(result: ResultData, name: str) -> str:
 def _table(title: str, columns: Columns) -> str:
     rows = list(zip(*columns.values(), strict=True))
     caption = _CAPTIONS[title]
-    if len(rows) > MOST_TABLE_ROWS or title == "units":
+    if len(rows) > MOST_TABLE_ROWS or title in ("units", "constraints"):
         weight = list(columns).index("energy_mwh") if title == "units" else -1
         rows.sort(key=lambda row: -abs(row[weight] or 0))
     if len(rows) > MOST_TABLE_ROWS:

@@ -8,6 +8,7 @@ import numpy as np
 
 from unitcommit.checking.suspects import suspect_data
 from unitcommit.errors import DataWarning, InputError, listed, shown
+from unitcommit.model.limits import check_solvable
 from unitcommit.model.problem import Problem, require_problem
 from unitcommit.model.problem_data import extensions
 from unitcommit.model.unit import Unit
@@ -27,10 +28,12 @@ def warn_of_suspects(problem: Problem) -> None:
         warnings.warn(suspect, DataWarning, stacklevel=4)
 
 
-def admit(problem: Problem, request: Request) -> None:
+def admit(problem: Problem, request: Request, warn: bool = True) -> None:
     """Refuse what the method cannot honour, and warn of suspect data."""
     require_problem(problem)
-    warn_of_suspects(problem)
+    check_solvable(problem.periods)
+    if warn:
+        warn_of_suspects(problem)
     if request.method in ("ide", "bb"):
         return
     refusal = f"method {request.method} cannot honour {{}}; use ide or bb"
@@ -38,7 +41,9 @@ def admit(problem: Problem, request: Request) -> None:
         raise InputError(refusal.format("a warm start"), "start")
     if problem.crew_limits:
         raise InputError(refusal.format("crew limits"), "crew_limits")
-    if used := [field for field in extensions(problem) if field != "quick_start"]:
+    if used := [
+        field for field in extensions(problem) if field not in ("quick_start", "hours_to_failure")
+    ]:
         named = ["a network" if field == "buses" else field.replace("_", " ") for field in used]
         if problem.constraints:
             named[used.index("constraints")] += (

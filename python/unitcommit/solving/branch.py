@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import math
 import threading
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
 
 IDE_SHARE = 0.2  # of a time limit
 POLL_SECONDS = 0.1
-PATIENCE_SECONDS = 0.5  # for HiGHS to stop when asked, after which it is left behind
 
 
 def branch_and_bound(packed: Packed, request: Request, began: float) -> Outcome:
@@ -48,7 +48,7 @@ def branch_and_bound(packed: Packed, request: Request, began: float) -> Outcome:
                 # Beside a checked schedule, that verdict can only be an error of HiGHS's.
                 doubted = search.best["feasible"] or not search.is_well_scaled
                 search.reason = search.reason or ("failed" if doubted else "infeasible")
-            elif status not in (statuses.kOptimal, statuses.kTimeLimit, statuses.kInterrupt, None):
+            elif status not in (statuses.kOptimal, statuses.kTimeLimit, statuses.kInterrupt):
                 search.reason = search.reason or "failed"
             search.reason = search.reason or search.limit_reached()
             if not search.reason and not (refined and status == statuses.kOptimal):
@@ -140,7 +140,8 @@ class _Search:
             finally:
                 finished.set()
 
-        threading.Thread(target=work, daemon=True).start()
+        worker = threading.Thread(target=work)
+        worker.start()
         try:
             while not self.reason and not finished.wait(POLL_SECONDS):
                 if self.request.watch(self.rounds, self.seconds, self.cost, self.bound):
@@ -151,8 +152,11 @@ class _Search:
             self.reason = "interrupted"
         finally:
             self._cancelled = not finished.is_set()
-        if not finished.wait(PATIENCE_SECONDS):
-            return None, self._latest
+            # Left running, HiGHS would abort the interpreter as that exits.
+            while not finished.is_set():
+                with contextlib.suppress(KeyboardInterrupt):
+                    finished.wait()
+            worker.join()
         info = highs.getInfo()
         status = highs.getModelStatus()
         sound = status in (type(status).kOptimal, type(status).kTimeLimit, type(status).kInterrupt)

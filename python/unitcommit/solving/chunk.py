@@ -24,6 +24,7 @@ def solve_chunk(
     threads: int,
     report: Callable[[int, Result | Failure], object] | None = None,
     keep: bool = True,
+    warn: bool = True,
 ) -> list[Result | Failure]:
     """Solve each job on one thread. `report` hears of each result at once, from that thread."""
     results: dict[int, Result | Failure] = {}
@@ -39,7 +40,7 @@ def solve_chunk(
         try:
             problem = jobs[index]()
             began = time.perf_counter()
-            admit(problem, request)
+            admit(problem, request, warn)
             if request.method != "bb":
                 packed = Packed(problem)
                 started[index] = problem, packed, began

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,7 +14,10 @@ from unitcommit.checking.audit import Audit
 from unitcommit.checking.findings import Schedule, Violation
 from unitcommit.errors import InputError
 from unitcommit.model import values
+from unitcommit.model.limits import check_solvable
+from unitcommit.model.matrices import is_labelled
 from unitcommit.model.problem import Problem, require_problem
+from unitcommit.model.problem_data import unit_matrix
 from unitcommit.model.values import Floats
 from unitcommit.packing.case import Packed
 from unitcommit.solving.threads import choose_threads
@@ -88,11 +92,16 @@ def evaluate(
     seed: int = 1,
     threads: int | None = None,
 ) -> Evaluation:
-    """Dispatch a batch of commitments, batch by units by periods. NumPy input is not copied.
+    """Dispatch a batch of commitments, batch by units by periods.
 
-    With `repair`, each infeasible commitment is first changed into a feasible one where it can be.
+    DataFrames are matched by label. With `repair`, each infeasible commitment is first changed
+    into a feasible one where it can be.
     """
     require_problem(problem)
+    check_solvable(problem.periods)
+    listed = [commitments] if is_labelled(commitments) else commitments
+    if isinstance(listed, (list, tuple)) and any(map(is_labelled, listed)):
+        commitments = [unit_matrix(problem, own, "commitments") for own in listed]
     try:
         batch = np.asarray(commitments)
     except ValueError:
@@ -120,7 +129,7 @@ def evaluate(
         )
     except ValueError as error:
         raise InputError(str(error)) from None
-    commitment = repaired.view(np.int8) if repair else batch
+    commitment = repaired.view(np.int8) if repair else batch.astype(np.int8)
     found = packed.schedule(commitment, power, sources, columns, awards)
     return Evaluation(
         commitment,
@@ -130,6 +139,6 @@ def evaluate(
         found.shed,
         imbalance,
         illegal.view(bool),
-        problem,
+        copy.copy(problem),
         found,
     )

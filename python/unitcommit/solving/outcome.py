@@ -11,6 +11,9 @@ import numpy as np
 from unitcommit import _core
 from unitcommit.checking.audit import Audit
 from unitcommit.checking.findings import TOLERANCE_MW, Schedule
+from unitcommit.checking.oddities import oddities
+from unitcommit.checking.suspects import island_notes
+from unitcommit.model.constraint import BudgetRule, bounds_of
 from unitcommit.model.problem import Problem
 from unitcommit.model.problem_data import grid_of
 from unitcommit.model.values import Floats
@@ -32,16 +35,16 @@ NO_BOUND = (
 NO_PROOF = "the case's figures span too many orders for rounding to allow a proof"
 
 
+_FINDINGS = (
+    *("costs", "surplus", "reserve", "reserve_shortfall", "budget_used", "product_shortfall"),
+    *("line_flows", "line_overload", "trajectory_power", "headroom", "constraint_values"),
+)
+
+
 def finish(
     problem: Problem, packed: Packed, outcome: Outcome, request: Request, began: float
 ) -> Result:
-    schedule = packed.schedule(
-        outcome["commitment"].view(np.int8),
-        outcome["power"],
-        outcome["source_power"],
-        outcome.get("columns"),
-        outcome.get("awards"),
-    )
+    schedule = schedule_from(packed, outcome)
     # Where nothing was found, the seconds that a large network's outages take would be wasted.
     audit = Audit(problem, schedule, with_limits=outcome["found"])
     # In gigawatts the check's tolerance is wide, so the core's own measure must agree.
@@ -79,36 +82,31 @@ def finish(
         *problem.notes,
         *(grid.notes if grid else ()),
         *(packed.buses.notes() if packed.buses else ()),
+        *island_notes(problem),
         *_method_notes(request.method, outcome),
         *notes,
     )
-    decisions: dict[str, Any] = schedule._asdict() | {"reserve_awards": _awarded(schedule)}
-    findings = (
-        "costs",
-        "surplus",
-        "reserve",
-        "reserve_shortfall",
-        "budget_used",
-        "product_shortfall",
-        "line_flows",
-        "line_overload",
-        "trajectory_power",
-        "constraint_values",
-    )
+    prices = result_prices(packed, outcome, audit, feasible)
+    for rule in (own for own in problem.constraints if isinstance(own, BudgetRule)):
+        totals = audit.constraint_values[rule.name]
+        bounded = np.isfinite(bounds_of(rule, len(totals))).any(axis=0)
+        audit.budget_used[rule.name] = float(totals[bounded].sum())
+        rows = packed.constraint_rows[rule.name]
+        prices["budget_prices"][rule.name] = 0.0 - float(rows.prices(outcome["side_prices"]).sum())
     return Result(
         problem=problem,
         status=status,
         total_cost=cost,
         lower_bound=bound,
-        **(decisions | {field: getattr(audit, field) for field in findings}),
-        **result_prices(packed, outcome, audit, feasible),
+        **audited_fields(schedule, audit),
+        **prices,
         history=history,
         bound_history=[]
         if bound is None
         else _bound_history(outcome["bound_history"], bound, began),
         violations=tuple(audit.violations),
         reasons=reasons,
-        notes=notes + (_cycling_notes(problem, schedule) if feasible else ()),
+        notes=notes + (tuple(oddities(problem, schedule)) if feasible else ()),
         stop_reason=outcome["stop_reason"],
         generations=outcome["generations"],
         seconds=time.perf_counter() - began,
@@ -117,23 +115,27 @@ def finish(
     )
 
 
+def schedule_from(packed: Packed, outcome: Outcome) -> Schedule:
+    return packed.schedule(
+        outcome["commitment"].view(np.int8),
+        outcome["power"],
+        outcome["source_power"],
+        outcome.get("columns"),
+        outcome.get("awards"),
+    )
+
+
+def audited_fields(schedule: Schedule, audit: Audit) -> dict[str, Any]:
+    """A result's decisions, and what the check has worked out from them."""
+    findings = {field: getattr(audit, field) for field in _FINDINGS}
+    return schedule._asdict() | {"reserve_awards": _awarded(schedule)} | findings
+
+
 def _awarded(schedule: Schedule) -> dict[str, dict[str, Floats]]:
     return {
         product: {giver: mw for giver, mw in awards.items() if mw.any()}
         for product, awards in (schedule.reserve_awards or {}).items()
     }
-
-
-def _cycling_notes(problem: Problem, schedule: Schedule) -> tuple[str, ...]:
-    """Ties are broken against it, so where a store does both at once, that pays."""
-    both = (np.minimum(schedule.charge, schedule.discharge) > TOLERANCE_MW).sum(axis=1)
-    return tuple(
-        f"store {store.name} charges and discharges at once in "
-        f"{periods} period{'s' * int(periods > 1)}, "
-        "as that lowers the cost; set `exclusive` to forbid it"
-        for store, periods in zip(problem.storage, both, strict=True)
-        if periods
-    )
 
 
 def _history(

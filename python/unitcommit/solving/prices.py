@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from unitcommit.checking.audit import Audit
 from unitcommit.checking.findings import TOLERANCE_MW
 from unitcommit.model.constraint import bounds_of
-from unitcommit.model.problem_data import load_by_bus
+from unitcommit.model.problem_data import ProblemData, load_by_bus
 from unitcommit.model.values import Floats
 from unitcommit.packing.case import Packed
 from unitcommit.result_data import BindingLimit
@@ -30,13 +31,15 @@ def result_prices(packed: Packed, outcome: Outcome, audit: Audit, feasible: bool
             for key, value in outcome.items()
             if key.startswith(prefix)
         }
-        prices |= {prefix + key: value for key, value in _at_multipliers(packed, own).items()}
+        prices |= {prefix + key: value for key, value in at_multipliers(packed, own).items()}
     if packed.side is None:
         return prices
     side = outcome.get("side_prices", _NONE)
     prices["budget_prices"] = {
-        name: 0.0 - float(rows.prices(side)[0]) for name, rows in packed.budget_rows.items()
+        name: 0.0 - float(rows.prices(side).sum()) for name, rows in packed.budget_rows.items()
     }
+    if packed.problem.storage:
+        prices["energy_values"] = 0.0 - side[packed.stores.level_rows] / packed.problem.step_hours
     for rule in packed.problem.constraints:
         if rule.violation_price is not None:
             # A rule on the commitment alone has no part in the dispatch, and so no multiplier.
@@ -44,8 +47,12 @@ def result_prices(packed: Packed, outcome: Outcome, audit: Audit, feasible: bool
             low, high = bounds_of(rule, len(total))
             missed = np.maximum(low - total, total - high) > TOLERANCE_MW
             prices["constraint_prices"][rule.name][missed] = rule.violation_price
-    lines = packed.problem.lines
-    prices["binding_limits"] = tuple(
+    return prices | {"binding_limits": binding_limits(packed.problem, outcome) if feasible else ()}
+
+
+def binding_limits(problem: ProblemData, outcome: Outcome) -> tuple[BindingLimit, ...]:
+    lines = problem.lines
+    return tuple(
         BindingLimit(
             lines[line].name,
             None if outage < 0 else lines[outage].name,
@@ -53,16 +60,14 @@ def result_prices(packed: Packed, outcome: Outcome, audit: Audit, feasible: bool
             int(direction),
             price,
         )
-        for t, line, outage, direction, price in sorted(
-            outcome.get("limits", []) if feasible else []
-        )
+        for t, line, outage, direction, price in sorted(outcome.get("limits", []))
     )
-    return prices
 
 
-def _at_multipliers(packed: Packed, given: dict[str, Any]) -> dict[str, Any]:
+def at_multipliers(packed: Packed, given: Mapping[str, Any]) -> dict[str, Any]:
     problem, side = packed.problem, given.get("side_prices", _NONE)
-    prices = {"prices": given["prices"], "reserve_prices": given["reserve_prices"]}
+    by_bus = _of_load(problem, given["prices"].T, given.get("next_prices", _NONE).T)
+    prices = {"prices": by_bus[0], "reserve_prices": given["reserve_prices"]}
     if packed.side is None:
         return prices
     prices["product_prices"] = {
@@ -75,6 +80,13 @@ def _at_multipliers(packed: Packed, given: dict[str, Any]) -> dict[str, Any]:
     if packed.buses is not None:
         load = np.maximum(load_by_bus(problem), 0)
         load[:, ~load.any(axis=0)] = 1
-        by_bus = packed.buses.prices(given["prices"], side, given.get("congestion", _NONE))
         prices |= {"bus_prices": by_bus, "prices": np.average(by_bus, axis=0, weights=load)}
     return prices
+
+
+def _of_load(problem: ProblemData, prices: Floats, next_prices: Floats) -> Floats:
+    """One more MW of load brings its losses with it, and may itself be shed."""
+    cost = next_prices if next_prices.size else prices
+    if problem.shed_price is not None:
+        cost = np.where(load_by_bus(problem) >= 0, np.minimum(cost, problem.shed_price), cost)
+    return np.ascontiguousarray(np.where(np.isfinite(cost), cost, prices) * (1 + problem.losses))

@@ -35,7 +35,8 @@ def explain(problem: Problem, packed: Packed, violations: Sequence[Violation]) -
     most, least = most + stores.discharge_max.sum(axis=0), least - stores.charge_max.sum(axis=0)
     load = total_load(problem)
 
-    reasons = [str(violation) for violation in violations if violation.period is None]
+    reasons = _broken_rules(violations)
+    reasons += [str(violation) for violation in violations if violation.period is None]
     periods = sorted(by_period)
     for period in periods[:MOST_PERIODS_TOLD]:
         t = period - 1
@@ -68,6 +69,17 @@ def explain(problem: Problem, packed: Packed, violations: Sequence[Violation]) -
     if rest := periods[MOST_PERIODS_TOLD:]:
         reasons.append(f"{len(rest)} more periods fail too: {_some(map(str, rest), len(rest))}")
     return tuple(reasons)
+
+
+def _broken_rules(violations: Sequence[Violation]) -> list[str]:
+    worst: dict[str | None, Violation] = {}
+    for own in sorted(violations, key=lambda own: own.amount or 0):
+        if own.rule.startswith("the constraint's"):
+            worst[own.unit] = own
+    return [
+        f"constraint {own}; with a violation_price, it could be missed at that cost"
+        for own in list(worst.values())[:MOST_UNITS_TOLD]
+    ]
 
 
 def explain_unit(problem: Problem, index: int) -> tuple[str, ...]:

@@ -14,6 +14,7 @@ from typing import Any
 from unitcommit.errors import InputError
 from unitcommit.model.problem import Problem
 from unitcommit.result import Result
+from unitcommit.solving.admission import warn_of_suspects
 from unitcommit.solving.chunk import solve_chunk
 from unitcommit.solving.request import Request
 from unitcommit.solving.results import Failure
@@ -80,7 +81,8 @@ class _Workers:
     @property
     def lost(self) -> bool:
         """The futures of a closed Dask client never end."""
-        return getattr(self._given, "status", None) in ("closing", "closed")
+        client = getattr(self._given, "_client", self._given)
+        return getattr(client, "status", None) in ("closing", "closed")
 
     def close(self) -> None:
         for task in self.pending:
@@ -94,7 +96,7 @@ class _Workers:
 
     def _send(self, jobs: list[Job]) -> Task:
         try:
-            future = self._pool.submit(solve_chunk, jobs, self._request, self._threads)
+            future = self._pool.submit(_solve_quietly, jobs, self._request, self._threads)
         except Exception as error:  # it is broken or closed; what it has finished is still wanted
             future = Future()
             future.set_exception(error)
@@ -142,6 +144,10 @@ class _Workers:
         self._pool = self._spare = ProcessPoolExecutor(workers, context)
 
 
+def _solve_quietly(jobs: list[Job], request: Request, threads: int) -> list[Result | Failure]:
+    return solve_chunk(jobs, request, threads, warn=False)
+
+
 def _release(built: Problem | InputError) -> Problem:
     if isinstance(built, InputError):
         raise built
@@ -149,8 +155,10 @@ def _release(built: Problem | InputError) -> Problem:
 
 
 def _built_here(job: Job) -> Job:
-    """Workers may not see the caller's files, so they are sent problems."""
+    """Workers may not see the caller's files, nor it their warnings, so both are handled here."""
     try:
-        return functools.partial(_release, job())
+        problem = job()
+        warn_of_suspects(problem)
+        return functools.partial(_release, problem)
     except InputError as error:
         return functools.partial(_release, error)

@@ -13,7 +13,7 @@ import numpy as np
 
 from unitcommit.errors import InputError, shown
 from unitcommit.model import values
-from unitcommit.model.problem_data import ProblemData, binary_matrix
+from unitcommit.model.problem_data import ProblemData, fleet_of, unit_matrix
 from unitcommit.result import Result
 from unitcommit.result_data import relative_gap
 from unitcommit.solving.options import METHODS, DpOptions, IdeOptions, Options, PaperOptions
@@ -132,18 +132,23 @@ class Request:
         start, prices = self.start, None
         if start is None:
             return None, None
+        names = fleet_of(problem).names
+        as_before = [[unit.initially_on] * problem.periods for unit in problem.units]
         if isinstance(start, Result):
-            if [unit.name for unit in start.problem.units] != [unit.name for unit in problem.units]:
-                raise InputError("is the result of a problem with other units", "start")
+            earlier = start.problem
             if (
                 start.feasible
                 and start.hull_prices is not None
-                and start.problem.periods == problem.periods
+                and earlier.periods == problem.periods
             ):
-                prices = (start.hull_prices, start.hull_reserve_prices)
-            start = start.commitment
-        shape = (len(problem.units), problem.periods)
-        return np.ascontiguousarray(binary_matrix(start, shape, "start")), prices
+                prices = (start.hull_prices / (1 + earlier.losses), start.hull_reserve_prices)
+            rows = dict(zip(fleet_of(earlier).names, start.commitment, strict=True))
+            start = {name: rows[name] for name in names if name in rows}
+            if not start:
+                raise InputError("is the result of a problem with other units", "start")
+            if earlier.periods != problem.periods:
+                start = np.zeros((len(names), earlier.periods))  # refused below, for its shape
+        return np.ascontiguousarray(unit_matrix(problem, start, "start", as_before)), prices
 
 
 _DEFAULT_OPTIONS = {kind: kind() for kind in METHODS.values()}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import dataclasses
 import functools
 import itertools
@@ -12,8 +13,10 @@ import numpy as np
 
 from unitcommit.errors import InputError, shown
 from unitcommit.io.reader import read
-from unitcommit.model import values
+from unitcommit.model import labels, values
+from unitcommit.model.matrices import by_name, by_period, is_labelled
 from unitcommit.model.problem import Problem
+from unitcommit.model.problem_data import index_of, renewable_series
 from unitcommit.model.unit import Renewable
 
 # A problem, or the means to build one. Building is put off so that a bad one fails alone.
@@ -29,7 +32,9 @@ def list_jobs(problems: Any, scenarios: Mapping[str, Any]) -> tuple[Iterator[Job
         if isinstance(problems, str) or not isinstance(problems, Iterable):
             raise InputError(f"{shown(problems)} is not a list of problems", "problems")
         count = len(problems) if isinstance(problems, Sized) else None
-        return (functools.partial(_as_problem, entry) for entry in problems), count
+        # A generator may hand out the same problem again, changed, before this one is solved.
+        entries = problems if count is not None else map(copy.copy, problems)
+        return (functools.partial(_as_problem, entry) for entry in entries), count
     if not given:
         raise InputError("one Problem needs scenarios of demand, reserve, renewables or outages")
 
@@ -43,14 +48,24 @@ def list_jobs(problems: Any, scenarios: Mapping[str, Any]) -> tuple[Iterator[Job
             or getattr(rows, "ndim", axes) != axes
         ):
             raise InputError(f"must have {axes} axes, the first for the scenarios", field)
-        if hasattr(rows, "to_numpy"):
-            given[field] = rows.to_numpy()
+    frames = {field: rows for field, rows in given.items() if hasattr(rows, "iterrows")}
+    for field, frame in frames.items():
+        order = labels.order_for(list(frame.index), list(next(iter(frames.values())).index), field)
+        frame = (
+            frame
+            if order is None
+            or len(frames) == 1
+            or frame.index.equals(next(iter(frames.values())).index)
+            else frame.iloc[order]
+        )
+        given[field] = by_period(frame.T, index_of(problems), field).T.to_numpy()
+    base = copy.copy(problems)
     counts = {field: len(rows) for field, rows in given.items() if isinstance(rows, Sized)}
     if len(set(counts.values())) > 1:
         raise InputError(f"the numbers of scenarios differ: {counts}")
     jobs = (
         functools.partial(
-            _vary, problems, {field: _kept(row) for field, row in zip(given, rows, strict=True)}
+            _vary, base, {field: _kept(row) for field, row in zip(given, rows, strict=True)}
         )
         for rows in itertools.zip_longest(*given.values())
     )
@@ -59,7 +74,7 @@ def list_jobs(problems: Any, scenarios: Mapping[str, Any]) -> tuple[Iterator[Job
 
 def _kept(row: Any) -> Any:
     # A generator may hand out the same buffer again before this scenario is built.
-    return row.copy() if isinstance(row, (np.ndarray, list)) else row
+    return copy.deepcopy(row) if isinstance(row, (list, dict)) or hasattr(row, "ndim") else row
 
 
 def _as_problem(entry: Any) -> Problem:
@@ -70,15 +85,17 @@ def _vary(base: Problem, changes: dict[str, Any]) -> Problem:
     for field, row in changes.items():
         if row is None:
             raise InputError("has no row for this scenario", field)
-    if "demand" in changes and not base.buses:
+    if "demand" in changes and not base.buses and not hasattr(changes["demand"], "iloc"):
         values.check_length(values.items(changes["demand"], "demand"), base.periods, "demand")
     if "renewables" in changes:
         changes = {**changes, "renewables": _with_availability(base, changes["renewables"])}
-    return base.replace(**changes)
+    return base.replace(hourly=False, **changes)
 
 
 def _with_availability(base: Problem, rows: Any) -> list[Renewable]:
-    rows = values.items(rows, "renewables")
+    names = [plant.name for plant in base.renewables]
+    rest = renewable_series(base, "p_max") if is_labelled(rows) else None
+    rows = values.items(by_name(rows, names, index_of(base), "renewables", rest), "renewables")
     if len(rows) != len(base.renewables):
         raise InputError(
             f"has {len(rows)} rows, but there are {len(base.renewables)} plants", "renewables"

@@ -9,6 +9,7 @@ import numpy as np
 from unitcommit.model.facts import counted
 from unitcommit.model.grid import line_series
 from unitcommit.model.items import stacked
+from unitcommit.model.problem_data import cost_hours
 from unitcommit.result_data import ResultData
 from unitcommit.views.chart import COLOURS, INK, Chart, Heatmap, Trace
 from unitcommit.views.switching import Switching, short
@@ -37,7 +38,7 @@ def commitment(result: ResultData) -> Heatmap:
 
 def prices(result: ResultData) -> Chart:
     chart = Chart("Prices", "per MWh")
-    per_hour = 1 / result.problem.step_hours
+    per_hour = 1 / cost_hours(result.problem)
     pairs = [("energy", result.prices, result.hull_prices)]
     if result.problem.reserve.any():
         pairs.append(("reserve", result.reserve_prices, result.hull_reserve_prices))
@@ -54,12 +55,12 @@ def bus_prices(result: ResultData) -> Chart:
     chart = Chart("Bus prices", "per MWh")
     if not result.problem.buses:
         return chart
-    by_bus = result.bus_prices / result.problem.step_hours
+    by_bus = result.bus_prices / cost_hours(result.problem)
     lowest, low, high, highest = np.percentile(by_bus, (0, 10, 90, 100), axis=0)
     chart.traces = [
         Trace("all buses", highest - lowest, "#c6dcec", lowest),
         *([Trace("eight in ten", high - low, "#7fb2d6", low)] if len(by_bus) >= 10 else []),
-        Trace("mean, by load", result.prices / result.problem.step_hours, INK),
+        Trace("mean, by load", result.prices / cost_hours(result.problem), INK),
     ]
     ends = {"dearest": by_bus.mean(axis=1).argmax(), "cheapest": by_bus.mean(axis=1).argmin()}
     for (word, bus), colour in zip(ends.items(), (COLOURS[3], COLOURS[2]), strict=True):

@@ -44,7 +44,7 @@ NOISE_MW = 1e-3
 Layer = tuple[str, Floats, str]
 
 
-def _kind(plant: Unit | Renewable) -> str | None:
+def fuel_kind(plant: Unit | Renewable) -> str | None:
     """pglib-uc gives no fuel, but its plants' names often do."""
     if plant.fuel:
         return fuel_of(plant.fuel) or plant.fuel
@@ -94,12 +94,12 @@ def _layers(result: ResultData) -> list[Layer]:
     kinds: dict[str | None, Floats] = defaultdict(lambda: np.zeros(problem.periods))
     unknown = []
     for index, (unit, power) in enumerate(zip(problem.units, result.power, strict=True)):
-        if (kind := _kind(unit)) is not None:
+        if (kind := fuel_kind(unit)) is not None:
             kinds[kind] += power
         elif power.max() > NOISE_MW:
             unknown.append(index)
     for plant, power in zip(problem.renewables, result.renewable_power, strict=True):
-        kinds[_kind(plant)] += np.maximum(power, 0)
+        kinds[fuel_kind(plant)] += np.maximum(power, 0)
     if problem.storage:
         kinds[STORAGE] += result.discharge.sum(axis=0)
     unnamed = kinds.pop(None, None)
@@ -143,6 +143,7 @@ def dispatch(result: ResultData) -> Chart:
         below,
         [
             *_layers(result),
+            ("starting and stopping", result.trajectory_power.sum(axis=0), "#c2b8a3"),
             ("load shed", result.shed, "#ff1f3d"),
             ("curtailed", curtailed, "#c9a400"),
         ],

@@ -5,9 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from unitcommit.errors import import_extra
+from unitcommit.model.labels import are_dated, as_times
+from unitcommit.model.problem_data import ProblemData, cost_hours, index_of
 from unitcommit.model.values import Floats
 from unitcommit.result_data import BindingLimit, ResultData
+from unitcommit.views.rules import rule_tables
 from unitcommit.views.settlement import unit_table
 
 if TYPE_CHECKING:
@@ -41,13 +46,13 @@ def _named(items: Iterable[Any], rows: Any) -> Columns:
     return dict(zip((getattr(item, "name", item) for item in items), rows.tolist(), strict=False))
 
 
-def _listed(series: Mapping[str, Floats | None], factor: float = 1.0) -> Columns:
+def _listed(series: Mapping[str, Floats | None], factor: Any = 1.0) -> Columns:
     return {name: (factor * own).tolist() for name, own in series.items() if own is not None}
 
 
 def series_tables(result: ResultData) -> dict[str, Columns]:
     """Those with a row a period."""
-    problem, per_hour = result.problem, 1 / result.problem.step_hours
+    problem, per_hour = result.problem, 1 / cost_hours(result.problem)
     prices = dict(
         zip(_PRICES, (result.prices, result.reserve_prices, result.hull_prices), strict=True)
     )
@@ -79,7 +84,18 @@ def series_tables(result: ResultData) -> dict[str, Columns]:
         "product_shortfall": _listed(result.product_shortfall),
         "link_flows": _named(problem.links, result.link_flows),
         "line_flows": _named(problem.lines, result.line_flows),
-        "bus_price_per_mwh": _named(problem.buses, result.bus_prices * per_hour),
+        "bus_price_per_mwh": _named(
+            problem.buses, result.bus_prices.reshape(-1, problem.periods) * per_hour
+        ),
+        "energy_value_per_mwh": _named(problem.storage, result.energy_values),
+        "trajectory_power": {
+            unit: mw
+            for unit, mw in _named(problem.units, result.trajectory_power).items()
+            if any(mw)
+        },
+        "bus_surplus": {
+            bus: mw for bus, mw in _named(problem.buses, result.bus_surplus).items() if any(mw)
+        },
         "bus_shed": {
             bus: mw for bus, mw in _named(problem.buses, result.bus_shed).items() if any(mw)
         },
@@ -95,10 +111,10 @@ def series_tables(result: ResultData) -> dict[str, Columns]:
 
 
 def item_tables(result: ResultData) -> dict[str, Columns]:
-    """Those with a row a unit, a budget or a binding limit. The first column names it."""
+    """Those with a row a unit, a budget, a rule or a binding limit. The first column names it."""
     problem = result.problem
     tables = {"units": {"unit": [unit.name for unit in problem.units], **unit_table(result)}}
-    if result.budget_used:
+    if problem.budgets:
         tables["budgets"] = {
             "budget": [budget.name for budget in problem.budgets],
             **{
@@ -108,6 +124,8 @@ def item_tables(result: ResultData) -> dict[str, Columns]:
             "used": [result.budget_used[budget.name] for budget in problem.budgets],
             "price": [result.budget_prices.get(budget.name) for budget in problem.budgets],
         }
+    if result.constraint_values:
+        tables |= rule_tables(result)
     if result.binding_limits:
         limits = dict(
             zip(
@@ -116,9 +134,22 @@ def item_tables(result: ResultData) -> dict[str, Columns]:
                 strict=True,
             )
         )
-        limits["price_per_mwh"] = [price / problem.step_hours for price in limits.pop("price")]
+        hours = cost_hours(problem)[np.array(limits["period"]) - 1]
+        limits["price_per_mwh"] = (limits.pop("price") / hours).tolist()
         tables["binding_limits"] = limits
     return tables
+
+
+def time_index(problem: ProblemData) -> Any:
+    """In the load's own zone or, where only offsets that change are known, in UTC."""
+    pandas = import_extra("pandas", "tables")
+    times, stamps = index_of(problem), problem.timestamps or ()
+    if times is None or not are_dated(times) or str(times[0]) != stamps[0]:
+        times = as_times(stamps)
+    if not are_dated(times):
+        return pandas.Index(stamps, name="time")  # other spellings stay as they were given
+    zones = {str(time.tzinfo) for time in times}
+    return pandas.DatetimeIndex(pandas.to_datetime(list(times), utc=len(zones) > 1), name="time")
 
 
 def to_frames(result: ResultData) -> dict[str, pd.DataFrame]:
@@ -126,10 +157,7 @@ def to_frames(result: ResultData) -> dict[str, pd.DataFrame]:
     name, labels = period_labels(result)
     index = pandas.Index(labels, name=name)
     if name == "time":
-        try:
-            index = pandas.to_datetime(index, format="ISO8601")
-        except ValueError:
-            index = pandas.Index(labels, name=name)  # other spellings stay as they were given
+        index = time_index(result.problem)
     frames = {
         title: pandas.DataFrame(columns, index=index)
         for title, columns in series_tables(result).items()

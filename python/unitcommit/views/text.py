@@ -8,7 +8,9 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from unitcommit.model.facts import Fact, counted, size
+from unitcommit.model.problem_data import cost_hours
 from unitcommit.result_data import ResultData
+from unitcommit.views.rules import rule_tables
 from unitcommit.views.switching import Switching
 
 CHART_ROWS = 30
@@ -94,6 +96,7 @@ def _findings(result: ResultData) -> Iterator[Fact]:
     problem, hours = result.problem, result.problem.step_hours
     shortfalls = [
         ("Load shed", "", result.shed),
+        ("Surplus", "", result.surplus * (problem.surplus_price is not None)),
         ("Reserve short", "", result.reserve_shortfall),
         *(("Reserve short", f"{name}: ", mw) for name, mw in result.product_shortfall.items()),
         *([("Overload", "", result.line_overload.sum(axis=0))] if problem.lines else []),
@@ -114,15 +117,30 @@ def _findings(result: ResultData) -> Iterator[Fact]:
             f"{name}: {used:,.1f} used"
             + (f"; one more would save {price:,.2f}" if abs(price) >= 0.005 else ""),
         )
+    if problem.constraints:
+        yield from _binding_rules(result)
     if problem.buses:
-        yield (
-            "Bus prices",
-            f"{result.bus_prices.min() / hours + 0:,.2f} to "
-            f"{result.bus_prices.max() / hours:,.2f} per MWh",
-        )
+        prices = result.bus_prices / cost_hours(problem)
+        yield "Bus prices", f"{prices.min() + 0:,.2f} to {prices.max():,.2f} per MWh"
     if lines := list(dict.fromkeys(limit.line for limit in result.binding_limits)):
         rest = f" and {len(lines) - MOST_ITEMS} more" if lines[MOST_ITEMS:] else ""
         yield "Full lines", ", ".join(lines[:MOST_ITEMS]) + rest
+
+
+def _binding_rules(result: ResultData) -> Iterator[Fact]:
+    table = rule_tables(result)["constraints"]
+    rows = [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
+    binding = [row for row in rows if row["binding"]]
+    binding.sort(key=lambda row: (-row["penalty"], -max(row["price"], row["hull_price"])))
+    for row in binding[:MOST_ITEMS]:
+        text = f"{row['constraint']}: binds in {row['binding']} of {counted(row['runs'], 'run')}"
+        if row["missed_by"]:
+            text += f"; missed by {row['missed_by']:,.6g}, which costs {row['penalty']:,.2f}"
+        elif (price := row["price"] or row["hull_price"]) >= 0.005:
+            text += f"; one more in each would save about {price:,.2f}"
+        yield "Rule", text
+    if binding[MOST_ITEMS:] or not binding:
+        yield "Rules", f"{len(binding):,} of {len(rows):,} bind"
 
 
 def aligned(rows: Iterable[Fact]) -> str:

@@ -61,6 +61,8 @@ class Components:
         )
         self._present = {component.name for component in network.components.values()}
         self._read: dict[str, list[Component]] = {}
+        self.notes: list[str] = []
+        self.stand_ins: dict[float, None] = {}  # the sizes that stand for infinity
 
     def __call__(self, *kinds: str) -> list[Component]:
         for kind in set(kinds) - self._read.keys():
@@ -86,22 +88,31 @@ class Components:
             if own.get("active", True):
                 yield Component(kind, str(name), own)
 
+    def carrier(self, component: Component) -> str:
+        """A store or a branch with none of its own has its bus's."""
+        if component["carrier"] or component.kind not in ("Store", "Line", "Link"):
+            return str(component["carrier"])
+        bus = component["bus" if component.kind == "Store" else "bus0"]
+        return str(self.network.buses.at[bus, "carrier"])
+
     def per_period(self, price: Any) -> Any:
         return steady(self.cost_weights * price)
 
     def stand_in_size(self) -> float:
         """More MW than anything could use, for a capacity that is infinite."""
         sizes = [np.abs(load["p_set"]).max() for load in self("Load")]
-        sizes += [own["p_nom"] for own in self("Link", "StorageUnit")]
-        sizes += [own["p_nom"] for own in self("Generator") if np.any(own["p_min_pu"])]
+        for own in self("Link", "StorageUnit", "Generator"):
+            share = max(1.0, np.abs(own["p_min_pu"]).max(), np.abs(own["p_max_pu"]).max())
+            sizes.append(own["p_nom"] * share * max(1.0, abs(own.get("sign", 1))))
         sizes += [store["e_nom"] / self.store_hours.min() for store in self("Store")]
         efficiencies = [np.min(link["efficiency"]) for link in self("Link")]
-        least = min([1.0, *(share for share in efficiencies if share > 0)])
+        least = min([1.0, *(min(share, 1 / share) for share in efficiencies if share > 0)])
         return float(10 * (1 + sum(size for size in sizes if math.isfinite(size))) / least**2)
 
     def times_size(self, share: Any, size: float, hours: float = 1) -> Any:
         if math.isinf(size):
-            return np.sign(share) * self.stand_in_size() * hours
+            self.stand_ins[stand_in := self.stand_in_size()] = None
+            return np.sign(share) * stand_in * hours
         return share * size
 
 

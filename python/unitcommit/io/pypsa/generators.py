@@ -12,6 +12,7 @@ from unitcommit.errors import InputError, shown
 from unitcommit.io.pypsa.components import Component, Components
 from unitcommit.model.unit import Renewable, Unit
 
+NO_UNIT = "(no unit)"  # a problem needs one
 _ATTRIBUTE_OF_FIELD = {
     "p_min": "p_min_pu times p_nom",
     "p_max": "p_max_pu times p_nom",
@@ -47,6 +48,9 @@ def read_generators(
                 units.append(plant)
             else:
                 renewables.append(plant)
+    if not units:
+        bus = next(iter(bus_of.values()), None)
+        units.append(Unit(NO_UNIT, 0, 0, cost_linear=1, must_run=True, initially_on=True, bus=bus))
     return units, renewables
 
 

@@ -5,12 +5,15 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from unitcommit.errors import InputError, shown
 from unitcommit.io.pypsa.components import Component, Components, distinct_names
 from unitcommit.model.branches import Line, Link
+from unitcommit.model.constraint import Constraint
+from unitcommit.model.terms import flow
 from unitcommit.model.values import Floats
 
 LINES = ("Line", "Transformer")
@@ -107,8 +110,9 @@ def line_names(components: Components) -> list[str]:
     return distinct_names(components(*LINES))
 
 
-def read_lines(components: Components) -> list[Line]:
-    direct = {bus.name for bus in components("Bus") if bus["carrier"] == "DC"}
+def read_lines(components: Components, rules: list[Constraint]) -> list[Line]:
+    """Adds to `rules` the limits on angles that a line's own limit cannot state."""
+    direct = {bus.name for bus in components("Bus") if bus["carrier"] != "AC"}
     lines = []
     for line, name in zip(components(*LINES), line_names(components), strict=True):
         impedance = "r" if line["bus0"] in direct else "x"
@@ -121,11 +125,22 @@ def read_lines(components: Components) -> list[Line]:
             reactance = line[f"{impedance}_pu_eff"]
             limit = math.inf if math.isinf(line["s_nom"]) else line["s_max_pu"] * line["s_nom"]
             shift = math.radians(line.constant("phase_shift")) if line.kind == "Transformer" else 0
-            if reactance and math.isfinite(line["v_ang_max"]):
-                limit = np.minimum(limit, math.radians(line["v_ang_max"]) / abs(reactance))
             shift_flow = -shift / reactance if shift and reactance else 0.0
+            emergency = None
+            has_angle = line.kind == "Transformer" or components.carrier(line) == "AC"
+            if has_angle and line["x_pu_eff"] and math.isfinite(line["v_ang_max"]):
+                reach = math.radians(line["v_ang_max"]) / abs(line["x_pu_eff"])
+                middle = -shift / line["x_pu_eff"]
+                if middle:
+                    bounds = {"minimum": middle - reach, "maximum": middle + reach}
+                    rules.append(Constraint(f"angle of {name}", flow(name), **bounds))
+                else:
+                    emergency, limit = limit, np.minimum(limit, reach)
+            ends = line["bus0"], line["bus1"]
             lines.append(
-                Line(name, line["bus0"], line["bus1"], reactance, limit, shift_flow=shift_flow)
+                Line(
+                    name, *ends, reactance, limit, emergency_limit=emergency, shift_flow=shift_flow
+                )
             )
     return lines
 
@@ -139,7 +154,10 @@ def _further_ports(link: Component) -> dict[str, str]:
 
 
 def read_links(
-    links: list[Component], components: Components, bus_of: Mapping[str, str | None]
+    links: list[Component],
+    components: Components,
+    bus_of: Mapping[str, str | None],
+    rules: list[Constraint],
 ) -> list[Link]:
     read = []
     for link in links:
@@ -147,12 +165,8 @@ def read_links(
             link.refuse(
                 p_nom_extendable=False, p_nom_mod=0, committable=False, maintainable=False, delay=0
             )
-            link.refuse(
-                marginal_cost_quadratic=0,
-                ramp_limit_up=math.nan,
-                ramp_limit_down=math.nan,
-                **_further_ports(link),
-            )
+            link.refuse(marginal_cost_quadratic=0, **_further_ports(link))
+            rules += _link_ramps(link, components)
             low, high = (
                 components.times_size(link[key], link["p_nom"]) for key in ("p_min_pu", "p_max_pu")
             )
@@ -165,6 +179,25 @@ def read_links(
                     minimum=np.fmax(low, link["p_set"]),
                     efficiency=link.constant("efficiency"),
                     price=components.per_period(link["marginal_cost"]),
+                    linear=True,
                 )
             )
     return read
+
+
+def _link_ramps(link: Component, components: Components) -> list[Constraint]:
+    """Either limit of a direction brings its row, with an unset ramp as 1."""
+    bounds: dict[str, Any] = {}
+    for bound, sign, kinds in (
+        ("maximum", 1, ("up", "start_up")),
+        ("minimum", -1, ("down", "shut_down")),
+    ):
+        ramp, switch = (link.constant(f"ramp_limit_{kind}") for kind in kinds)
+        if math.isfinite(link["p_nom"]) and not (math.isnan(ramp) and math.isnan(switch)):
+            bounds[bound] = sign * (1.0 if math.isnan(ramp) else ramp) * link["p_nom"]
+    if not bounds:
+        return []
+    link.refuse(p_init=math.nan, up_time_before=1)
+    if any(line.name == link.name for line in components(*LINES)):
+        raise InputError("is not modelled for a link that has a line's name", "ramp_limit_up")
+    return [Constraint(f"ramp of {link.name}", flow(link.name) - flow(link.name, lag=1), **bounds)]

@@ -14,8 +14,10 @@ from unitcommit.errors import InputError, import_extra, shown
 from unitcommit.io.pypsa import grid, resources
 from unitcommit.io.pypsa.components import Components, steady
 from unitcommit.io.pypsa.generators import read_generators
+from unitcommit.model.budget import Budget
+from unitcommit.model.constraint import Constraint
 from unitcommit.model.one_bus import NETWORK_IGNORED
-from unitcommit.model.problem import Problem
+from unitcommit.model.problem import Problem, with_cost_hours
 
 ENDINGS = (".nc", ".h5", ".hdf5")
 
@@ -49,7 +51,8 @@ def from_pypsa(
     for bus, load in loads.items():
         demand[bus_of[bus]] = demand.get(bus_of[bus], 0) + load
     links = grid.conversions(components) if ignore_network else components("Link")
-    notes = [NETWORK_IGNORED] if ignore_network and len(loads) > 1 else []
+    notes = components.notes
+    notes += [NETWORK_IGNORED] if ignore_network and len(loads) > 1 else []
     if ignore_network and links:
         notes.append(
             f"links that convert energy, such as {links[0].name}, are kept with their buses"
@@ -59,22 +62,34 @@ def from_pypsa(
         components.store_hours if components(*resources.STORES) else components.cost_weights
     )
     step_hours = 1.0 if np.ndim(hours) or hours <= 0 else hours
-    return Problem(
+    caps = list(resources.read_caps(components, step_hours))
+    rules = [cap for cap in caps if isinstance(cap, Constraint)]
+    parts: dict[str, Any] = {
+        "storage": resources.read_stores(components, bus_of),
+        "lines": () if ignore_network else grid.read_lines(components, rules),
+        "links": grid.read_links(links, components, bus_of, rules),
+    }
+    for size in components.stand_ins:
+        notes.append(
+            f"an infinite p_nom or e_nom is taken as {size:,.6g} MW, ten times all that is finite"
+        )
+    problem = Problem(
         units,
         demand.get(None, demand),
         reserve,
         renewables=renewables,
-        storage=resources.read_stores(components, bus_of),
-        budgets=list(resources.read_budgets(components, step_hours, notes)),
-        lines=() if ignore_network else grid.read_lines(components),
-        links=grid.read_links(links, components, bus_of),
+        budgets=[cap for cap in caps if isinstance(cap, Budget)],
+        constraints=rules,
         contingencies=() if ignore_network else _outages(contingencies, components),
         step_hours=step_hours,
         hourly=False,
         timestamps=network.snapshots.tolist(),
         name=network.name,
         notes=notes,
+        **parts,
     )
+    weights = components.cost_weights
+    return with_cost_hours(problem, np.where(weights > 0, weights, step_hours))
 
 
 def _outages(given: Iterable[Any] | str, components: Components) -> Any:

@@ -11,7 +11,9 @@ import numpy as np
 from unitcommit.errors import InputError, shown
 from unitcommit.io.pypsa.components import Component, Components, distinct_names, steady
 from unitcommit.model.budget import Budget
+from unitcommit.model.constraint import BudgetRule, Constraint
 from unitcommit.model.store import Store
+from unitcommit.model.terms import Term
 
 STORES = ("StorageUnit", "Store")
 _ATTRIBUTE_OF_FIELD = {
@@ -75,6 +77,12 @@ def _storage_unit(store: Component, components: Components) -> dict[str, Any]:
         store.refuse(spill_cost=0)
     size = float(components.times_size(1.0, store["p_nom"]))
     charge = -store["p_min_pu"] * size + 0.0
+    if not np.any(store["efficiency_store"]):
+        if np.any(charge):
+            components.notes.append(
+                f"{store.kind} {store.name} stores nothing, so it takes in no power"
+            )
+        charge = 0.0
     return {
         "p_max": store["p_max_pu"] * size,
         "charge_max": charge,
@@ -107,79 +115,85 @@ def _store(store: Component, components: Components) -> dict[str, Any]:
     }
 
 
-def read_budgets(components: Components, step_hours: float, notes: list[str]) -> Iterator[Budget]:
-    def per_mwh(generator: Component) -> float:
-        weight = steady(components.energy_weights)
-        if np.ndim(weight):
-            raise InputError(
-                "uneven weightings are not modelled in sums of energy",
-                "snapshot_weightings.generators",
-            )
-        return float(weight / step_hours / generator["sign"])
-
+def read_caps(components: Components, step_hours: float) -> Iterator[Budget | Constraint]:
+    """A cap that counts a store's level, or whose weights vary, is a constraint."""
     for constraint in components("GlobalConstraint"):
         with constraint.located():
             if constraint["type"] in _ON_INVESTMENT:
-                notes.append(
+                components.notes.append(
                     f"global constraint {constraint.name} is left out: "
                     "it limits investment, and all capacities are fixed"
                 )
                 continue
-            weights = {
-                generator.name: rate * per_mwh(generator)
-                for generator, rate in _rates(constraint, components)
-            }
-            sense, constant = constraint["sense"], constraint["constant"]
+            rates, levels, initial = _counted(constraint, components)
+            sense, constant = constraint["sense"], constraint["constant"] - initial
             if sense not in ("<=", ">=", "=="):
                 raise InputError(f"{shown(sense)} is not <=, >= or ==", "sense")
-            if not weights or math.isinf(constant):
-                notes.append(
+            if not (rates or levels) or math.isinf(constant):
+                components.notes.append(
                     f"global constraint {constraint.name} is left out: it limits no generator"
                 )
                 continue
-            yield Budget(
-                constraint.name,
-                weights,
-                None if sense == ">=" else constant,
-                minimum=None if sense == "<=" else constant,
-            )
+            bounds = None if sense == "<=" else constant, None if sense == ">=" else constant
+            yield _cap(constraint.name, rates, levels, bounds, components.periods, step_hours)
     for generator in components("Generator"):
         least, most = generator["e_sum_min"], generator["e_sum_max"]
         if math.isfinite(least) or math.isfinite(most):
             with generator.located({"minimum": "e_sum_min", "maximum": "e_sum_max"}):
-                least, most = (limit if math.isfinite(limit) else None for limit in (least, most))
-                yield Budget(
-                    f"energy of {generator.name}",
-                    {generator.name: per_mwh(generator)},
-                    most,
-                    minimum=least,
+                bounds = (
+                    least if math.isfinite(least) else None,
+                    most if math.isfinite(most) else None,
                 )
+                rates = {generator.name: steady(components.energy_weights / generator["sign"])}
+                name = f"energy of {generator.name}"
+                yield _cap(name, rates, {}, bounds, components.periods, step_hours)
 
 
-def _rates(constraint: Component, components: Components) -> list[tuple[Component, float]]:
-    """What each MWh of a generator counts for."""
+def _cap(
+    name: str,
+    rates: dict[str, Any],
+    levels: dict[str, Any],
+    bounds: tuple[float | None, float | None],
+    periods: int,
+    step_hours: float,
+) -> Budget | Constraint:
+    least, most = bounds
+    if not levels and not any(np.ndim(rate) for rate in rates.values()):
+        weights = {plant: rate / step_hours for plant, rate in rates.items()}
+        return Budget(name, weights, most, minimum=least)
+    terms = [Term(quantity, own) for quantity, own in (("power", rates), ("energy", levels)) if own]
+    return BudgetRule(name, terms, minimum=least, maximum=most, block=periods)
+
+
+def _counted(
+    constraint: Component, components: Components
+) -> tuple[dict[str, Any], dict[str, Any], float]:
+    """The weights of generators' MW and of stores' levels, and what the first levels count for."""
     attribute = constraint["carrier_attribute"]
     primary = constraint["type"] == "primary_energy"
     if not primary and constraint["type"] != "operational_limit":
         raise InputError(f"{shown(constraint['type'])} is not modelled", "type")
+    if primary and attribute not in components.network.carriers.columns:
+        raise InputError(f"no carrier has the attribute {shown(attribute)}", "carrier_attribute")
     factors = (
-        {carrier.name: carrier.get(attribute, 0) for carrier in components("Carrier")}
+        {carrier.name: carrier[attribute] for carrier in components("Carrier")}
         if primary
         else {attribute: 1.0}
     )
-    for store in components(*STORES):
-        cyclic = store["cyclic_state_of_charge" if store.kind == "StorageUnit" else "e_cyclic"]
-        if factors.get(store["carrier"]) and not cyclic:
-            raise InputError(
-                f"counts the change in level of {store.kind} "
-                f"{shown(store.name)}, which is not modelled"
-            )
-    rates = []
+    factors = {name: factor for name, factor in factors.items() if factor == factor}
+    rates, levels, initial = {}, {}, 0.0
+    for store, name in zip(components(*STORES), store_names(components), strict=True):
+        is_unit = store.kind == "StorageUnit"
+        cyclic = store["cyclic_state_of_charge" if is_unit else "e_cyclic"]
+        if (factor := factors.get(components.carrier(store))) and not cyclic:
+            levels[name] = [0.0] * (components.periods - 1) + [-factor]
+            initial += factor * store["state_of_charge_initial" if is_unit else "e_initial"]
     for generator in components("Generator"):
         if factor := factors.get(generator["carrier"]):
-            with generator.located():
-                efficiency = generator.constant("efficiency") if primary else 1.0
-                if efficiency <= 0:
-                    raise InputError(f"{shown(efficiency)} is not above 0", "efficiency")
-                rates.append((generator, factor / efficiency))
-    return rates
+            efficiency = generator["efficiency"] if primary else 1.0
+            if (least := float(np.min(efficiency))) <= 0:
+                with generator.located():
+                    raise InputError(f"{shown(least)} is not above 0", "efficiency")
+            weights = factor * components.energy_weights / efficiency / generator["sign"]
+            rates[generator.name] = steady(weights)
+    return rates, levels, initial

@@ -10,6 +10,7 @@ import numpy as np
 from unitcommit.errors import InputError, import_extra
 from unitcommit.io.pypsa import grid, resources
 from unitcommit.io.pypsa.components import Components
+from unitcommit.io.pypsa.generators import NO_UNIT
 from unitcommit.model.one_bus import NETWORK_IGNORED
 from unitcommit.model.store import StoreSeries
 from unitcommit.result_data import ResultData
@@ -55,10 +56,18 @@ class _Writer:
         )
         if (
             components.periods != problem.periods
-            or self._output.keys() != {generator.name for generator in components("Generator")}
+            or self._output.keys() - {NO_UNIT}
+            != {generator.name for generator in components("Generator")}
             or resources.store_names(components) != [store.name for store in problem.storage]
         ):
             raise InputError("has other snapshots, generators or stores than the result", "network")
+        stamps = tuple(map(str, network.snapshots.tolist()))
+        if problem.timestamps not in (None, stamps):
+            raise InputError(
+                f"its snapshots begin at {stamps[0]}, and are not the result's, "
+                f"which begin at {(problem.timestamps or stamps)[0]}",
+                "network",
+            )
         self._injections = {bus.name: np.zeros(problem.periods) for bus in components("Bus")}
 
     def _write(self, kind: str, attribute: str, rows: dict[str, Any], every: bool = True) -> None:
@@ -169,6 +178,7 @@ class _Writer:
                 for bus, own in bus_of.items()
             },
         )
+        self._write("Bus", "v_ang", {}, every=False)  # any that are there belong to another solve
         loads = grid.loads_by_bus(self._components)
         self._write(
             "Bus", "p", {bus: injection - loads[bus] for bus, injection in self._injections.items()}

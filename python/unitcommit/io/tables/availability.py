@@ -18,6 +18,9 @@ from unitcommit.model.unit import Renewable
 AVAILABLE = "available"
 _RENEWABLE_WORDS = ("renewable", "renewables", "wind", "solar", "pv", "hydro")
 ROUNDING = 1e-6
+# A column that passes 1, as rivers do in flood, is still one of shares if it stays under this,
+LARGEST_SHARE = 3
+LEAST_CAPACITY = 10  # and the plants have this many times its peak in MW.
 
 
 class Availability:
@@ -29,6 +32,7 @@ class Availability:
         # In a table of demand, a heading is more likely a zone than a thermal unit.
         any_plant = table.vocabulary.title != "demand"
         taken: set[Plant] = set()
+        self._named: set[Heading] = set()  # these overrule a column of the plant's kind
         for find in (register.named, register.of_kind):
             for heading in table.headings:
                 if heading.column not in (None, AVAILABLE) or heading in self._subjects:
@@ -42,6 +46,7 @@ class Availability:
                 if plants:
                     self._claim(heading, plants)
                     taken.update(plants)
+                    self._named |= {heading} if find == register.named else set()
         for heading in table.headings:
             if heading in self._subjects or register.named(heading.stem):
                 continue
@@ -55,13 +60,27 @@ class Availability:
         heading.column = AVAILABLE
         self._subjects[heading] = plants
 
-    def apply(self, rows: Sequence[int]) -> list[Renewable]:
+    def apply(self, rows: Sequence[Sequence[int]]) -> list[Renewable]:
         """Tells each plant what it has, and returns those that have no row among the units."""
-        others, guessed = [], []
+        others, guessed, cut = [], [], []
+        of_shares = self._columns_of_shares()
         if not self._subjects and self.table.vocabulary.title != "demand":
             self.table.note("no column is about a plant, so the table has no effect")
         for heading, plants in self._subjects.items():
-            series, basis = self.table.series(heading, measures.OUTPUT, rows, 0)
+            series, basis = self.table.means(heading, measures.OUTPUT, rows, 0)
+            for plant in (own for own in plants if own.available is not None):
+                if plant.is_named == (heading in self._named):
+                    raise InputError(
+                        f"{plant.source} gives the availability of {shown(plant.name)} too",
+                        heading.text,
+                        file=self.table.place,
+                    )
+            before = {own: own.available for own in plants if own.is_named}
+            for plant in plants:
+                plant.source, plant.is_named = (
+                    self.table.place,
+                    plant.is_named or heading in self._named,
+                )
             sizes = [plant.record.get("p_max") for plant in plants]
             if not plants or None in sizes:
                 if basis or len(plants) > 1:
@@ -77,9 +96,11 @@ class Availability:
                     others.append(Renewable(name, series, fuel=fuel_of(name)))
                 continue
             capacity = sum(plant.record["p_max"] * plant.count for plant in plants)
-            if not basis and not heading.measure and capacity > 1 and self._within_one(heading):
+            if not basis and heading in of_shares:
                 basis = measures.PER_CAPACITY
                 guessed += [heading.text] if series.any() else []
+                cut += [heading.text] if series.max() > 1 + ROUNDING else []
+                series = np.minimum(series, 1)
             shares = series if basis else series / (capacity or 1)
             if capacity and shares.max() > 1 + ROUNDING:
                 with plants[0].record.located():
@@ -90,7 +111,10 @@ class Availability:
                     )
             for plant in plants:
                 exact = not basis and len(plants) == plant.count == 1
-                plant.available = series if exact else np.minimum(shares, 1) * plant.record["p_max"]
+                own = series if exact else np.minimum(shares, 1) * plant.record["p_max"]
+                plant.available = before.get(plant, own)
+        if cut:
+            self.table.note("columns of shares that pass 1 are cut to the capacity", cut)
         if guessed:
             self.table.note(
                 "columns that never pass 1 are taken as shares of "
@@ -99,7 +123,17 @@ class Availability:
             )
         return others
 
-    def _within_one(self, heading: Heading) -> bool:
-        """Over the whole table, as a calm day's MW may stay under 1."""
-        amounts = self.table.amounts(heading, measures.OUTPUT)
-        return all(amount is None or amount[0] <= 1 + ROUNDING for amount in amounts)
+    def _columns_of_shares(self) -> set[Heading]:
+        """Judged over the whole table, as a calm day's MW may stay under 1."""
+        sure, small = set(), set()
+        for heading, plants in self._subjects.items():
+            capacity = sum(plant.record.get("p_max", 0) * plant.count for plant in plants)
+            if heading.measure or not capacity:
+                continue
+            amounts = self.table.amounts(heading, measures.OUTPUT)
+            peak = max((amount[0] for amount in amounts if amount), default=0)
+            if peak <= 1 + ROUNDING:
+                (sure if capacity > 1 or peak > capacity else small).add(heading)
+            elif peak <= LARGEST_SHARE and capacity >= LEAST_CAPACITY * peak:
+                sure.add(heading)
+        return sure | small if sure else sure

@@ -17,7 +17,7 @@ from unitcommit.model.hints import suggestion
 IGNORE, THE_REST, FUEL_PRICES = "ignore", "*", "fuel_prices"
 # What a column of a series may be, besides time. A subject may follow, as in "available: Wind 1".
 SERIES_TARGETS = {
-    "demand": ("demand", "available", "requirement"),
+    "demand": ("demand", "available", "requirement", "minimum", "maximum"),
     "availability": ("available",),
     "fuels": ("fuel_price",),
 }
@@ -31,7 +31,8 @@ _PREAMBLE = """\
 class ColumnMap:
     """From a TOML file or a mapping: entries under a table's title, or for all tables."""
 
-    def __init__(self, source: Any = None) -> None:
+    def __init__(self, source: Any = None, ignore_unknown: bool = False) -> None:
+        self.ignore_unknown = ignore_unknown
         self.place = "columns"
         if source is not None and not isinstance(source, Mapping):
             self.place, source = str(source), _load(source)

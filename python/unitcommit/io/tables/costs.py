@@ -16,6 +16,7 @@ from unitcommit.io.tables.records import Record
 from unitcommit.io.tables.table import Table
 from unitcommit.io.tables.vocabulary import MOST_STEPS, key
 from unitcommit.model import values
+from unitcommit.model.curves import END_NOISE, interpolate
 from unitcommit.model.unit import COST_FIELDS
 
 HEATS = ("hot", "warm", "cold")
@@ -58,10 +59,19 @@ class Costs:
         record = plant.record
         self._to_mmbtu(plant)
         fields = record.pick(*COST_FIELDS)
-        steps = _fuel_steps(record)
+        steps = self._over_all_outputs(plant, _fuel_steps(record))
         heat_rate = steps[-1][1] / steps[-1][0] if steps else record.get("heat_rate", 0.0)
         plant.heat_rate = heat_rate / self._fuel_unit
-        price = self._price(plant, needed=heat_rate > 0 and "cost_linear" not in record)
+        slope, idle = heat_rate, record.get("no_load_fuel", 0.0)
+        if steps:
+            slope = (steps[-1][1] - steps[0][1]) / (steps[-1][0] - steps[0][0])
+            idle = steps[0][1] - slope * steps[0][0]
+        start = record.get("start_fuel", 0) + max(
+            record.get(f"{own}_start_fuel", 0) for own in HEATS
+        )
+        plant.fuel_line = slope / self._fuel_unit, idle / self._fuel_unit, start / self._fuel_unit
+        by_fuel_alone = not self._table.columns.keys() & {*COST_COLUMNS}
+        price = self._price(plant, by_fuel_alone or (heat_rate > 0 and "cost_linear" not in record))
         variable = record.get("variable_cost", 0.0)
         if "cost_linear" in record and (variable or np.any(price)):
             if heat_rate and np.any(price):
@@ -73,8 +83,16 @@ class Costs:
             if variable:
                 self.assume("the variable cost is added to the linear cost", plant)
         if not heat_rate and "cost_linear" not in record and np.any(price):
-            measure = measures.plain(self._measure("fuel_price"))
-            if "fuel_price" not in record or measure not in ("", "$/mwh", "/mwh"):
+            stated = (
+                self._measure("fuel_price")
+                if "fuel_price" in record
+                else self._fuel_of(record).price_measure
+            )
+            measure = measures.plain(stated)
+            others_have_one = self._table.columns.keys() & {"heat_rate", "efficiency"}
+            if measure not in ("", "$/mwh", "/mwh") or (
+                others_have_one and "fuel_price" not in record
+            ):
                 raise InputError("is needed, to turn the price of fuel into a cost", "heat_rate")
             self.assume(
                 "with no heat rate or efficiency, the fuel price is taken for each MWh generated",
@@ -94,6 +112,24 @@ class Costs:
                 fields.get("cost_constant", 0.0) + record.get("no_load_fuel", 0.0) * price
             )
         return fields | {"emission_rate": self._emission_rate(plant)}
+
+    def _over_all_outputs(
+        self, plant: Plant, steps: list[tuple[float, float]]
+    ) -> list[tuple[float, float]]:
+        low, high = plant.record.get("p_min", 0.0), plant.record.get("p_max", 0.0)
+        slack = END_NOISE * max(1.0, 0.01 * high)
+        if not steps or (steps[0][0] <= low + slack and steps[-1][0] >= high - slack):
+            return steps
+        self.assume("heat rate steps that miss an output limit are extended to it", plant)
+        first, last = (
+            [(mw, interpolate(tuple(steps), mw))] * is_missed
+            for mw, is_missed in ((low, low < steps[0][0]), (high, high > steps[-1][0]))
+        )
+        return [*first, *steps, *last]
+
+    def _fuel_of(self, record: Record) -> Fuel:
+        names = (key(record.get(column, "")) for column in ("fuel_contract", "fuel"))
+        return next((self._fuels[name] for name in names if name in self._fuels), Fuel())
 
     def _to_mmbtu(self, plant: Plant) -> None:
         record = plant.record
@@ -125,7 +161,7 @@ class Costs:
 
     def _price(self, plant: Plant, needed: bool) -> Any:
         record = plant.record
-        fuel = self._fuels.get(key(record.get("fuel", "")), Fuel())
+        fuel = self._fuel_of(record)
         price, measure = fuel.price, fuel.price_measure
         if "fuel_price" in record:
             price, measure = record["fuel_price"], self._measure("fuel_price")
@@ -146,7 +182,7 @@ class Costs:
                 "fuel",
             )
         if needed and np.any(price):
-            if self._by_efficiency:
+            if self._by_efficiency and "efficiency" in record:
                 self.assume("fuel prices state no unit, and are taken for each MWh of fuel", plant)
             elif (
                 "mwh" in measures.plain(measure)
@@ -159,6 +195,9 @@ class Costs:
     def _emission_rate(self, plant: Plant) -> float:
         record = plant.record
         heat_rate = plant.heat_rate * self._fuel_unit
+        plant.emits_by_fuel = (
+            "emission_rate" not in record or record.bases.get("emission_rate") == measures.PER_FUEL
+        )
         if "emission_rate" in record:
             record.scale_by(measures.PER_FUEL, heat_rate)
             return float(record["emission_rate"])
@@ -169,16 +208,19 @@ class Costs:
         """One cost, or tiers. Call after `running`."""
         record = plant.record
         for column in record:
-            if "start_" in column or column.endswith("_after"):
+            is_of_starts = "start_" in column or column.endswith(("_after", "startup_cost"))
+            if is_of_starts:
                 values.number(record[column], column, 0)
-        if "start_cost" in record and record.keys() & {f"{heat}_start_cost" for heat in HEATS}:
-            raise InputError("cannot be given together with hot and cold start costs", "start_cost")
+        if "startup_cost" in record and record.keys() & {f"{heat}_start_cost" for heat in HEATS}:
+            raise InputError(
+                "cannot be given together with hot and cold start costs", "startup_cost"
+            )
         burns = any(record.get(f"{heat}start_fuel") for heat in ("", "hot_", "warm_", "cold_"))
         price = self._price(plant, needed=burns)
         if burns and np.ndim(price):
             self.assume("fuel for starts is costed at its mean price", plant)
         price = float(np.mean(price))
-        common = record.get("start_cost", 0.0) + price * record.get("start_fuel", 0.0)
+        common = record.get("startup_cost", 0.0) + price * record.get("start_fuel", 0.0)
         costs = {
             heat: common
             + record.get(f"{heat}_start_cost", 0.0)

@@ -34,8 +34,12 @@ def claim_fuels(table: Table, used: Collection[str]) -> None:
     if "name" in table.columns:
         return
     keys = {key(fuel) for fuel in used}
-    for heading in table.unknown:
+    unused = []
+    for heading in table.unknown + table.meaning("emission_rate"):
         heading.column = "fuel_price" if {key(heading.text), key(heading.stem)} & keys else "ignore"
+        unused += [heading.text] * (heading.column == "ignore")
+    if unused:
+        table.note("columns of prices that name no plant's fuel have no effect", unused)
 
 
 def read_fuels(table: Table | None, mapped: ColumnMap, load: Load) -> dict[str, Fuel]:
@@ -80,18 +84,18 @@ def _by_row(table: Table) -> dict[str, Fuel]:
 
 def _by_column(table: Table, load: Load) -> dict[str, Fuel]:
     timeline = Timeline(table)
-    rows = [0] if len(table.rows) == 1 else timeline.rows_for(load.timeline, load.span)
+    rows = [[0]] if len(table.rows) == 1 else timeline.rows_for(load.timeline, load.span)
     # GenX puts each fuel's emissions in a row 0, above the prices.
     time = table.columns.get("time")
     has_emissions = (
         time is not None
         and key(time.text) == "timeindex"
-        and 0 not in rows
+        and [0] not in rows
         and as_label(table.cells(time, [0])[0][1]) == "0"
     )
     fuels = {}
     for heading in table.meaning("fuel_price"):
-        prices = table.series(heading, measures.FUEL_PRICE, rows, -values.LARGEST_MW)[0]
+        prices = table.means(heading, measures.FUEL_PRICE, rows, -values.LARGEST_MW)[0]
         name = heading.subject or re.sub(r"\s*[(\[].*", "", heading.stem)
         fuel = fuels[key(name)] = Fuel(
             prices if prices.min() < prices.max() else float(prices[0]), heading.measure

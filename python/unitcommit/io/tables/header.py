@@ -8,7 +8,7 @@ from typing import Any
 from unitcommit.errors import InputError, located, shown
 from unitcommit.io.tables import measures
 from unitcommit.io.tables.cells import Row, Sheet
-from unitcommit.io.tables.column_map import IGNORE, ColumnMap, apply_target
+from unitcommit.io.tables.column_map import IGNORE, THE_REST, ColumnMap, apply_target
 from unitcommit.io.tables.headings import Heading, read_heading, tidy
 from unitcommit.io.tables.layouts import Layout, find_layout
 from unitcommit.io.tables.numerals import is_number, split_measure
@@ -46,6 +46,10 @@ class Header:
 
     def __init__(self, sheet: Sheet, vocabulary: Vocabulary, mapped: ColumnMap) -> None:
         self._vocabulary = vocabulary
+        self._skips_remarks = mapped.ignore_unknown or bool(
+            mapped.target(vocabulary.title, THE_REST)
+        )
+        self.remarks: list[str] = []
         self.made_up = False
         self.layout: Layout | None = None
         titles, self.rows = self._split(sheet, mapped)
@@ -78,10 +82,14 @@ class Header:
         known, index = header_score(sheet, self._vocabulary, mapped)
         rows = sheet.rows
         if not known:
-            early = enumerate(rows[:HEADER_SEARCH])
-            first = next(
-                (at for at, (_, row) in early if all(map(_is_data, row[:HEADINGS_SEARCHED]))), None
-            )
+            kinds = [[*map(_is_data, row[:HEADINGS_SEARCHED])] for _, row in rows[:HEADER_SEARCH]]
+            # Failing a row of data alone, some data under a row of as many words will do.
+            starts = [at for at, own in enumerate(kinds) if all(own)] or [
+                at
+                for at, own in enumerate(kinds)
+                if at and any(own) and not any(kinds[at - 1]) and len(own) == len(kinds[at - 1])
+            ]
+            first = starts[0] if starts else None
             if first is None or "time" not in self._vocabulary.quantities:
                 expected = ", ".join(list(self._vocabulary.quantities)[:3])
                 raise InputError(f"no header was found; expected columns such as {expected}")
@@ -130,10 +138,16 @@ class Header:
 
     def _check_width(self, width: int, delimiter: str) -> None:
         for line, row in self.rows:
-            if len(row) > width:
+            if len(row) > width and not self._are_remarks(row[width:]):
                 position = next(at for at in range(width, len(row)) if row[at] is not None)
                 hint = "; is a comma inside a number or name unquoted?" if delimiter == "," else ""
                 raise _unheaded(line, row[position], position, hint)
+
+    def _are_remarks(self, cells: list[Any]) -> bool:
+        if not self._skips_remarks or any(map(_is_data, cells)):
+            return False
+        self.remarks += [cell for cell in cells if cell is not None]
+        return True
 
     def _read_unheaded(self, heading: Heading, width: int) -> bool:
         """pandas writes its index, of numbers, names or times, as a column with no heading."""
@@ -148,7 +162,7 @@ class Header:
             if position == 0 and width > 1 and _counts_or_tells_time([cell for _, cell in filled]):
                 heading.column = TIME_COLUMNS[0]
             return True
-        if not filled:
+        if not filled or (position > 0 and self._are_remarks([cell for _, cell in filled])):
             return False
         if position > 0:
             raise _unheaded(*filled[0], position, "")

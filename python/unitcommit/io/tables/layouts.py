@@ -33,7 +33,7 @@ _GENX = {
     "num_units": "count",
     "Var_OM_Cost_per_MWh": "variable_cost",
     "Heat_Rate_MMBTU_per_MWh": "heat_rate [MMBtu/MWh]",
-    "Start_Cost_per_MW": "start_cost [$/MW]",
+    "Start_Cost_per_MW": "startup_cost [$/MW]",
     "Start_Fuel_MMBTU_per_MW": "start_fuel [MMBtu/MW]",
     "Up_Time": "min_up",
     "Down_Time": "min_down",
@@ -60,7 +60,9 @@ LAYOUTS = (
             **{f"HR_incr_{n}": f"heat_rate_{n} [Btu/kWh]" for n in range(1, 10)},
             **{f"Start Time {own} Hr": f"{own}_after" for own in ("hot", "warm", "cold")},
             "Gen ID": "ignore",
-            "Category": "ignore",
+            "Category": "group",
+            "MTTF Hr": "ignore",
+            "MTTR Hr": "ignore",
         },
     ),
     Layout(
@@ -70,6 +72,12 @@ LAYOUTS = (
         {"Bus ID": "name", "Bus Name": "ignore", "Zone": "ignore"},
     ),
     Layout("RTS-GMLC", ("lines",), "uid frombus tobus contrating", {}),
+    Layout(
+        "RTS-GMLC",
+        ("products",),
+        "reserveproduct timeframesec",
+        {"Eligible Device SubCategories": "plants"},
+    ),
     Layout("GenX", _PLANTS, "resource existingcapmw", _GENX),
     Layout(
         "GenX",
@@ -91,7 +99,7 @@ LAYOUTS = (
         {
             "RampUpRate": "ramp_up [share/min]",
             "RampDownRate": "ramp_down [share/min]",
-            "StartUpCost_pu": "start_cost [$/MW]",
+            "StartUpCost_pu": "startup_cost [$/MW]",
             "NoLoadCost_pu": "cost_constant [$/MW/h]",
             "STOCapacity": "energy_max",
             "STOSelfDischarge": "standing_loss",
@@ -107,7 +115,7 @@ LAYOUTS = (
             "heat_rate": "heat_rate [MMBtu/MWh]",
             "operation_cost": "variable_cost",
             "fixed_cost": "cost_constant [$/MW/h]",
-            "startup_cost": "start_cost [$/MW]",
+            "startup_cost": "startup_cost [$/MW]",
         },
     ),
     Layout(
@@ -118,7 +126,7 @@ LAYOUTS = (
             "typ": "fuel",
             "heat_rate": "heat_rate [MMBtu/MWh]",
             "fix_om": "cost_constant [$/MW/h]",
-            "st_cost": "start_cost [$/MW]",
+            "st_cost": "startup_cost [$/MW]",
         },
     ),
 )

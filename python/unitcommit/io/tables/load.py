@@ -15,7 +15,7 @@ from unitcommit.io.tables.numerals import is_number
 from unitcommit.io.tables.table import Table
 from unitcommit.io.tables.timeline import Timeline
 from unitcommit.io.tables.vocabulary import key
-from unitcommit.model import values
+from unitcommit.model import limits, values
 from unitcommit.model.values import LARGEST_MW, Floats
 
 _LOAD_WORDS = r"(?<![a-z])(?:load|demand|mw)(?![a-z])"
@@ -61,6 +61,8 @@ def claim_zones(table: Table, places: Collection[str]) -> None:
             table.warn("has no header; its values are taken as demand in MW")
         elif len(zones) == 1:
             table.note(f"column {shown(zones[0].text)} is taken as the demand")
+    elif len(zones) == 1 < len(unknown):
+        table.note(f"column {shown(zones[0].text)} is taken as the demand")
     for heading in zones:
         heading.column = "demand"
         table.columns.setdefault("demand", heading)
@@ -136,6 +138,7 @@ class Load:
 
     def on_buses(self, loads: Mapping[str, float], areas: Mapping[str, str]) -> dict[str, Floats]:
         """A zone is a bus, an area or the whole system. The last two are spread as `loads` are."""
+        limits.check_count("buses", len(loads), len(self.span))
         demand = {bus: np.zeros(len(self.span)) for bus in loads}
         shares = self.are_shares
         peak = max(np.abs(series).max() for series in self.zones.values())

@@ -43,9 +43,15 @@ class NetworkReader:
         if "lines" in tables:
             self._read_lines(tables["lines"])
         if "links" in tables:
-            self.settings["links"] = [
-                self._link(record) for record in self._in_service(tables["links"], "link ")
-            ]
+            records = list(self._in_service(tables["links"], "link "))
+            self.settings["links"] = [self._link(record) for record in records]
+            pairs = {(record["from_bus"], record["to_bus"]) for record in records}
+            if one_way := [
+                record["name"]
+                for record in records
+                if "minimum" not in record and (record["to_bus"], record["from_bus"]) not in pairs
+            ]:
+                tables["links"].note("links with no minimum run one way only", one_way)
 
     def check_bus(self, record: Record, column: str) -> None:
         record.require(column)

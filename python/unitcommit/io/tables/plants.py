@@ -27,7 +27,12 @@ class Plant:
     nature: str | None  # its type or fuel, in our own words
     renewable: bool | None  # if the table says
     available: Floats | None = None  # MW, for each of its units
+    source: str = ""  # the table that gave that,
+    is_named: bool = False  # and whether by the plant's name
     count: int = 1
+    bus: str | None = None  # even where the network is ignored
+    fuel_line: tuple[float, float, float] = (0, 0, 0)  # for a MWh, an hour on, and a start
+    emits_by_fuel: bool = False
     heat_rate: float = 0.0  # at full output, in the table's unit of fuel
     names: list[str] = field(default_factory=list)  # in the problem; none if it is left out
 
@@ -109,6 +114,7 @@ class Register:
                 self._named[name].append(plant)
             for kind in {
                 key(own.get("type", "")),
+                key(own.get("group", "")),
                 key(own.get("fuel", "")),
                 key(plant.nature or ""),
             } - {""}:

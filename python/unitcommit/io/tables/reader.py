@@ -10,20 +10,21 @@ import numpy as np
 
 from unitcommit.errors import InputError, located, shown
 from unitcommit.files import FilePath
-from unitcommit.io.tables import resources
+from unitcommit.io.tables import resources, rules
 from unitcommit.io.tables.availability import Availability
 from unitcommit.io.tables.costs import Costs
 from unitcommit.io.tables.fuels import claim_fuels, read_fuels
 from unitcommit.io.tables.load import Load, claim_zones
 from unitcommit.io.tables.network import NetworkReader, place_names
 from unitcommit.io.tables.plants import Register, identify
-from unitcommit.io.tables.records import Record
+from unitcommit.io.tables.records import Record, read_labels
 from unitcommit.io.tables.sheets import is_frame
 from unitcommit.io.tables.table_set import TableSet
 from unitcommit.io.tables.timeline import Timeline
 from unitcommit.io.tables.units import FleetReader, size_plants
 from unitcommit.io.tables.vocabulary import DEMAND, FURTHER
 from unitcommit.model import values
+from unitcommit.model.budget import Budget
 from unitcommit.model.one_bus import NETWORK_IGNORED
 from unitcommit.model.problem import Problem
 from unitcommit.model.store import Store
@@ -50,8 +51,8 @@ def from_tables(
 
     `demand` may be left out if `units` is a workbook with a sheet for each. Further tables go by
     the keywords `renewables`, `availability`, `fuels`, `storage`, `budgets`, `products`, `buses`,
-    `lines` and `links`. `columns` maps headings to columns, and `between` picks the first and last
-    date. Other keywords, and lists of objects, go to `Problem`.
+    `lines`, `links`, `constraints` and `terms`; `availability` may list several. `columns` maps
+    headings to columns, and `between` picks the first and last date. Other keywords, and lists of objects, go to `Problem`.
     """
     tables = TableSet(columns, ignore_unknown, encoding, decimal)
     return read_tables(tables, units, demand, between, ignore_network, settings)
@@ -69,9 +70,14 @@ def read_tables(
         key: value for key, value in settings.items() if value is not None or key not in FURTHER
     }
     further = {title: settings.pop(title) for title in FURTHER if _is_table(settings.get(title))}
-    for title in settings.keys() & {"availability", "fuels", "products", "buses"}:
+    several = settings.get("availability")
+    if isinstance(several, (list, tuple)) and all(map(_is_table, several)):
+        further["availability"] = list(settings.pop("availability"))
+    for title in settings.keys() & {"availability", "fuels", "products", "buses", "terms"}:
         raise InputError(f"{shown(settings[title])} is not a file name or a DataFrame", title)
     tables.open(units, demand, further)
+    buses = read_labels(tables["buses"], "") if "buses" in tables else ()
+    areas = {record["name"]: record["area"] for record in buses if "area" in record}
     if ignore_network and tables.keys() & {*_NETWORK}:
         for title in _NETWORK:
             tables.pop(title, None)
@@ -79,7 +85,7 @@ def read_tables(
         settings.pop("contingencies", None)
     register, profiles = _claim_columns(tables)
     tables.settle()
-    return _Builder(tables, register, _checked(between), settings).build(profiles)
+    return _Builder(tables, register, _checked(between), settings).build(profiles, areas)
 
 
 def read_profile(
@@ -118,7 +124,11 @@ def _claim_columns(tables: TableSet) -> tuple[Register, list[Availability]]:
             for plant in identify(tables[title])
         ]
     )
-    fuels = [plant.record["fuel"] for plant in register.plants if "fuel" in plant.record]
+    fuels = [
+        name
+        for plant in register.plants
+        for name in plant.record.pick("fuel", "fuel_contract").values()
+    ]
     columns = tables["units"].columns.keys()
     if "fuels" in tables:
         claim_fuels(tables["fuels"], fuels)
@@ -129,9 +139,9 @@ def _claim_columns(tables: TableSet) -> tuple[Register, list[Availability]]:
         tables.fuel_names = list(dict.fromkeys(plant.record["fuel"] for plant in burners))
     resources.claim_resource_columns(tables)
     profiles = [
-        Availability(tables[title], register)
-        for title in ("demand", "availability")
-        if title in tables
+        Availability(table, register)
+        for table in tables.values()
+        if table.vocabulary.title in ("demand", "availability")
     ]
     claim_zones(
         tables["demand"],
@@ -153,30 +163,35 @@ class _Builder:
         if self._network is None and "buses" in tables:
             tables["buses"].note("with no lines or links, all buses are taken as one")
 
-    def build(self, profiles: list[Availability]) -> Problem:
+    def build(self, profiles: list[Availability], areas: Mapping[str, str]) -> Problem:
         tables, load, network = self._tables, self._load, self._network
         demand: Any = (
             load.on_one_bus() if network is None else load.on_buses(network.loads, network.areas)
         )
         total = demand if network is None else np.sum(list(demand.values()), axis=0)
         rows, unlisted = self._read_plants(profiles)
-        members = resources.Members(self._register, rows)
+        members = resources.Members(self._register, rows, areas)
         found = load.settings(total) | (network.settings if network else {})
         found["renewables"] = [
             *unlisted,
             *(item for _, item in rows if isinstance(item, Renewable)),
         ]
         found["storage"] = [item for _, item in rows if isinstance(item, Store)]
+        caps = []
         if "budgets" in tables:
-            found["budgets"] = resources.read_budgets(tables["budgets"], members)
+            caps = rules.read_budgets(tables["budgets"], members, len(load.span), self._step_hours)
+            found["budgets"] = [cap for cap in caps if isinstance(cap, Budget)]
+        found["constraints"] = [cap for cap in caps if not isinstance(cap, Budget)]
+        if tables.keys() & {"constraints", "terms"}:
+            found["constraints"] += rules.read_constraints(tables, members, load)
         if "products" in tables:
             found["reserve_products"] = resources.read_products(
                 tables["products"], members, load, total
             )
         settings = found | self._settings
         settings["notes"] = [*tables.notes(), *settings.get("notes", ())]
-        if "storage" in self._settings:
-            settings["storage"] = [*found["storage"], *self._settings["storage"]]
+        for field in self._settings.keys() & {"storage", "renewables", "constraints"}:
+            settings[field] = [*found[field], *self._settings[field]]
         with located(file=tables["units"].place):
             return Problem(
                 [item for _, item in rows if isinstance(item, Unit)],
@@ -195,12 +210,14 @@ class _Builder:
             if title in tables
         }
         for title, plants in fleets.items():
-            size_plants(tables[title], plants)
+            size_plants(tables[title], plants, "fuels" in tables or bool(tables.mapped.fuel_prices))
         unlisted = []
         for profile in profiles:
             own = profile.table is load.table
             unlisted += profile.apply(
-                load.span if own else Timeline(profile.table).rows_for(load.timeline, load.span)
+                [[row] for row in load.span]
+                if own
+                else Timeline(profile.table).rows_for(load.timeline, load.span)
             )
         fuels = read_fuels(tables.get("fuels"), tables.mapped, load)
         rows: list[tuple[Record, resources.Member]] = []
@@ -210,7 +227,7 @@ class _Builder:
             rows += [(plant.record, item) for plant in plants for item in reader.read(plant)]
             costs.report()
         if "storage" in tables:
-            rows += resources.read_stores(tables["storage"], network is not None)
+            rows += resources.read_stores(tables["storage"], self._register, network is not None)
         for record, _ in rows if network else ():
             with record.located():
                 assert network is not None

@@ -1,4 +1,4 @@
-"""Stores, budgets and reserve products from their tables."""
+"""Stores and reserve products from their tables, and the members that a row names."""
 
 from __future__ import annotations
 
@@ -13,9 +13,8 @@ from unitcommit.io.tables import measures
 from unitcommit.io.tables.load import Load
 from unitcommit.io.tables.plants import Plant, Register
 from unitcommit.io.tables.records import Record, read_labels, read_records
-from unitcommit.io.tables.table import Table
+from unitcommit.io.tables.table import Table, as_label
 from unitcommit.io.tables.vocabulary import key
-from unitcommit.model.budget import Budget
 from unitcommit.model.hints import suggestion
 from unitcommit.model.product import Offer, ReserveProduct
 from unitcommit.model.store import Store
@@ -43,9 +42,13 @@ _OFFER_COLUMNS = {
     "offer_price": ("price", measures.PRICE),
     "offer_while_off": ("whileoff", measures.OUTPUT),
 }
-_BUDGETED = ("emissions", "energy", "fuel")
 
 Member = Unit | Renewable | Store
+
+
+def split_list(cell: str) -> list[str]:
+    inner = cell[1:-1] if cell[0] + cell[-1] == "()" else cell
+    return [text for text in re.split(r"\s*[;,|]\s*", inner.strip()) if text]
 
 
 def store_from(record: Record, name: str) -> Store:
@@ -54,10 +57,14 @@ def store_from(record: Record, name: str) -> Store:
     return Store(name, **record.pick(*STORE_FIELDS))
 
 
-def read_stores(table: Table, with_buses: bool) -> list[tuple[Record, Store]]:
+def read_stores(table: Table, register: Register, with_buses: bool) -> list[tuple[Record, Store]]:
     stores = []
     for record in read_records(table, "store "):
         with record.located():
+            for plant in register.named(record["name"]):
+                if plant.bus is not None and not plant.names:
+                    record.setdefault("bus", plant.bus)
+                    plant.names = [record["name"]]
             if not with_buses:
                 record.pop("bus", None)
             stores.append((record, store_from(record, record["name"])))
@@ -65,10 +72,15 @@ def read_stores(table: Table, with_buses: bool) -> list[tuple[Record, Store]]:
 
 
 def claim_resource_columns(tables: Mapping[str, Table]) -> None:
-    """Columns that are headed by the name of a budget or of a product."""
+    """Columns that are headed by the name of a budget, a constraint or a product."""
     meanings: dict[str, dict[str, tuple[str, str]]] = {"plants": {}, "demand": {}}
     for record in read_labels(tables["budgets"], "budget ") if "budgets" in tables else ():
         meanings["plants"][key(record["name"])] = WEIGHT, record["name"]
+    for record in read_labels(tables["constraints"], "") if "constraints" in tables else ():
+        meanings["plants"][key(record["name"])] = WEIGHT, record["name"]
+        for bound in ("minimum", "maximum"):
+            for ending in (bound, bound[:3]):
+                meanings["demand"][key(record["name"]) + ending] = bound, record["name"]
     for record in read_labels(tables["products"], "product ") if "products" in tables else ():
         meanings["demand"][key(record["name"])] = "requirement", record["name"]
         for column, (ending, _) in _OFFER_COLUMNS.items():
@@ -85,32 +97,41 @@ def claim_resource_columns(tables: Mapping[str, Table]) -> None:
 class Members:
     """The problem's plants and stores, with the rows that they came from."""
 
-    def __init__(self, register: Register, rows: Sequence[tuple[Record, Member]]) -> None:
-        self._register = register
+    def __init__(
+        self, register: Register, rows: Sequence[tuple[Record, Member]], areas: Mapping[str, str]
+    ) -> None:
+        self._register, self._areas = register, areas
+        self._items = {item.name: item for _, item in rows}
         self.rows = rows
         self.plant_of: dict[str, Plant] = {
             name: plant for plant in register.plants for name in plant.names
         }
 
-    def listed_in(self, record: Record) -> list[Member]:
+    def listed_in(self, record: Record, column: str = "plants") -> list[Member]:
         """By name, type or fuel; all of them if the cell is empty."""
-        items = {item.name: item for _, item in self.rows}
-        if "plants" not in record:
-            return list(items.values())
-        names: list[str] = []
-        for text in (
-            [record["plants"]]
-            if record["plants"] in items
-            else re.split(r"\s*[;,|]\s*", record["plants"])
-        ):
+        items, cell = self._items, record.get(column)
+        names = list(items) if cell is None else []
+        for text in () if cell is None else [cell] if cell in items else split_list(cell):
             plants = self._register.named(text) or self._register.of_kind(text)
-            if text not in items and not plants and text:
-                raise InputError(
-                    f"{shown(text)} is not a plant, a type or a fuel{suggestion(text, items)}",
-                    "plants",
+            if text in items or plants:
+                names += (
+                    [text] if text in items else [own for plant in plants for own in plant.names]
                 )
-            names += [text] if text in items else [name for plant in plants for name in plant.names]
+            elif cell.startswith("("):  # a published list of kinds, made for a larger fleet
+                record.table.note(f"{record.place}: no plant is of the kind {shown(text)}")
+            else:
+                hint = suggestion(text, items)
+                raise InputError(f"{shown(text)} is not a plant, a type or a fuel{hint}", column)
+        if "areas" in record and not self._areas:
+            record.table.note(f"{record.place}: with no areas of buses, plants anywhere may offer")
+        elif "areas" in record:
+            wanted = {as_label(area) for area in split_list(record["areas"])}
+            names = [name for name in names if self._area_of(name) in wanted]
         return [items[name] for name in dict.fromkeys(names)]
+
+    def _area_of(self, name: str) -> str | None:
+        bus = self.plant_of[name].bus if name in self.plant_of else self._items[name].bus
+        return self._areas.get(bus or "")
 
     def column(
         self, meaning: str, subject: str, quantity: measures.Quantity
@@ -133,47 +154,6 @@ class Members:
                     if record.table is table and (amount := amounts[record.line]) is not None:
                         found[item.name] = amount[0] * (record["p_max"] if amount[1] else 1)
         return found
-
-
-def read_budgets(table: Table, members: Members) -> list[Budget]:
-    budgets = []
-    for record in read_records(table, "budget "):
-        with record.located():
-            weights = members.column(WEIGHT, record["name"], measures.NUMBER)
-            if weights is None:
-                weights = _weights(record, members)
-            elif record.keys() & {"of", "plants"}:
-                raise InputError(
-                    "has a column of weights among the units, so `of` and `plants` must be empty"
-                )
-            if not any(weights.values()):
-                raise InputError("no plant has any, so the budget would limit nothing", "of")
-            bounds = record.pick("maximum", "minimum", "first_period", "last_period")
-            budgets.append(
-                Budget(
-                    record["name"], {name: own for name, own in weights.items() if own}, **bounds
-                )
-            )
-    return budgets
-
-
-def _weights(record: Record, members: Members) -> dict[str, float]:
-    counted = key(record.get("of", ""))
-    if counted not in _BUDGETED:
-        raise InputError(
-            f"{shown(record.get('of', ''))} is not one of {', '.join(_BUDGETED)}", "of"
-        )
-    return {
-        item.name: {
-            "emissions": item.emission_rate,
-            "energy": 1.0,
-            "fuel": members.plant_of[item.name].heat_rate,
-        }[counted]
-        if item.name in members.plant_of
-        else float(counted == "energy")
-        for item in members.listed_in(record)
-        if not isinstance(item, Store)
-    }
 
 
 def read_products(

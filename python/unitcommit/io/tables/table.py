@@ -55,6 +55,8 @@ class Table:
         self.rows, self.headings = header.rows, header.headings
         self.layout, self.headless = header.layout, header.made_up
         self._chosen = header.chosen
+        if header.remarks:
+            self.note("text in columns with no heading is ignored", header.remarks)
         self.columns: dict[str, Heading] = {}
         self.clashes: list[tuple[Heading, Heading]] = []
         for heading in self.headings:
@@ -92,7 +94,7 @@ class Table:
             ),
         )
         self.columns[column], dropped.column = kept, IGNORE
-        self.warn(
+        self.note(
             f"column {shown(kept.text)} is read as {column}, and {shown(dropped.text)} is ignored"
         )
 
@@ -195,6 +197,13 @@ class Table:
                     values.number(amount[0], heading.text, low, values.LARGEST_MW)
                     raise InputError("mixes percentages and MW", heading.text)
         return np.array([amount[0] for amount in amounts if amount]), first[1] if first else ""
+
+    def means(
+        self, heading: Heading, quantity: Quantity, rows: Sequence[Sequence[int]], low: float
+    ) -> tuple[Floats, str]:
+        """The same, with several rows to each period."""
+        series, basis = self.series(heading, quantity, [at for own in rows for at in own], low)
+        return series.reshape(len(rows), -1).mean(axis=1), basis
 
     def row_name(self, line: int) -> str:
         name = dict(self.cells(self.columns["name"]))[line] if "name" in self.columns else None

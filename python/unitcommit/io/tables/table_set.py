@@ -15,10 +15,19 @@ from unitcommit.io.tables.headings import Heading, tidy
 from unitcommit.io.tables.sheets import load_sheets
 from unitcommit.io.tables.table import Table
 from unitcommit.io.tables.vocabulary import DEMAND, FURTHER, TIME_COLUMNS, UNITS, Vocabulary, key
+from unitcommit.model import limits
 from unitcommit.model.hints import suggestion
 
 MOST_COLUMNS_NAMED = 200
-_SHEET_TITLES = {"stores": "storage", "reserveproducts": "products", "branches": "lines"}
+_SHEET_TITLES = {
+    "stores": "storage",
+    "reserveproducts": "products",
+    "branches": "lines",
+    "constraintterms": "terms",
+}
+_LIMITED = {title: title for title in FURTHER if title in limits.LIMITS} | {
+    "products": "reserve_products"
+}
 
 
 class TableSet(dict[str, Table]):
@@ -30,8 +39,8 @@ class TableSet(dict[str, Table]):
         super().__init__()
         if decimal not in (None, ".", ","):
             raise InputError(f"{shown(decimal)} is not '.' or ','", "decimal")
-        self.mapped = ColumnMap(columns)
-        self._ignore_unknown, self.encoding, self._decimal = ignore_unknown, encoding, decimal
+        self.mapped = ColumnMap(columns, ignore_unknown)
+        self.encoding, self._decimal = encoding, decimal
         self._settled = False
         self.fuel_names: list[str] = []  # those that the draft should ask a price for
 
@@ -52,12 +61,19 @@ class TableSet(dict[str, Table]):
             self.add(demand, DEMAND)
         for title, vocabulary in FURTHER.items():
             if title in further:
-                self.add(further[title], vocabulary)
+                given = further[title]
+                for number, source in enumerate(given if isinstance(given, list) else [given], 1):
+                    self.add(source, vocabulary, f" {number}" * (number > 1))
             elif title in titled and all(titled[title].place != own.place for own in self.values()):
                 self._add_sheet(titled[title], vocabulary)
 
-    def add(self, source: Any, vocabulary: Vocabulary) -> None:
-        self[vocabulary.title] = self._choose(
+        for title, limited in _LIMITED.items():
+            if title in self:
+                with located(file=self[title].place):
+                    limits.check_count(limited, len(self[title].rows), 1)
+
+    def add(self, source: Any, vocabulary: Vocabulary, suffix: str = "") -> None:
+        self[vocabulary.title + suffix] = self._choose(
             load_sheets(source, vocabulary.title, self.encoding), vocabulary
         )
 
@@ -98,14 +114,13 @@ class TableSet(dict[str, Table]):
             ]
             unknown = [heading.text for heading in table.unknown]
             if table.layout is not None:
-                ignored = (
-                    f"; {len(unknown)} columns are not used, such as {listed(unknown[:3])}"
-                    if unknown
-                    else ""
-                )
-                table.warn(f"is read in the layout of {table.layout.name}{ignored}")
-            elif unknown and self._ignore_unknown and not table.ignores_the_rest:
-                table.warn(f"these columns are ignored: {listed(unknown, MOST_COLUMNS_NAMED)}")
+                table.warn(f"is read in the layout of {table.layout.name}")
+                if unknown and not table.ignores_the_rest:
+                    table.note(
+                        f"{len(unknown)} columns of {table.vocabulary.title} are not used", unknown
+                    )
+            elif unknown and self.mapped.ignore_unknown and not table.ignores_the_rest:
+                table.note(f"these columns are ignored: {listed(unknown, MOST_COLUMNS_NAMED)}")
             elif unknown and not table.ignores_the_rest:
                 faults.append((table, _describe_unknown(table)))
         if faults:
@@ -178,8 +193,13 @@ class TableSet(dict[str, Table]):
             (name, str(self.mapped.fuel_prices.get(name, "")), "such as 3.5, or '3.5 $/MMBtu'")
             for name in self.fuel_names
         ]
+        sections: dict[str, dict[str, Any]] = {}
+        for title, readings in self.readings().items():
+            section = sections.setdefault(self[title].vocabulary.title, {})
+            section |= {reading[0]: reading for reading in readings}
         return column_map.draft(
-            self.readings() | ({column_map.FUEL_PRICES: list(prices)} if prices else {})
+            {title: own.values() for title, own in sections.items()}
+            | ({column_map.FUEL_PRICES: dict(enumerate(prices)).values()} if prices else {})
         )
 
 

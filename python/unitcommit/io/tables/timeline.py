@@ -13,10 +13,13 @@ from unitcommit.errors import InputError, located, shown
 from unitcommit.io.tables import measures, timestamps
 from unitcommit.io.tables.headings import Heading
 from unitcommit.io.tables.table import Table, as_label
+from unitcommit.io.tables.vocabulary import key
 
 _NUMBERED = re.compile(
     r"(?:h|t|he|hour|p|sp)? ?(\d{1,13}(?:[.,]\d+)?(?:e[+-]?\d\d?)?)", re.I | re.A
 )
+_ENDING = re.compile(r"ending|^he$|^endtime|intervalend")
+_CLOCK_CHANGE_MONTHS = (3, 4, 9, 10, 11)
 _WITHIN_A_DAY = ("time", "hour", "half_hour", "period", "minute")
 _PERIODS_A_DAY = (24, 48, 96, 144, 288, 1440)
 
@@ -47,6 +50,7 @@ class Timeline:
         count = len(table.rows)
         self.stamps: list[str] | None = None  # for the output
         self.moments: list[dt.datetime] | None = None
+        self._is_zoned = False  # `_hours` are instants
         self.numbers: list[float] = list(range(1, count + 1))
         self.counted = False  # the numbers are the table's own
         self._labels = [""] * count
@@ -81,10 +85,7 @@ class Timeline:
         has_own_date = bool(re.search(r"\d[-/.]\d+[-/.]\d|\d{4} ", texts[0]))
         if heading.column == "hour" and "minute" in columns:
             minutes = self._texts(columns["minute"])
-            texts = [
-                f"{as_label(hour)}:{as_label(minute):0>2}"
-                for hour, minute in zip(texts, minutes, strict=True)
-            ]
+            texts = _clock_texts(texts, minutes)
         if dates is None or has_own_date:
             self._read_alone(texts, heading)
         elif (numbers := _numbers(texts)) is not None:
@@ -135,6 +136,26 @@ class Timeline:
         moments = self._moments(texts)
         self._hours = [timestamps.hours_since_epoch(moment) for moment in moments]
         self.moments = [moment.replace(tzinfo=None) for moment in moments]
+        self._is_zoned = all(own.tzinfo for own in moments) or "utc" in key(heading.text)
+        step = _usual_gap(self._hours)[1] or self._lone_step
+        if not self._is_zoned:
+            self._follow_clock_changes(self.moments, step)
+        if not ranges and (
+            _ENDING.search(key(heading.text)) or any(" 24:00" in own for own in texts)
+        ):
+            self._hours = [hours - step for hours in self._hours]
+            self.moments = [moment - dt.timedelta(hours=step) for moment in self.moments]
+
+    def _follow_clock_changes(self, moments: list[dt.datetime], step: float) -> None:
+        """Local times jump by an hour, early on a Sunday in spring or autumn."""
+        shift, hours = 0.0, list(self._hours)
+        for at in range(1, len(hours) if 0 < step <= 1 else 0):
+            jump, moment = round(hours[at] - hours[at - 1] - step, 6), moments[at]
+            is_early_sunday = moment.weekday() == 6 and moment.hour <= 4
+            if abs(jump) == 1 and is_early_sunday and moment.month in _CLOCK_CHANGE_MONTHS:
+                shift -= jump
+                self._table.note(f"the clocks are taken to change at {shown(self._labels[at])}")
+            self._hours[at] += shift
 
     def _moments(self, texts: Sequence[str]) -> list[dt.datetime]:
         """01/02 may be either way round; the reading with the more even steps is the right one."""
@@ -238,7 +259,7 @@ class Timeline:
             excess = (last - first + gap) * unit - 24
             if (
                 abs(abs(excess) - 1) < 1e-6
-                and day.month in (3, 4, 9, 10, 11)
+                and day.month in _CLOCK_CHANGE_MONTHS
                 and day.weekday() == 6
             ):
                 shift += excess
@@ -337,20 +358,45 @@ class Timeline:
             else round(step * 86_400) / 86_400
         )
 
-    def rows_for(self, other: Timeline, span: range) -> list[int]:
-        """Its own rows for those of another table: by time where both tell it, else by position."""
+    def rows_for(self, other: Timeline, span: range) -> list[list[int]]:
+        """Its own rows in each period of another table. Finer steps give each several."""
+        step, wanted = _usual_gap(self._hours, self._wrap)[1] or 0, other.step(span)
+        parts = round(wanted / step) if step > 0 else 1
+        if parts < 2 or abs(parts * step - wanted) > 0.01 * step or not any(self._labels):
+            return [[first] for first in self._first_rows(other, span)]
+        if self.moments and other.moments:
+            firsts = self._first_rows(other, span)
+        elif len(self._hours) == parts * len(other._hours):
+            firsts = [parts * at for at in span]
+        else:
+            return [[first] for first in self._first_rows(other, span)]
+        if max(firsts) + parts > len(self._hours):
+            raise InputError("ends inside the demand's last period", file=self._table.place)
+        self.step(range(min(firsts), max(firsts) + parts))
+        self._table.note(f"steps of {60 * step:g} min are averaged to the demand's {wanted:g} h")
+        return [list(range(first, first + parts)) for first in firsts]
+
+    def _first_rows(self, other: Timeline, span: range) -> list[int]:
+        """By time where both tell it, else by position."""
         own: Sequence[Any] | None = None
         wanted: Sequence[Any] = ()
-        if self.moments and other.moments:
-            own, wanted = self.moments, other.moments
+        if self._is_zoned and other._is_zoned:
+            own, wanted = ([round(3600 * hours) for hours in one._hours] for one in (self, other))
+        elif self.moments and other.moments:
+            own, wanted = _with_repeats(self.moments), _with_repeats(other.moments)
+            if self._is_zoned != other._is_zoned:
+                self._table.note("it or the demand gives no time zone, so clock times are matched")
         elif self.counted and other.counted and len(self.numbers) != len(other.numbers):
             own, wanted = self.numbers, other.numbers
-        if own is not None and list(own) != list(wanted):
+        if own is not None:
             position = {label: at for at, label in enumerate(own)}
             for at in span:
                 if wanted[at] not in position:
+                    zone = ", with offsets from UTC allowed for" * (
+                        self._is_zoned and other._is_zoned
+                    )
                     raise InputError(
-                        f"has no row for {shown(other._labels[at])}", file=self._table.place
+                        f"has no row for {shown(other._labels[at])}{zone}", file=self._table.place
                     )
             return [position[wanted[at]] for at in span]
         if len(self._hours) not in (len(other._hours), len(span)):
@@ -369,6 +415,27 @@ class Timeline:
                 file=self._table.place,
             )
         return list(rows)
+
+
+def _with_repeats(moments: Sequence[dt.datetime]) -> list[tuple[dt.datetime, int]]:
+    """The hour that autumn repeats is told from its first time."""
+    seen: Counter[dt.datetime] = Counter()
+    return [(moment, seen.update([moment]) or seen[moment]) for moment in moments]  # type: ignore[func-returns-value]
+
+
+def _clock_texts(hours: Sequence[str], minutes: Sequence[str]) -> list[str]:
+    """Minutes that run up to 60 mark each step's end, in hours that may be counted from 1."""
+    numbers, parts = _numbers(hours), _numbers(minutes)
+    if numbers and parts and max(parts) == 60 and min(parts) > 0:
+        first, step = int(min(numbers) > 0), min(parts)
+        return [
+            f"{hour - first:g}:{minute - step:02g}"
+            for hour, minute in zip(numbers, parts, strict=True)
+        ]
+    return [
+        f"{as_label(hour)}:{as_label(minute):0>2}"
+        for hour, minute in zip(hours, minutes, strict=True)
+    ]
 
 
 def _are_clock_digits(numbers: Sequence[float]) -> bool:

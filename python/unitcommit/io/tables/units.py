@@ -2,39 +2,59 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from unitcommit.errors import InputError
+from unitcommit.errors import InputError, located
 from unitcommit.io.tables import measures
 from unitcommit.io.tables.costs import COST_COLUMNS, Costs
+from unitcommit.io.tables.numerals import to_number
 from unitcommit.io.tables.plants import NOT_A_PLANT, Plant
 from unitcommit.io.tables.records import add_numbers
 from unitcommit.io.tables.resources import STORE_SIZES, store_from
 from unitcommit.io.tables.table import Table
+from unitcommit.io.tables.vocabulary import key
 from unitcommit.model import values
 from unitcommit.model.fuels import STORAGE
 from unitcommit.model.items import amended
 from unitcommit.model.store import Store
-from unitcommit.model.unit import COST_FIELDS, RAMP_FIELDS, Renewable, Unit
+from unitcommit.model.unit import (
+    COST_FIELDS,
+    FAILURE_FIELDS,
+    RAMP_FIELDS,
+    TRAJECTORY_FIELDS,
+    Renewable,
+    Unit,
+)
 
-_PLAIN_FIELDS = ("shutdown_cost", "initial_power", "must_run", "gives_reserve", *RAMP_FIELDS)
+_PLAIN_FIELDS = (
+    "shutdown_cost",
+    "initial_power",
+    "must_run",
+    "gives_reserve",
+    "quick_start",
+    *RAMP_FIELDS,
+)
+# RTS-GMLC's pointers set the minimum of these from the same series as their maximum.
+_MUST_TAKE_TYPES = ("rtpv", "hydro", "ror")
 _THERMAL_COLUMNS = (
-    *("cost_quadratic", "cost_constant", "min_up", "min_down", "start_cost", "hot_start_cost"),
+    *("cost_quadratic", "cost_constant", "min_up", "min_down", "startup_cost", "hot_start_cost"),
     *("cold_start_cost", "initial_status", "ramp", *_PLAIN_FIELDS),
 )
 MOST_BLANKS_WARNED = 5
 
 
-def size_plants(table: Table, plants: Sequence[Plant]) -> None:
+def size_plants(table: Table, plants: Sequence[Plant], fuels_have_prices: bool) -> None:
     """Reads their numbers. Afterwards `p_max` is that of one unit, and no share of it is left."""
     if not table.columns.keys() & {"p_max", "total_capacity"}:
         raise InputError(
             "has no p_max column; name one, or map one with --columns", file=table.place
         )
-    if table.vocabulary.title == "units" and not table.columns.keys() & {*COST_COLUMNS}:
+    priced = {*COST_COLUMNS, *(("fuel", "fuel_contract") if fuels_have_prices else ())}
+    if table.vocabulary.title == "units" and not table.columns.keys() & priced:
         raise InputError("has no cost_linear column, nor any other for fuel", file=table.place)
     add_numbers(table, [plant.record for plant in plants])
     for plant in plants:
@@ -45,7 +65,7 @@ def size_plants(table: Table, plants: Sequence[Plant]) -> None:
                 total = values.number(
                     record["total_capacity"], "total_capacity", 0, values.LARGEST_MW
                 )
-                committed = record.get("p_min") or record.get("start_cost")
+                committed = record.get("p_min") or record.get("startup_cost")
                 if not record.get("count"):
                     sized = committed and record.get("p_max", 0) > 1
                     plant.count = max(1, round(total / record["p_max"])) if sized else 1
@@ -67,13 +87,14 @@ class FleetReader:
         self._blanks = 0
 
     def read(self, plant: Plant) -> list[Unit | Renewable | Store]:
-        with plant.record.located({"startup_cost": "start_cost", "cost_curve": "heat_rate_1"}):
+        with plant.record.located({"cost_curve": "heat_rate_1"}):
             items = self._items(plant)
         plant.names = [item.name for item in items]
         return items
 
     def _items(self, plant: Plant) -> list[Unit | Renewable | Store]:
         record = plant.record
+        plant.bus = record.get("bus")
         if not self._with_buses:
             record.pop("bus", None)
         reason = None
@@ -138,6 +159,14 @@ class FleetReader:
             )
         fields = self._costs.running(plant)
         floor = np.minimum(plant.available, values.number(record.get("p_min", 0.0), "p_min", 0))
+        layout = self._table.layout
+        is_rts = layout is not None and layout.name == "RTS-GMLC"
+        if record.get("must_take", is_rts and key(record.get("type", "")) in _MUST_TAKE_TYPES):
+            floor = plant.available
+            if "must_take" not in record:
+                self._costs.assume(
+                    "hydro and rooftop PV cannot be curtailed, as in RTS-GMLC", plant
+                )
         return Renewable(
             plant.name,
             plant.count * plant.available,
@@ -170,9 +199,16 @@ class FleetReader:
             **_initial_state(record),
         }
         for column in ("min_up", "min_down"):
-            fields[column] = min(
-                values.number(record.get(column, self._step_hours), column, 0), values.LONGEST_TIME
-            )
+            hours = record.get(column, self._step_hours)
+            fields[column] = values.number(hours, column, 0, values.LONGEST_TIME)
+        for column in TRAJECTORY_FIELDS:
+            with located(names={"": column}):
+                steps = re.split(r"\s*[;|\s]\s*", record.get(column, "").strip())
+                fields[column] = [to_number(mw, self._table.decimal) for mw in steps if mw]
+        if any(record.get(column) for column in FAILURE_FIELDS):
+            fields |= record.pick(*FAILURE_FIELDS)
+        if record.get("must_take"):
+            self._costs.assume("must_take has no effect on a unit with no availability", plant)
         fields |= self._costs.running(plant)
         fields["startup_cost"] = self._costs.starting(plant, fields["min_down"])
         stated = columns.keys() & {"initial_status", "initial_power"}
@@ -187,7 +223,7 @@ class FleetReader:
     def _warn_of_blank(self, plant: Plant, column: str) -> None:
         self._blanks += 1
         if self._blanks <= MOST_BLANKS_WARNED:
-            self._table.warn(f"{plant.record.place}, {column}: is empty, and is taken as 0")
+            self._table.note(f"{plant.record.place}, {column}: is empty, and is taken as 0")
         else:
             self._costs.assume("further empty costs are taken as 0", plant)
 

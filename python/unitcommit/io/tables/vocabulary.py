@@ -88,6 +88,8 @@ UNITS = Vocabulary(
         ),
         "fuel": (of.TEXT, "fueltype fuelname carrier energysource"),
         "type": (of.TEXT, "unittype technology tech category"),
+        "group": (of.TEXT, ""),
+        "fuel_contract": (of.TEXT, ""),
         "fuel_price": (of.FUEL_PRICE, _FUEL_PRICE),
         "heat_rate": (of.HEAT_RATE, "averageheatrate avgheatrate heatrate0 hravg0"),
         "efficiency": (of.SHARE, "thermalefficiency roundtripefficiency"),
@@ -113,7 +115,7 @@ UNITS = Vocabulary(
             of.TIME,
             "mindowntime minimumdowntime timedownminimum mdt mindn minoff minofftime downtime",
         ),
-        "start_cost": (of.START_COST, "startupcost startcosts startupcosts nonfuelstartcost"),
+        "startup_cost": (of.START_COST, "startcost startcosts startupcosts nonfuelstartcost"),
         "hot_start_cost": (of.START_COST, "hotstart hotstartupcost startcosthot"),
         "warm_start_cost": (of.START_COST, "warmstart warmstartupcost startcostwarm"),
         "cold_start_cost": (of.START_COST, "coldstart coldstartupcost startcostcold"),
@@ -136,6 +138,12 @@ UNITS = Vocabulary(
         ),
         "startup_limit": (of.OUTPUT, "rampstartuplimit startupramp ramplimitstartup:share"),
         "shutdown_limit": (of.OUTPUT, "rampshutdownlimit shutdownramp ramplimitshutdown:share"),
+        "startup_power": (of.TEXT, "startuptrajectory"),
+        "shutdown_power": (of.TEXT, "shutdowntrajectory"),
+        "hours_to_failure": (of.TIME, "mttf"),
+        "hours_to_repair": (of.TIME, "mttr"),
+        "quick_start": (of.FLAG, "faststart"),
+        "must_take": (of.FLAG, ""),
         "must_run": (of.FLAG, ""),
         "gives_reserve": (of.FLAG, ""),
         "renewable": (of.FLAG, "vre"),
@@ -150,7 +158,8 @@ UNITS = Vocabulary(
 _TIMES = {
     "time": (
         of.TIME,
-        "timestamp datetime snapshot snapshots t timestep timeindex starttime utctimestamp mtu",
+        "timestamp datetime snapshot snapshots t timestep timeindex starttime utctimestamp mtu "
+        "endtime timeending intervalending intervalend periodending",
     ),
     "date": (of.TEXT, "settlementdate deliverydate"),
     "year": (of.TEXT, ""),
@@ -222,9 +231,36 @@ PRODUCTS = Vocabulary(
         "direction": (of.TEXT, ""),
         "shortfall_price": (of.PRICE, "penalty"),
         "plants": (of.TEXT, "units offers"),
+        "areas": (of.TEXT, "eligibleregions"),
         "response_time": (of.TIME, "timeframe"),
     },
     needed="name",
+)
+CONSTRAINTS = Vocabulary(
+    "constraints",
+    "constraint",
+    {
+        "name": (of.TEXT, "constraint rule"),
+        "minimum": (of.NUMBER, "min"),
+        "maximum": (of.NUMBER, "max"),
+        "block": (of.NUMBER, ""),
+        "violation_price": (of.NUMBER, "penalty"),
+    },
+    needed="name",
+)
+TERMS = Vocabulary(
+    "terms",
+    "constraint",
+    {
+        "name": (of.TEXT, "constraint rule"),
+        "quantity": (of.TEXT, ""),
+        "members": (of.TEXT, "member plants units"),
+        "weight": (of.NUMBER, "coefficient"),
+        "lag": (of.NUMBER, ""),
+        "product": (of.TEXT, ""),
+        "bus": _BUS,
+    },
+    needed="name quantity",
 )
 BUSES = Vocabulary(
     "buses",
@@ -276,5 +312,17 @@ RENEWABLES.quantities, RENEWABLES.meanings = UNITS.quantities, UNITS.meanings
 # The tables that may come beside those of units and demand.
 FURTHER = {
     own.title: own
-    for own in (RENEWABLES, AVAILABILITY, FUELS, STORAGE, BUDGETS, PRODUCTS, BUSES, LINES, LINKS)
+    for own in (
+        RENEWABLES,
+        AVAILABILITY,
+        FUELS,
+        STORAGE,
+        BUDGETS,
+        PRODUCTS,
+        BUSES,
+        LINES,
+        LINKS,
+        CONSTRAINTS,
+        TERMS,
+    )
 }

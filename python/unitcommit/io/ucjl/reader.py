@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import Any, NamedTuple
 
 from unitcommit.errors import InputError, located, shown
@@ -10,6 +10,7 @@ from unitcommit.io.json_text import check_keys, mapping
 from unitcommit.io.ucjl import grid, thermal
 from unitcommit.io.ucjl.fields import constant, entries, section, series
 from unitcommit.model import values
+from unitcommit.model.hints import suggestion
 from unitcommit.model.limits import check_count
 from unitcommit.model.one_bus import NETWORK_IGNORED
 from unitcommit.model.problem import Problem
@@ -55,7 +56,12 @@ def read_ucjl(document: dict[str, Any], name: str, ignore_network: bool) -> Prob
     parameters = entries(document["Parameters"], "Parameters")
     check_keys(parameters, (), _PARAMETERS, "Parameters")
     periods, step_hours = _horizon(parameters)
-    check_count("units", len(mapping(document["Generators"], "Generators")), periods)
+    kinds = Counter(
+        isinstance(entry, dict) and str(entry.get("Type")).lower() == "profiled"
+        for entry in mapping(document["Generators"], "Generators").values()
+    )
+    check_count("units", kinds[False], periods)
+    check_count("renewables", kinds[True], periods)
     reserves = _reserves(document, parameters, periods)
     with_buses = bool(document.get(grid.LINES)) and not ignore_network
     ignored = ignore_network and (document.get(grid.LINES) or document.get(grid.CONTINGENCIES))
@@ -187,7 +193,7 @@ class _Plants:
             if self._remarks[text][-1:] != [name]:
                 self._remarks[text].append(name)
 
-        if self._all_eligible:
+        if self._all_eligible and "Reserve eligibility" not in entry:
             key = "Provides spinning reserves?"
             eligible = (
                 list(self._reserves)
@@ -196,6 +202,9 @@ class _Plants:
             )
         else:
             listed = values.items(entry.get("Reserve eligibility", []), "Reserve eligibility")
+            for unknown in (own for own in listed if str(own) not in self._reserves):
+                hint = suggestion(unknown, self._reserves)
+                raise InputError(f"{shown(unknown)} is not a reserve{hint}", "Reserve eligibility")
             eligible = [reserve for reserve in self._reserves if reserve in listed]
         for reserve in eligible:
             self._reserves[reserve].givers.append(name)

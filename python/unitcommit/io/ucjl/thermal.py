@@ -47,6 +47,7 @@ def read_thermal(
     status = values.number(entry["Initial status (h)"], "Initial status (h)")
     if status == 0:
         raise InputError("0 says neither on nor off", "Initial status (h)")
+    fields |= {"min_up": 1, "min_down": 1}  # hours, as in that tool
     fields |= {field: entry[key] for key, field in _PLAIN.items() if key in entry}
     fields |= _curve(entry, periods, remark) | _status(entry, periods)
     least = float(np.max(fields["p_min"]))
@@ -60,7 +61,10 @@ def read_thermal(
         **fields,
     )
     unit = steps.unit_in_periods(unit, step_hours, rates_too=False)
-    return amended(unit, startup_cost=tuple(_tiers(entry, step_hours, remark)))
+    tiers = tuple(_tiers(entry, step_hours, remark))
+    if len(tiers) > 1 and tiers[0][0] > max(1, unit.min_down):
+        tiers = ((0, tiers[-1][1]), *tiers)  # a start before the first delay is a cold one there
+    return amended(unit, startup_cost=tiers)
 
 
 def _tiers(entry: dict[str, Any], step_hours: float, remark: Remark) -> Iterator[tuple[int, float]]:
@@ -135,6 +139,8 @@ def differing_rules(unit: Unit, holds_reserve: bool) -> Iterator[str]:
     may_start = not unit.initially_on and time_in_initial_state(unit) >= unit.min_down
     if may_start and unit.ramp_up is not None and low.flat[0] + unit.ramp_up < first_top - 1e-6:
         yield "the ramp limit holds for a start in period 1 too; in that tool it does not"
+    if holds_reserve and unit.ramp_down is not None and unit.ramp_down < (high - low).max():
+        yield "that tool counts reserve against the down ramp; we do not, so it may hold more"
     if holds_reserve and unit.shutdown_limit is not None and unit.shutdown_limit < high.max():
         yield (
             "reserve counts against the shut-down limit; "

@@ -1,0 +1,1 @@
+"""A long horizon, taken window by window."""

@@ -52,18 +52,22 @@ public:
     }
 
     void run() {
-        QuickStarts quick(model_, operation_.quick_units, operation_.rest);
+        QuickStarts quick(model_, operation_.quick_units, operation_.review);
         for (int now = 0; now < operation_.periods; now += operation_.stride) {
             const int done = std::min(now + operation_.stride, operation_.periods);
-            const int end = std::min(done - 1 + operation_.horizon, model_.period_count());
             for (int t = now; t < done; ++t) reveal(t);
+            const bool reviews = now % operation_.review == 0;
+            const int end = reviews ? std::min(done - 1 + operation_.horizon, model_.period_count())
+                                    : std::min(done + operation_.review / 2, program_.window().end);
             for (int t = done; t < end; ++t) foresee(done - 1, t);
-            program_.open_until(end);
-            aim_at(end - 1);
+            if (reviews) {
+                program_.release_aims();
+                program_.open_until(end);
+                aim_at(end - 1);
+            }
             program_.solve(done - now);
             if (!operation_.quick_units.empty()) quick.decide(program_, outcome_.schedule.on, now);
             for (int t = now; t < done; ++t) record(t);
-            program_.release_aims();
             program_.freeze_until(done);
         }
     }
@@ -106,10 +110,9 @@ private:
             program_.set_column(first + t, std::min(low, high), high, later.price);
         }
         for (const int first : operation_.forecast_rows) {
-            program_.set_row(first + t,
-                             corrected(side_.rows[first + t].low, side_.rows[first + now].low,
-                                       actual_.side.rows[first + now].low),
-                             kInfinity);
+            const double needed = corrected(side_.rows[first + t].low, side_.rows[first + now].low,
+                                       actual_.side.rows[first + now].low);
+            program_.set_row(first + t, needed, kInfinity);
         }
     }
 

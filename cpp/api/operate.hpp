@@ -26,7 +26,7 @@ struct Operation {
     int periods = 0;  // to be carried out
     int horizon = 1;  // of each dispatch
     int stride = 1;   // carried out after each
-    int rest = 1;     // see QuickStarts
+    int review = 1;   // periods after which the far look-ahead and refused starts are seen again
 };
 
 // Dispatches period after period, each on its own actual values and a forecast of those after it.

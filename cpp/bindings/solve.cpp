@@ -178,7 +178,7 @@ py::dict operate_case(const Case& data, const py::object& source) {
     read("periods", operation.periods);
     read("horizon", operation.horizon);
     read("stride", operation.stride);
-    read("rest", operation.rest);
+    read("review", operation.review);
     operation.load = to_matrix(source.attr("load").cast<Array<double>>());
     operation.actual_load = to_matrix(source.attr("actual_load").cast<Array<double>>());
     operation.plan = to_matrix(source.attr("plan").cast<Array<std::uint8_t>>());

@@ -16,6 +16,13 @@ constexpr double kOverloadSeverity = 0.2;
 
 double draw_nudge(int column) { return kNudge * Random(0, 0, column).uniform(kLeastNudgeShare, 1); }
 
+// Like units keep one order from period to period, or they would ramp against each other.
+double draw_nudge(int column, const Unit& unit, int quantity) {
+    constexpr double kOwnShare = 0.03;
+    return kOwnShare * draw_nudge(column) +
+           kNudge * Random(1, quantity, unit.index).uniform(kLeastNudgeShare, 1);
+}
+
 bool has_offer(const Unit& unit, bool up) {
     return std::any_of(unit.offers.begin(), unit.offers.end(),
                        [&](const Offer& offer) { return offer.up == up; });
@@ -110,11 +117,11 @@ void DispatchProgram::add_awards(const Unit& unit, int t) {
     const Cell& cell = cells_[t][unit.index];
     int quantity = kAward;
     for (const Offer& offer : unit.offers) {
-        enter_terms(unit, t, quantity++);
+        enter_terms(unit, t, quantity);
         const int room = offer.up ? cell.headroom_row : cell.footroom_row;
         if (room >= 0) constraints_.enter(room, offer.up ? 1 : -1);
         if (offer.up && counts_for_reserve(unit, t)) constraints_.enter(reserve_row(t), -1);
-        nudges_.push_back(static_cast<float>(draw_nudge(constraints_.end_column(t))));
+        nudges_.push_back(static_cast<float>(draw_nudge(constraints_.end_column(t), unit, quantity++)));
     }
 }
 
@@ -127,7 +134,7 @@ void DispatchProgram::add_unit(const Unit& unit, int t) {
     // A quadratic cost has no ties, and a nudge would shift its output.
     const bool curved = curve.first != curve.last && curve.first->slope != 0;
     cell.output = constraints_.columns();
-    const double nudge = curved ? 0 : draw_nudge(cell.output);
+    const double nudge = curved ? 0 : draw_nudge(cell.output, unit, kOutput);
     add_output(unit, t, split, nudge);
     if (split) {
         cell.rest = constraints_.columns();

@@ -14,21 +14,41 @@ MovingWindow::MovingWindow(Model& model, const Commitment& on, const Checkpoint&
     const DispatchProgram::Sink keep = [&](int at, const Variable& given) { wanted_[at] = given; };
     for (const Unit& unit : model.units)
         program_.describe_unit(unit, on[unit.index], {0, periods}, keep);
-    is_need_.resize(wanted_.size());
+    waits_.resize(wanted_.size());
     for (int t = 0; t < periods; ++t) {
         keep(constraints.logical(periods + t), program_.reserve_logical(t));
         for (const int column : model.periods[t].driven_columns)
             program_.describe_driven(column, on, keep);
-        is_need_[constraints.logical(t)] = is_need_[constraints.logical(periods + t)] = true;
+        waits_[constraints.logical(t)] = waits_[constraints.logical(periods + t)] = true;
         for (const int row : model.periods[t].side_rows)
-            is_need_[constraints.logical(program_.side_row(row))] = true;
+            waits_[constraints.logical(program_.side_row(row))] = true;
     }
+    for (const Unit& unit : model.units) find_leading_ramps(unit, on[unit.index]);
     simplex_.chords = std::max(1, program_.search_chords());
     for (int column = 0; column < count(wanted_); ++column) {
         columns_at_[constraints.period(column)].push_back(column);
         simplex_.variables.push_back(as_seen(column));
     }
     start_cold();
+}
+
+// Beyond the window, a ramp matters only where it leads the unit to a later limit. The others would
+// be walked down anew in every period.
+void MovingWindow::find_leading_ramps(const Unit& unit, const std::uint8_t* pattern) {
+    Range later;
+    for (int t = unit.periods - 1; unit.slow && t >= window_.begin; --t) {
+        const Range own = unit.range(pattern, t);
+        Range led = own;
+        if (own.on && later.on)
+            led = own.within({later.low - unit.ramp_up, later.high + unit.ramp_down, kInfinity});
+        const int row = t + 1 < unit.periods ? program_.cell(unit.index, t + 1).ramp_row : -1;
+        later = led;
+        if (row < 0) continue;
+        const int column = program_.constraints().logical(row);
+        if (waits_[column] == (led == own)) continue;
+        waits_[column] = led == own;
+        if (!simplex_.variables.empty()) write(column, wanted_[column]);
+    }
 }
 
 void MovingWindow::start_cold() {
@@ -42,7 +62,7 @@ Variable MovingWindow::as_seen(int column) const {
     const Variable& variable = wanted_[column];
     if (program_.constraints().period(column) < window_.end || program_.is_slack(column))
         return variable;
-    if (is_need_[column]) return {-kInfinity, kInfinity};
+    if (waits_[column]) return {-kInfinity, kInfinity};
     return {variable.low, variable.high, program_.nudge(column)};
 }
 
@@ -65,7 +85,7 @@ void MovingWindow::freeze_until(int begin) {
         for (const int column : columns_at_[window_.begin]) {
             const double value = simplex_.value(column);
             // A row of the past is met for good. Left free, its logical never has to move again.
-            const bool is_met = is_need_[column] && simplex_.is_basic(column);
+            const bool is_met = waits_[column] && simplex_.is_basic(column);
             simplex_.change(column,
                             is_met ? Variable{-kInfinity, kInfinity} : Variable{value, value});
         }
@@ -133,17 +153,33 @@ void MovingWindow::aim(int index, double target, double price, double margin) {
 }
 
 void MovingWindow::release_aims() {
-    for (const int column : aimed_) write(column, wanted_[column]);
+    for (const int column : aimed_) write(column, wanted_[column]);  
     aimed_.clear();
     aim_costs_.clear();
+}
+
+// How much of the last frozen output raises the present ceiling depends on the present pattern.
+void MovingWindow::split_last_output(const Unit& unit, const std::uint8_t* pattern) {
+    const DispatchProgram::Cell& cell = program_.cell(unit.index, window_.begin - 1);
+    if (cell.rest < 0) return;
+    const double total = simplex_.variables[cell.output].low + simplex_.variables[cell.rest].low;
+    program_.describe_unit(unit, pattern, {window_.begin - 1, window_.begin},
+                           [&](int column, const Variable& variable) {
+                               if (column != cell.output) return;
+                               const double first = std::min(total, variable.high);
+                               simplex_.change(cell.output, {first, first});
+                               simplex_.change(cell.rest, {total - first, total - first});
+                           });
 }
 
 void MovingWindow::follow(const Commitment& on, const Unit& unit, Window span) {
     const int periods = model_.period_count();
     const DispatchProgram::Sink sink = [&](int at, const Variable& given) { write(at, given); };
     span = span.padded(unit.tail + 1, unit.head + 1, periods);
+    if (span.begin < window_.begin) split_last_output(unit, on[unit.index]);
     span.begin = std::max(span.begin, window_.begin);
     program_.describe_unit(unit, on[unit.index], span, sink);
+    find_leading_ramps(unit, on[unit.index]);
     for (int t = span.begin; t < span.end; ++t) {
         sink(program_.constraints().logical(periods + t), program_.reserve_logical(t));
         for (const Term& term : unit.terms_at(t)) {
@@ -165,8 +201,8 @@ bool MovingWindow::add_broken_limits() {
             if (program_.has(limit) || std::isinf(limit.low)) continue;
             const int logical = count(wanted_);
             program_.add_limit(limit, model_.penalty(), wanted_);
-            is_need_.resize(wanted_.size());
-            is_need_[logical] = true;
+            waits_.resize(wanted_.size());
+            waits_[logical] = true;
             for (int column = logical; column < count(wanted_); ++column) {
                 columns_at_[t].push_back(column);
                 simplex_.variables.push_back(as_seen(column));
@@ -200,7 +236,7 @@ void MovingWindow::optimise() {
 }
 
 bool MovingWindow::solve_under(double cutoff) {
-    if (simplex_.solve(cutoff) == DualSimplex::Status::kCutOff) return false;
+    if (simplex_.solve(cutoff) != DualSimplex::Status::kOptimal) return false;
     solve(1);
     return simplex_.objective() < cutoff;
 }

@@ -50,6 +50,8 @@ private:
     Variable as_seen(int column) const;
     void write(int column, const Variable& variable);
     void shift_row(int row, double amount);
+    void find_leading_ramps(const Unit& unit, const std::uint8_t* pattern);
+    void split_last_output(const Unit& unit, const std::uint8_t* pattern);
     void start_cold();
     void optimise();
     bool add_broken_limits();
@@ -62,7 +64,7 @@ private:
     std::optional<LimitFinder> finder_;
     Window window_;
     std::vector<Variable> wanted_;              // by column, as they are inside the window
-    std::vector<bool> is_need_;                 // the logical of a row that holds within one period
+    std::vector<bool> waits_;                 // the logical of a row that is free beyond the window
     std::vector<std::vector<int>> columns_at_;  // by period
     std::vector<int> aimed_;                    // the program's columns
     std::deque<AimCost> aim_costs_;             // which point into these

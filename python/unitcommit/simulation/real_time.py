@@ -31,7 +31,7 @@ from unitcommit.solving.outcome import audited_fields, schedule_from
 from unitcommit.solving.prices import at_multipliers, binding_limits
 
 LEAST_MARGIN = 0.03  # of the usual price: what straying from a store's plan costs at least
-REST_HOURS = 0.5  # after which a quick start that was refused is proposed again
+REVIEW_HOURS = 0.5  # the far look-ahead, and quick starts that were refused, are seen this often
 MOST_LEAD_HOURS = 24
 
 
@@ -50,7 +50,7 @@ class CoreOperation(NamedTuple):
     periods: int
     horizon: int
     stride: int
-    rest: int
+    review: int
 
 
 class Piece(NamedTuple):
@@ -182,7 +182,7 @@ class RealTime:
             periods,
             self._horizon,
             periods if at_once else 1,
-            math.ceil(REST_HOURS / self._actual.step_hours),
+            max(1, min(int(REVIEW_HOURS / self._actual.step_hours + 1e-9), self._horizon // 4)),
         )
         return actual, _core.operate(expected.case, operation)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 CORE = Path(__file__).resolve().parents[1] / "cpp"
 LAYERS = (
     *("support", "model", "unit", "lp", "network", "dispatch", "bound", "control", "proof"),
-    *("frame", "moves", "seeding", "search", "operation", "paper", "api", "bindings"),
+    *("frame", "moves", "seeding", "search", "hedging", "operation", "paper", "api", "bindings"),
 )
 
 

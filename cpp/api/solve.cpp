@@ -50,7 +50,7 @@ public:
             outcome_.schedule.score = kImpossible;
         }
         if (!dispatched_) dispatch_best();
-        report();
+        report(outcome_, monitor_);
         return std::move(outcome_);
     }
 
@@ -116,8 +116,7 @@ private:
                     settings_.migration ? Migration::kAfterAcceleration : Migration::kNever};
         switch (settings_.method) {
             case Method::kIde:
-                if (settings_.acceleration) steps.acceleration = Acceleration::kAlways;
-                return search_tuned(relaxation, steps);
+                return search_tuned(relaxation, tuned_steps(settings_));
             case Method::kGa:
                 return run_genetic_algorithm(model_, settings_.paper, monitor_, settings_.seed,
                                              threads_);
@@ -169,17 +168,6 @@ private:
         dispatcher_.describe(schedule, outcome_.dispatch);
     }
 
-    void report() {
-        outcome_.proved_infeasible = !outcome_.schedule.score.feasible() && monitor_.refuted();
-        outcome_.bound = monitor_.bound();
-        outcome_.is_limited_by_rounding = monitor_.is_limited_by_rounding();
-        outcome_.stop = monitor_.reason() == Stop::kRunning ? Stop::kExhausted : monitor_.reason();
-        if (outcome_.proved_infeasible && outcome_.stop != Stop::kInterrupt)
-            outcome_.stop = Stop::kInfeasible;
-        outcome_.generations = monitor_.generation();
-        outcome_.history = monitor_.history();
-        outcome_.bound_history = monitor_.bound_history();
-    }
 
     const Model& model_;
     const Settings& settings_;
@@ -191,6 +179,23 @@ private:
 };
 
 }  // namespace
+
+Steps tuned_steps(const Settings& settings) {
+    return {settings.acceleration ? Steps::Acceleration::kAlways : Steps::Acceleration::kNever,
+            settings.migration ? Steps::Migration::kAfterAcceleration : Steps::Migration::kNever};
+}
+
+void report(Outcome& outcome, const Monitor& monitor) {
+    outcome.proved_infeasible = !outcome.schedule.score.feasible() && monitor.refuted();
+    outcome.bound = monitor.bound();
+    outcome.is_limited_by_rounding = monitor.is_limited_by_rounding();
+    outcome.stop = monitor.reason() == Stop::kRunning ? Stop::kExhausted : monitor.reason();
+    if (outcome.proved_infeasible && outcome.stop != Stop::kInterrupt)
+        outcome.stop = Stop::kInfeasible;
+    outcome.generations = monitor.generation();
+    outcome.history = monitor.history();
+    outcome.bound_history = monitor.bound_history();
+}
 
 Outcome solve(const Model& model, const Settings& settings) { return Run(model, settings).run(); }
 

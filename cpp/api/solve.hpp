@@ -48,4 +48,8 @@ struct Outcome {
 
 Outcome solve(const Model& model, const Settings& settings);
 
+Steps tuned_steps(const Settings& settings);
+// Fills in what the monitor knows, once the outcome has its schedule.
+void report(Outcome& outcome, const Monitor& monitor);
+
 }  // namespace uc

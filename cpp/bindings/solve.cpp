@@ -1,6 +1,7 @@
 #include "api/solve.hpp"
 
 #include "api/operate.hpp"
+#include "api/solve_scenarios.hpp"
 #include "bindings/side.hpp"
 #include "bindings/signals.hpp"
 #include "model/rows.hpp"
@@ -80,9 +81,7 @@ Settings read_settings(const py::handle& source, const Case& data, SignalWatch& 
 }
 
 // The keys are the fields of the package's Outcome.
-py::dict write_outcome(const Model& model, Outcome outcome) {
-    const Scale& scale = model.scale;
-    const SideValues& side = outcome.dispatch.side;
+py::dict write_verdict(const Scale& scale, Outcome& outcome) {
     constexpr std::array kReasons{"running",  "stall",       "generations", "time_limit", "gap",
                                   "callback", "interrupted", "complete",    "infeasible"};
     py::dict fields;
@@ -93,6 +92,22 @@ py::dict write_outcome(const Model& model, Outcome outcome) {
     fields["exact"] = outcome.exact;
     fields["cost"] = outcome.schedule.score.cost * scale.money;
     fields["commitment"] = to_array(outcome.schedule.on);
+    fields["bound"] = outcome.bound * scale.money;
+    fields["proved_infeasible"] = outcome.proved_infeasible;
+    fields["impossible_unit"] = outcome.impossible_unit;
+    fields["stop_reason"] = kReasons.at(static_cast<std::size_t>(outcome.stop));
+    fields["generations"] = outcome.generations;
+    for (auto& [seconds, cost] : outcome.history) cost *= scale.money;
+    fields["history"] = outcome.history;
+    for (auto& [seconds, bound] : outcome.bound_history) bound *= scale.money;
+    fields["bound_history"] = outcome.bound_history;
+    return fields;
+}
+
+py::dict write_outcome(const Model& model, Outcome outcome) {
+    const Scale& scale = model.scale;
+    const SideValues& side = outcome.dispatch.side;
+    py::dict fields = write_verdict(scale, outcome);
     fields["power"] = to_array(outcome.dispatch.power, scale.power);
     fields["source_power"] = to_array(outcome.dispatch.source_power, scale.power);
     fields["prices"] = to_array(bus_prices(model, side.prices), scale.price());
@@ -107,15 +122,6 @@ py::dict write_outcome(const Model& model, Outcome outcome) {
         fields["limits"] = priced_limits(model, side.prices);
         fields["hull_side_prices"] = to_array(outcome.hull_prices.side, scale.price());
     }
-    fields["bound"] = outcome.bound * scale.money;
-    fields["proved_infeasible"] = outcome.proved_infeasible;
-    fields["impossible_unit"] = outcome.impossible_unit;
-    fields["stop_reason"] = kReasons.at(static_cast<std::size_t>(outcome.stop));
-    fields["generations"] = outcome.generations;
-    for (auto& [seconds, cost] : outcome.history) cost *= scale.money;
-    fields["history"] = outcome.history;
-    for (auto& [seconds, bound] : outcome.bound_history) bound *= scale.money;
-    fields["bound_history"] = outcome.bound_history;
     return fields;
 }
 
@@ -139,6 +145,33 @@ py::dict solve_one(const Case& data, const py::object& options) {
     if (signals.poll()) outcome["stop_reason"] = "interrupted";
     signals.rethrow(false);
     return outcome;
+}
+
+// The verdict on the whole, and each scenario's outcome.
+py::tuple solve_jointly(const std::vector<const Case*>& cases, const std::vector<bool>& is_shared,
+                        const std::vector<double>& probabilities, double weight, double tail,
+                        const py::object& options) {
+    require(!cases.empty() && cases.size() == probabilities.size(), "one probability a case");
+    for (const Case* data : cases) {
+        require(data->units.size() == is_shared.size() &&
+                    data->demand.size() == cases.front()->demand.size(),
+                "the cases differ in shape");
+    }
+    SignalWatch signals;
+    const Settings settings = read_settings(options, *cases.front(), signals);
+    JointOutcome outcome = [&] {
+        const py::gil_scoped_release released;
+        return solve_scenarios({cases, is_shared, {probabilities, weight, tail}}, settings);
+    }();
+    py::dict whole = write_verdict(outcome.scale, *outcome.whole);
+    py::list parts;
+    for (Settled& own : outcome.scenarios) {
+        parts.append(write_outcome(*own.model, std::move(*own.outcome)));
+        own = {};
+    }
+    if (signals.poll()) whole["stop_reason"] = "interrupted";
+    signals.rethrow(false);
+    return py::make_tuple(whole, parts);
 }
 
 // Threads take problems as they come free, and hold the GIL only to fetch and deliver them.
@@ -213,6 +246,7 @@ void bind_solve(py::module_& module) {
     module.def("operate", &operate_case);
     module.def("solve", &solve_one);
     module.def("solve_many", &solve_many);
+    module.def("solve_scenarios", &solve_jointly);
 }
 
 }  // namespace uc::bindings

@@ -7,7 +7,6 @@ namespace uc {
 namespace {
 
 constexpr double kFirstStiffness = 4;  // the usual price, for the mean load unmet
-constexpr int kLineSearchSteps = 4;
 // A side row whose price keeps moving one way stiffens, as it may have far to go.
 constexpr double kWeightGrowth = 1.3;
 constexpr double kWeightDecay = 0.6;
@@ -22,9 +21,6 @@ constexpr int kIdleCutRounds = 12;
 constexpr double kMostFirstPrice = 10;
 constexpr double kLeastFirstPrice = 0.2;
 constexpr double kLeastFirstLoad = 0.1;
-// A line search ends once the gain left is between these shares of the first.
-constexpr double kMostOvershoot = -0.5;
-constexpr double kMostGainLeft = 0.7;
 
 // A row over many periods gathers the imbalance of them all, so it is that much softer.
 double weight_of(const SideRow& row) {
@@ -183,32 +179,17 @@ double ProximalRows::curvature(const SparseVector& activity) const {
     return total;
 }
 
-// Newton's step over the rows that are priced now, cut back where others come into play.
+double ProximalRows::gain_change(const SparseVector& activity, double length) const {
+    double change = 0;
+    for (const int row : activity.indices())
+        change += activity[row] * (price_at(row, unmet_[row] - length * activity[row]) - price_[row]);
+    return change;
+}
+
 double ProximalRows::step_along(const SparseVector& activity, double gain, double longest) const {
     if (gain <= 0) return 0;
-    const double bend = stiffness_ * curvature(activity);
-    double step = gain < bend * longest ? gain / bend : longest;
-    double behind = 0;
-    double gain_behind = gain;
-    for (int attempt = 0; attempt < kLineSearchSteps; ++attempt) {
-        const auto gain_at = [&](double length) {
-            double left = gain;
-            for (const int row : activity.indices()) {
-                left += activity[row] *
-                        (price_at(row, unmet_[row] - length * activity[row]) - price_[row]);
-            }
-            return left;
-        };
-        const double gain_ahead = gain_at(step);
-        if (gain_ahead > kMostOvershoot * gain) return step;
-        const double between = behind + (step - behind) * gain_behind / (gain_behind - gain_ahead);
-        const double gain_between = gain_at(between);
-        if (gain_between < kMostGainLeft * gain) return between;
-        behind = between;
-        gain_behind = gain_between;
-        step = 0.5 * (between + step);
-    }
-    return behind;
+    return search_line(gain, stiffness_ * curvature(activity), longest,
+                       [&](double length) { return gain + gain_change(activity, length); });
 }
 
 void ProximalRows::recentre(double factor) {

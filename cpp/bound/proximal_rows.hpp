@@ -5,6 +5,29 @@
 
 namespace uc {
 
+// Newton's step for a gain that falls by `bend` a unit, cut back where `gain_at(length)` shows that
+// more rows come into play.
+template <class GainAt> double search_line(double gain, double bend, double longest, GainAt gain_at) {
+    constexpr int kAttempts = 4;
+    // It ends once the gain left is between these shares of the first.
+    constexpr double kMostOvershoot = -0.5;
+    constexpr double kMostGainLeft = 0.7;
+    double step = gain < bend * longest ? gain / bend : longest;
+    double behind = 0;
+    double gain_behind = gain;
+    for (int attempt = 0; attempt < kAttempts; ++attempt) {
+        const double gain_ahead = gain_at(step);
+        if (gain_ahead > kMostOvershoot * gain) return step;
+        const double between = behind + (step - behind) * gain_behind / (gain_behind - gain_ahead);
+        const double gain_between = gain_at(between);
+        if (gain_between < kMostGainLeft * gain) return between;
+        behind = between;
+        gain_behind = gain_between;
+        step = 0.5 * (between + step);
+    }
+    return behind;
+}
+
 // The prices of the relaxation's rows, as the proximal bundle method sets them (Kiwiel, 1990). A
 // row's price is its centre plus its stiffness times what it leaves unmet, kept to the sign that
 // its bounds allow.
@@ -32,6 +55,8 @@ public:
     // How far to go along `activity`, at most `longest`, when that first gains `gain` a unit.
     double step_along(const SparseVector& activity, double gain, double longest) const;
 
+    // How that gain would have changed after a step of this length.
+    double gain_change(const SparseVector& activity, double length) const;
     double stiffness() const { return stiffness_; }
     // Makes the prices the centre, and stiffens all rows by `factor`.
     void recentre(double factor);

@@ -1,27 +1,22 @@
 #include "bound/relaxation.hpp"
 
-#include "bound/lagrangian.hpp"
 #include "support/parallel.hpp"
 
-#include <cassert>
-#include <cmath>
 #include <numeric>
 
 namespace uc {
 namespace {
 
-constexpr double kMixtureValues = 2.4e7;  // in all the stored plans together
-constexpr int kFewestPlans = 3;
+constexpr double kMixtureValues = 2.4e7;   // in all the stored plans together
 constexpr int kLeastParallelCells = 1000;  // below this, waking threads takes longer than the work
+constexpr int kLeastParallelMarkets = 8;   // likewise, for the small steps between slots
 constexpr int kGroupsPerTask = 8;
-constexpr int kPassesAtRest = 4;     // what does not move is looked at once in this many
 constexpr int kFixedRounds = 3;      // before the stiffness adapts
 constexpr double kDriftToCome = 10;  // times the last round's
 constexpr double kStiffening = 1.3;
 constexpr double kSoftening = 0.8;
-constexpr double kSmallFleet = 30;         // units; a smaller fleet's bound converges sooner
-constexpr double kMixedReluctance = 0.05;  // times the usual, for a unit whose plans differ
-constexpr double kWidestGap = 0.01;        // of the bound: what cuts can be hoped to close
+constexpr double kSmallFleet = 30;   // units; a smaller fleet's bound converges sooner
+constexpr double kWidestGap = 0.01;  // of the bound: what cuts can be hoped to close
 constexpr double kGapConverged = 0.2;
 constexpr double kEstimateTrust = 0.7;  // the share of the estimated gain that is counted on
 
@@ -32,344 +27,280 @@ struct Pace {
 };
 constexpr Pace kPlainPace{0.1, 0.15};
 constexpr Pace kPaceWithCuts{0.3, 0.07};
-constexpr int kMostPlans = 16;  // in a mixture
-constexpr int kIdleRounds = 3;  // after which a plan without weight is replaced
+
 constexpr int kMostRounds = 200;
 constexpr int kMostPasses = 8;
-constexpr int kColumnSweeps = 2;  // a pass
 constexpr int kRoundsPerScreening = 8;
-constexpr double kBreachTolerance = 1e-3;  // of a typical unit
-constexpr int kMostStages = 50;            // of hull cuts
+constexpr int kMostStages = 50;  // of hull cuts
 constexpr int kRoundsPerStage = 4;
 constexpr int kStagesCompared = 4;
 constexpr double kLeastProgress = 0.08;  // over those, as a share of the gap
 constexpr double kCutStiffness = 3;      // new cuts have far to go, so the prices are loosened
 constexpr double kConverged = 5e-5;      // the estimated share of the bound still to be gained
 
+constexpr int kIdleSlotRounds = 4;       // after which a pattern without weight is replaced
+constexpr double kLeastWeight = 1e-12;   // of a scenario, so that its infinite costs stay so
+constexpr double kMeanInWeights = 1e-4;  // keeps a scenario outside the tail in view
+constexpr double kErrorPerScenario = 0.1;  // what each adds to the rounding error of one
+
 }  // namespace
 
 Relaxation::Relaxation(const Model& model, int threads, Checkpoint checkpoint)
-    : model_(model), threads_(threads), periods_(model.period_count()),
-      checkpoint_(std::move(checkpoint)),
-      is_dense_(!model.has_side && model.data.side.rows.empty()), proximal_(model),
-      rows_(proximal_.rows()), columns_(model, proximal_), separator_(model),
-      values_(model.groups.size()), mixtures_(model.groups.size()) {
-    if (count(model.groups) * periods_ < kLeastParallelCells) threads_ = 1;
-    responses_.assign(threads_, PriceResponse(periods_));
-    answers_.reserve(model.groups.size());
-    for (const std::vector<int>& group : model.groups)
-        answers_.emplace_back(model.units[group.front()]);
-    best_.prices = rows_.by_kind(proximal_.feasible_prices());
+    : threads_(count(model.groups) * model.period_count() < kLeastParallelCells ? 1 : threads),
+      checkpoint_(std::move(checkpoint)), responses_(threads_, PriceResponse(model.period_count())) {
+    markets_.push_back(std::make_unique<Market>(model, kMixtureValues));
 }
 
-void Relaxation::start_from(const SideValues& start) {
-    if (!start.columns.empty()) columns_.move_to(start.columns);
-    const Matrix<double> nothing(start.prices.limits.empty() ? 0 : model_.unit_count(), periods_);
-    for (const FlowLimit& limit : start.prices.limits) {
-        columns_.add_limit(limit, columns_.supply_by_bus(nothing, limit.period));
+Relaxation::Relaxation(const ScenarioSet& scenarios, int threads, Checkpoint checkpoint)
+    : scenarios_(&scenarios), threads_(threads), checkpoint_(std::move(checkpoint)),
+      markets_(scenarios.size()), weights_(scenarios.risk.probabilities),
+      estimates_(markets_.size()), parts_(markets_.size()), slots_(scenarios[0].groups.size()),
+      shared_answers_(count(slots_), scenarios[0].period_count()),
+      responses_(threads, PriceResponse(scenarios[0].period_count())) {
+    parallel_for(scenarios.size(), threads, [&](int index, int /*thread*/) {
+        markets_[index] =
+            std::make_unique<Market>(scenarios[index], kMixtureValues / scenarios.size());
+    });
+    for (double& weight : weights_) weight = std::max(weight, kLeastWeight);
+    rules_.emplace(scenarios, weights_);
+}
+
+// The weighted sum of measure(market), whose parts are left in `parts_`.
+template <class Measure> double Relaxation::weighted(Measure measure) {
+    if (markets_.size() == 1) return parts_.front() = measure(market());
+    parallel_blocks(count(markets_), count(markets_) < kLeastParallelMarkets ? 1 : threads_,
+                    [&](int index) { parts_[index] = measure(*markets_[index]); });
+    return std::inner_product(parts_.begin(), parts_.end(), weights_.begin(), 0.0);
+}
+
+bool Relaxation::proves_infeasible() const {
+    return bound() == kInfinity ||
+           std::all_of(markets_.begin(), markets_.end(),
+                       [&](const auto& own) { return own->model().is_beyond_any_cost(bound()); });
+}
+
+std::vector<Role> Relaxation::roles(int group) const {
+    std::vector<Role> found;
+    for (int index = 0; index < count(markets_); ++index) {
+        const Unit& unit = market(index).first_of(group);
+        found.push_back({&unit, market(index).dual().prices[unit], weights_[index],
+                         scenarios_->until(index, unit.index)});
     }
-    proximal_.start_from(start.prices);
+    return found;
+}
+
+void Relaxation::answer(int group, int thread) {
+    PriceResponse& response = responses_[thread];
+    if (!market().first_of(group).data->is_shared) {
+        for (const auto& own : markets_) {
+            own->values[group] =
+                response.respond(own->first_of(group), own->posted(group), own->answers[group]);
+        }
+        return;
+    }
+    std::vector<Role> roles;
+    std::vector<Plan*> plans;
+    for (int index = 0; index < count(markets_); ++index) {
+        Market& own = market(index);
+        const Unit& unit = own.first_of(group);
+        roles.push_back(
+            {&unit, own.posted(group), weights_[index], scenarios_->until(index, unit.index)});
+        plans.push_back(&own.answers[group]);
+    }
+    const double value =
+        response.respond((*rules_)[group], {roles.data(), roles.data() + roles.size()},
+                         shared_answers_[group], plans.data());
+    for (const auto& own : markets_) own->values[group] = value;
 }
 
 // The dual function at the present prices: a valid bound, whatever they are.
 double Relaxation::evaluate() {
-    const std::vector<double> by_row = proximal_.feasible_prices();
-    FleetPrices prices(rows_, by_row);
-    const int groups = count(model_.groups);
-    parallel_for(
-        (groups + kGroupsPerTask - 1) / kGroupsPerTask, threads_, [&](int task, int thread) {
-            checkpoint_();
-            const int end = std::min(groups, (task + 1) * kGroupsPerTask);
-            for (int group = task * kGroupsPerTask; group < end; ++group) {
-                const Unit& unit = first_of(group);
-                values_[group] = responses_[thread].respond(unit, prices[unit], answers_[group]);
-            }
-        });
-    double value = needs_at(rows_, by_row);
-    if (model_.has_side) value += least_column_cost(model_, rows_.by_kind(by_row));
-    double sizes = 0;
-    for (int group = 0; group < groups; ++group) {
-        value += values_[group] * count(model_.groups[group]);
-        if (values_[group] < kInfinity)
-            sizes += std::abs(values_[group]) * count(model_.groups[group]);
+    weighted([](Market& own) {
+        own.post_prices();
+        return 0.0;
+    });
+    const int groups = count(model().groups);
+    const int batch = std::max(1, kGroupsPerTask / count(markets_));
+    parallel_for((groups + batch - 1) / batch, threads_, [&](int task, int thread) {
+        checkpoint_();
+        for (int group = task * batch; group < std::min(groups, (task + 1) * batch); ++group)
+            answer(group, thread);
+    });
+    const double value = weighted([](Market& own) { return own.dual_value(); });
+    if (!(value > bound())) return value;
+    double error = weighted([](Market& own) { return own.dual_error(); }) *
+                   (1 + kErrorPerScenario * (count(markets_) - 1));
+    for (int index = 0; index < count(markets_); ++index) {
+        if (weights_[index] == kLeastWeight)
+            error += 2 * kLeastWeight * std::abs(market(index).model().cost_ceiling);
     }
-    if (value > bound())
-        keep(value, rounding_error(rows_, by_row, sizes), std::move(prices), by_row);
-    best_.columns = columns_.values();
+    if (value - error > bound()) {
+        for (const auto& own : markets_) own->keep(value - error, error);
+    }
     return value;
 }
 
-void Relaxation::keep(double value, double error, FleetPrices prices,
-                      const std::vector<double>& by_row) {
-    if (!(value - error > bound())) return;
-    dual_ = {value - error, error, std::move(prices), std::vector<double>(periods_)};
-    for (const int index : model_.counted_rules) {
-        const SideRow& row = model_.data.side.rows[index];
-        dual_.counted_needs[row.last_period] += row.need_at(by_row[rows_.side_row(index)]);
+// Finds the slot for a shared group's answer. A new one is returned as its complement.
+int Relaxation::place(int group) {
+    std::vector<Slot>& slots = slots_[group];
+    const std::vector<std::uint8_t> pattern(shared_answers_[group],
+                                            shared_answers_[group] + shared_answers_.columns());
+    int known = -1;
+    int stalest = 0;
+    for (int at = 0; at < count(slots); ++at) {
+        if (slots[at].pattern == pattern) known = at;
+        slots[at].idle = slots[at].weight > 0 || known == at ? 0 : slots[at].idle + 1;
+        if (slots[at].idle > slots[stalest].idle) stalest = at;
     }
-    const double* price = by_row.data() + rows_.cut_row(0);
-    for (const HullCut& cut : rows_.cuts()) dual_.counted_needs[cut.period] += *price++ * cut.low;
-    best_.prices = rows_.by_kind(by_row);
+    if (known >= 0) return known;
+    if (!slots.empty() && slots[stalest].idle >= kIdleSlotRounds) {
+        slots[stalest] = {pattern};
+        return ~stalest;
+    }
+    slots.push_back({pattern, slots.empty() ? 1.0 : 0.0});
+    return ~(count(slots) - 1);
 }
 
-// Lays out the rows' prices like the unit's supply.
-const double* Relaxation::prices_for(const Unit& unit, const std::vector<double>& by_row) {
-    if (rows_.is_plain(unit)) return by_row.data();
-    own_prices_.resize(static_cast<std::size_t>(rows_.quantities(unit)) * periods_);
-    rows_.price(unit, by_row, own_prices_.data());
-    return own_prices_.data();
+double Relaxation::play_round() {
+    const double value = evaluate();
+    std::vector<int> places(model().groups.size());
+    for (int at = 0; scenarios_ != nullptr && at < count(scenarios_->shared_groups); ++at)
+        places[scenarios_->shared_groups[at]] = place(scenarios_->shared_groups[at]);
+    weighted([&](Market& own) {
+        for (int group = 0; group < count(places); ++group)
+            own.admit(group, std::max(places[group], ~places[group]), places[group] < 0);
+        return 0.0;
+    });
+    return value;
 }
 
-// The reverse: sets `activity_` to what that supply adds to each row that is not kept dense.
-void Relaxation::spread_over_rows(const Unit& unit, const std::vector<double>& supply,
-                                  double copies) {
-    activity_.clear();
-    activity_.resize(rows_.size());
-    const auto add = [&](int place, int row, double weight) {
-        if (supply[place] != 0 && weight != 0)
-            activity_.add(row, copies * (weight * supply[place]));
-    };
-    for (int row = 0; !is_dense_ && row < 2 * periods_; ++row) add(row, row, 1);
-    rows_.for_unit(unit, [&](int place, int /*row*/) { return supply[place] != 0; }, add);
-}
+// Shifts weight from a shared group's dearest pattern in use to its cheapest. Returns their gap.
+double Relaxation::rebalance_slots(int group) {
+    std::vector<Slot>& slots = slots_[group];
+    Matrix<Market::Quote> by_market(count(markets_), count(slots));
+    parallel_blocks(count(markets_), count(markets_) < kLeastParallelMarkets ? 1 : threads_,
+                    [&](int index) {
+                        for (int at = 0; at < count(slots); ++at)
+                            by_market[index][at] = market(index).quote(group, at);
+                    });
+    std::vector<Market::Quote> quotes(slots.size(), {0, 0});
+    for (int index = 0; index < count(markets_); ++index) {
+        for (int at = 0; at < count(slots); ++at) {
+            quotes[at].mean += weights_[index] * by_market[index][at].mean;
+            quotes[at].least += weights_[index] * by_market[index][at].least;
+        }
+    }
+    int from = -1;
+    int to = 0;
+    double cost = 0;
+    for (int at = 0; at < count(slots); ++at) {
+        cost += slots[at].weight * quotes[at].least;
+        if (quotes[at].least < quotes[to].least) to = at;
+    }
+    for (int at = 0; at < count(slots); ++at) {
+        if (at != to && slots[at].weight > 0 && (from < 0 || quotes[at].mean > quotes[from].mean))
+            from = at;
+    }
+    const double copies = count(model().groups[group]);
+    const double gain = from < 0 ? 0 : copies * (quotes[from].mean - quotes[to].least);
+    if (!(gain > 0)) return 0;
 
-// Adds a group's latest answer to its mixture, in place of a plan that has gone unused.
-void Relaxation::admit(int group) {
-    std::vector<Share>& mixture = mixtures_[group];
-    Plan& answer = answers_[group];
-    const double copies = count(model_.groups[group]);
-    const int length = count(answer.supply);
-    if (mixture.empty()) {
-        mixture.push_back({answer, 1, 0});
-        spread_over_rows(first_of(group), answer.supply, copies);
-        proximal_.supply(activity_, 1);
-        if (is_dense_) proximal_.supply(answer.supply.data(), copies);
-        return;
-    }
-    Share* stalest = mixture.data();
-    bool known = false;
-    for (Share& share : mixture) {
-        share.idle = share.weight > 0 ? 0 : share.idle + 1;
-        if (share.plan.cost == answer.cost && share.plan.supply == answer.supply) {
-            share.idle = 0;
-            known = true;
-        }
-        if (share.idle > stalest->idle ||
-            (share.idle == stalest->idle && share.weight < stalest->weight)) {
-            stalest = &share;
-        }
-    }
-    if (known) return;
-    const double room = kMixtureValues / length / count(model_.groups);
-    if (stalest->idle < kIdleRounds && count(mixture) < clamp(room, kFewestPlans, kMostPlans)) {
-        mixture.push_back({answer, 0, 0});
-        return;
-    }
-    if (stalest->weight > 0) {
-        // No room: blend the lightest plan into the next lightest. The bound needs only the blend.
-        Share* host = stalest == mixture.data() ? &mixture[1] : mixture.data();
-        for (Share& share : mixture) {
-            if (&share != stalest && share.weight < host->weight) host = &share;
-        }
-        host->weight += stalest->weight;
-        const double part = stalest->weight / host->weight;
-        host->plan.cost += part * (stalest->plan.cost - host->plan.cost);
-        for (int k = 0; k < length; ++k) {
-            host->plan.supply[k] += part * (stalest->plan.supply[k] - host->plan.supply[k]);
-        }
-    }
-    std::swap(stalest->plan, answer);
-    stalest->weight = 0;
-    stalest->idle = 0;
-}
-
-// Shifts weight from the group's dearest plan in use to its cheapest. Returns the gap between them.
-double Relaxation::rebalance(int group) {
-    std::vector<Share>& mixture = mixtures_[group];
-    const Unit& unit = first_of(group);
-    const double* prices = prices_for(unit, proximal_.prices());
-    const int length = rows_.quantities(unit) * periods_;
-    Share* cheapest = nullptr;
-    Share* dearest = nullptr;
-    double least = kInfinity;
-    double most = -kInfinity;
-    double mean = 0;
-    for (Share& share : mixture) {
-        const double net = share.plan.cost - dot(share.plan.supply.data(), prices, length);
-        mean += share.weight * net;
-        if (net < least) {
-            least = net;
-            cheapest = &share;
-        }
-        if (share.weight > 0 && net > most) {
-            most = net;
-            dearest = &share;
-        }
-    }
-    if (cheapest == nullptr || dearest == nullptr || most <= least) return 0;
-
-    const double copies = count(model_.groups[group]);
-    direction_.assign(cheapest->plan.supply.begin(), cheapest->plan.supply.begin() + length);
-    add_scaled(direction_.data(), dearest->plan.supply.data(), -1, length);
-    double moved = dearest->weight;
-    spread_over_rows(unit, direction_, copies);
-    if (is_dense_) {
-        const double bend = proximal_.stiffness() *
-                            (proximal_.curvature(activity_) / copies +
-                             copies * dot(direction_.data(), direction_.data(), 2 * periods_));
-        if (most - least < bend * moved) moved = (most - least) / bend;
-        proximal_.supply(direction_.data(), moved * copies);
-        proximal_.reprice_system();
-    } else {
-        moved = proximal_.step_along(activity_, copies * (most - least), moved);
-    }
-    proximal_.supply(activity_, moved);
-    assert(!(moved < 0 || moved > dearest->weight));
-    cheapest->weight += moved;
-    dearest->weight -= moved;
-    return copies * (mean - least);
+    const double bend = weighted([&](Market& own) { return own.aim(group, from, to); });
+    const double moved = search_line(gain, bend, slots[from].weight, [&](double length) {
+        if (market().is_dense()) return 0.0;
+        return gain + weighted([&](Market& own) { return own.gain_change(length); });
+    });
+    const double share = moved / slots[from].weight;
+    weighted([&](Market& own) {
+        own.shift(group, from, moved, share);
+        return 0.0;
+    });
+    slots[from].weight *= 1 - share;
+    slots[to].weight += moved;
+    return copies * (cost - quotes[to].least);
 }
 
 void Relaxation::improve_mixtures() {
-    std::vector<int> mixed;
-    for (int group = 0; group < count(mixtures_); ++group) {
-        if (mixtures_[group].size() > 1) mixed.push_back(group);
-    }
-    std::vector<double> gaps(mixed.size(), kInfinity);
+    std::vector<double> gaps(slots_.size(), kInfinity);
     double first = 0;
     for (int pass = 0; pass < kMostPasses; ++pass) {
         checkpoint_();
-        double gap = 0;
-        for (int index = 0; index < count(mixed); ++index) {
-            if (gaps[index] > 0 || pass % kPassesAtRest == 0) gaps[index] = rebalance(mixed[index]);
-            gap += gaps[index];
+        double gap = weighted([&](Market& own) { return own.improve(pass); });
+        for (int group = 0; group < count(slots_); ++group) {
+            if (slots_[group].size() > 1 && (gaps[group] > 0 || 2 * pass == kMostPasses))
+                gap += gaps[group] = rebalance_slots(group);
         }
-        for (int sweep = 0; model_.has_side && sweep < kColumnSweeps; ++sweep)
-            gap += columns_.descend(pass % kPassesAtRest == 0 && sweep == 0);
         if (pass == 0) first = gap;
-        if (gap <= (rows_.cuts().empty() ? kPlainPace : kPaceWithCuts).gap_left * first) break;
+        if (gap <= (has_cuts_ ? kPaceWithCuts : kPlainPace).gap_left * first) break;
     }
 }
 
-// What the mixtures cost, with their imbalance bought at the present prices.
-double Relaxation::mixture_cost() {
-    const std::vector<double> by_row = proximal_.feasible_prices();
-    double cost = needs_at(rows_, by_row) + columns_.net_cost(by_row);
-    for (int group = 0; group < count(mixtures_); ++group) {
-        const double* own = prices_for(first_of(group), by_row);
-        const int length = rows_.quantities(first_of(group)) * periods_;
-        for (const Share& share : mixtures_[group]) {
-            if (share.weight <= 0) continue;
-            const double revenue = dot(share.plan.supply.data(), own, length);
-            cost += share.weight * (share.plan.cost - revenue) * count(model_.groups[group]);
-        }
+// Moves the weights towards the dearest scenarios: the less far, the more often those have changed.
+void Relaxation::reweigh() {
+    const Risk& risk = scenarios_->risk;
+    const std::vector<double> worst = risk.weights(estimates_);
+    if (std::exchange(last_worst_, worst) != worst) ++reweighings_;
+    const double step = 2.0 / (reweighings_ + 2);
+    for (int index = 0; index < count(worst); ++index) {
+        const double wanted =
+            worst[index] + kMeanInWeights * (risk.probabilities[index] - worst[index]);
+        weights_[index] = std::max(kLeastWeight, weights_[index] + step * (wanted - weights_[index]));
     }
-    return cost;
+    rules_.emplace(*scenarios_, weights_);
 }
 
-double Relaxation::mean(int group, int quantity, int t) const {
-    double total = 0;
-    for (const Share& share : mixtures_[group]) total += share.weight * share.plan.of(quantity)[t];
-    return total;
-}
-
-void Relaxation::add_broken_limits() {
-    Matrix<double> supply(model_.unit_count(), periods_);
-    for (const Unit& unit : model_.units) {
-        for (const Share& share : mixtures_[unit.group]) {
-            add_scaled(supply[unit.index], share.plan.of(kOutput), share.weight, periods_);
-        }
-    }
-    for (const Period& period : model_.periods) {
-        for (const int column : period.driven_columns) {
-            double value = 0;
-            for (const Term& term : model_.row_terms[model_.data.side.columns[column].driver]) {
-                value +=
-                    term.weight * mean(model_.units[term.unit].group, term.quantity, term.period);
-            }
-            columns_.drive(column, value);
-        }
-    }
-    columns_.add_broken_limits(supply, kBreachTolerance * model_.typical_size);
-}
-
-bool Relaxation::has_converged(double share) const {
-    return estimate_ + kDriftToCome * proximal_.drift() - bound() <= share * std::abs(bound());
+bool Relaxation::has_converged(double share) {
+    const double drift = weighted([](Market& own) { return own.proximal().drift(); });
+    return estimate_ + kDriftToCome * drift - bound() <= share * std::abs(bound());
 }
 
 // Balances the two errors: prices that still drift, and mixtures that lag behind them.
 void Relaxation::move_prices(double value, bool adapt) {
-    const Pace& pace = rows_.cuts().empty() ? kPlainPace : kPaceWithCuts;
-    const bool drifts = proximal_.drift() > pace.drift * (estimate_ - value);
-    proximal_.recentre(!adapt ? 1 : drifts ? kStiffening : kSoftening);
+    const double lag =
+        std::inner_product(estimates_.begin(), estimates_.end(), weights_.begin(), -value);
+    const double allowed = (has_cuts_ ? kPaceWithCuts : kPlainPace).drift * lag;
+    weighted([&](Market& own) {
+        ProximalRows& rows = own.proximal();
+        rows.recentre(!adapt ? 1 : rows.drift() > allowed ? kStiffening : kSoftening);
+        return 0.0;
+    });
     improve_mixtures();
-    estimate_ = mixture_cost();
+    estimate_ = weighted([](Market& own) { return own.mixture_cost(); });
+    estimates_ = parts_;
+    if (scenarios_ == nullptr || scenarios_->risk.weight == 0) return;
+    estimate_ = scenarios_->risk.objective(estimates_);
+    reweigh();
 }
 
 void Relaxation::maximise(const std::function<bool()>& enough) {
     // A small fleet's gap is wide anyway, so the last digits of its bound are not worth their time.
     const double converged =
-        kConverged * clamp(kSmallFleet / model_.unit_count(), 1, 3) * (model_.has_side ? 2 : 1);
+        kConverged * clamp(kSmallFleet / model().unit_count(), 1, 3) * (model().has_side ? 2 : 1);
     for (int round = 1; round <= kMostRounds; ++round) {
-        const double value = evaluate();
-        for (int group = 0; group < count(mixtures_); ++group) admit(group);
+        const double value = play_round();
         if (proves_infeasible() || enough()) return;
         bool done = has_converged(converged);
-        if (model_.data.side.grid.network && (done || round % kRoundsPerScreening == 0)) {
-            const int known = rows_.size();
-            add_broken_limits();
-            done = done && rows_.size() == known;
-        }
+        if (done || round % kRoundsPerScreening == 0)
+            done = weighted([](Market& own) { return own.add_broken_limits(); }) == 0 && done;
         if (done) return;
         move_prices(value, round > kFixedRounds);
     }
 }
 
-// A unit is the less reluctant, the nearer it comes to breaking even or the more its plans differ.
-int Relaxation::add_hull_cuts() {
-    proximal_.drop_idle_cuts();
-    const FleetPrices prices(rows_, proximal_.feasible_prices());
-    Matrix<double> running(count(mixtures_), periods_);
-    Matrix<double> reluctance = running;
-    for (int group = 0; group < count(mixtures_); ++group) {
-        const Unit& unit = first_of(group);
-        const UnitPrices own = prices[unit];
-        const std::vector<Share>& mixture = mixtures_[group];
-        for (const Share& share : mixture) {
-            add_scaled(running[group], share.plan.of(kOnline),
-                       share.weight * count(model_.groups[group]), periods_);
-        }
-        for (int t = 0; t < periods_; ++t) {
-            const auto differs = [&](const Share& share) {
-                return share.plan.pattern[t] != mixture.front().plan.pattern[t];
-            };
-            const bool mixed = std::any_of(mixture.begin(), mixture.end(), differs);
-            reluctance[group][t] =
-                std::abs(own.net_cost(t, unit.limits[t])) * (mixed ? kMixedReluctance : 1);
-        }
-    }
-    std::vector<HullCut> cuts;
-    std::vector<double> violations;
-    for (auto& [cut, violation] :
-         separator_.separate(running, reluctance, rows_.cuts(), threads_)) {
-        cuts.push_back(std::move(cut));
-        violations.push_back(violation);
-    }
-    proximal_.add_cuts(std::move(cuts), violations);
-    return count(violations);
-}
-
 void Relaxation::tighten(double cost, double near, const std::function<bool()>& enough) {
     std::vector<double> bounds;
     double value = bound();
+    const int threads = markets_.size() == 1 ? threads_ : 1;
     for (int stage = 0; stage < kMostStages; ++stage) {
         if (cost - bound() < near) return;
-        const int added = add_hull_cuts();
-        if (rows_.cuts().empty()) return;
-        if (stage == 0) {
-            const double stiffness = kCutStiffness * model_.typical_price /
-                                     (model_.typical_size * std::sqrt(model_.unit_count()));
-            proximal_.recentre(std::max(1.0, stiffness / proximal_.stiffness()));
+        const double added = weighted([&](Market& own) { return own.add_hull_cuts(threads); });
+        has_cuts_ = weighted([](Market& own) { return count(own.proximal().rows().cuts()); }) > 0;
+        if (!has_cuts_) return;
+        const double stiffness = kCutStiffness * model().typical_price /
+                                 (model().typical_size * std::sqrt(model().unit_count()));
+        for (int index = 0; stage == 0 && index < count(markets_); ++index) {
+            ProximalRows& rows = market(index).proximal();
+            rows.recentre(std::max(1.0, stiffness / rows.stiffness()));
         }
         bounds.push_back(bound());
         const double gap = std::min(cost - bound(), kWidestGap * std::abs(bound()));
@@ -382,8 +313,7 @@ void Relaxation::tighten(double cost, double near, const std::function<bool()>& 
             return;
         for (int round = 0; round < kRoundsPerStage; ++round) {
             move_prices(value, round > 0);
-            value = evaluate();
-            for (int group = 0; group < count(mixtures_); ++group) admit(group);
+            value = play_round();
             if (proves_infeasible() || enough()) return;
         }
     }

@@ -1,88 +1,76 @@
 #pragma once
 
-#include "bound/hull_cuts.hpp"
-#include "bound/relaxed_columns.hpp"
-#include "support/checkpoint.hpp"
-#include "unit/price_response.hpp"
+#include "bound/market.hpp"
+#include "model/scenario_set.hpp"
+
+#include <functional>
 
 namespace uc {
-
-// The prices behind a bound, as the complete searches take them.
-struct DualPoint {
-    double bound = -kInfinity;
-    double error = 0;  // what has been taken off it for rounding
-    FleetPrices prices;
-    // By period: the needs of the counted rows and hull cuts that end there, at their prices.
-    std::vector<double> counted_needs;
-};
 
 // The Lagrangian relaxation of every row that couples the units, maximised by a proximal bundle
 // method (Kiwiel, 1990) with one bundle for each group of like units.
 //
-// A group keeps a mixture of the plans that it has answered prices with. Prices are the centre plus
-// a multiple of what the mixtures leave unmet, and the mixtures are improved by pairwise
-// Frank-Wolfe steps (Lacoste-Julien and Jaggi, 2015). The result is a bound, its prices, and a
-// fractional schedule.
+// Prices are the centre plus a multiple of what the groups' mixtures leave unmet, and the mixtures
+// are improved by pairwise Frank-Wolfe steps (Lacoste-Julien and Jaggi, 2015). The result is a
+// bound, its prices, and a fractional schedule. Each scenario has prices of its own, and a shared
+// unit answers them all with one pattern.
 class Relaxation {
 public:
-    struct Share {
-        Plan plan;
-        double weight = 0;  // a group's weights sum to 1
-        int idle = 0;       // rounds since it last had weight
+    struct Slot {
+        std::vector<std::uint8_t> pattern;
+        double weight = 0;
+        int idle = 0;
     };
 
     Relaxation(const Model& model, int threads, Checkpoint checkpoint = never_abandon);
+    Relaxation(const ScenarioSet& scenarios, int threads, Checkpoint checkpoint);
 
-    // Its columns and limits are taken too, if it has any.
-    void start_from(const SideValues& start);
     // Runs until the bound converges or `enough` says so; at least one round.
     void maximise(const std::function<bool()>& enough);
     // Goes on from there with hull cuts, for as long as they close much of the gap to `cost`.
     // A gap of `near` or less is left to a complete search.
     void tighten(double cost, double near, const std::function<bool()>& enough);
 
-    double bound() const { return dual_.bound; }
-    bool proves_infeasible() const { return model_.is_beyond_any_cost(bound()); }
-    const DualPoint& dual() const { return dual_; }
-    // The prices of the bound, hull cuts aside, and the columns of the fractional schedule.
-    const SideValues& solution() const { return best_; }
-    const std::vector<Share>& mixture(int group) const { return mixtures_[group]; }
+    double bound() const { return dual().bound; }
+    bool proves_infeasible() const;
+    Market& market(int scenario = 0) { return *markets_[scenario]; }
+    const Market& market(int scenario = 0) const { return *markets_[scenario]; }
+    const DualPoint& dual() const { return market().dual(); }
+    const SideValues& solution() const { return market().solution(); }
+
+    // With scenarios: the patterns of a shared group, and its roles at the bound's prices.
+    const std::vector<Slot>& slots(int group) const { return slots_[group]; }
+    std::vector<Role> roles(int group) const;
+    // By scenario: its weight in the bound, and the cost of its fractional schedule.
+    const std::vector<double>& weights() const { return weights_; }
+    const std::vector<double>& estimates() const { return estimates_; }
 
 private:
-    const Unit& first_of(int group) const { return model_.units[model_.groups[group].front()]; }
+    template <class Measure> double weighted(Measure measure);
+    const Model& model() const { return market().model(); }
+    double play_round();
+    void answer(int group, int thread);
     double evaluate();
-    void keep(double value, double error, FleetPrices prices, const std::vector<double>& by_row);
-    bool has_converged(double share) const;
-    void move_prices(double value, bool adapt);
-    int add_hull_cuts();
-    void admit(int group);
+    int place(int group);
+    double rebalance_slots(int group);
     void improve_mixtures();
-    double rebalance(int group);
-    const double* prices_for(const Unit& unit, const std::vector<double>& by_row);
-    void spread_over_rows(const Unit& unit, const std::vector<double>& supply, double copies);
-    double mixture_cost();
-    double mean(int group, int quantity, int t) const;
-    void add_broken_limits();
+    void reweigh();
+    void move_prices(double value, bool adapt);
+    bool has_converged(double share);
 
-    const Model& model_;
+    const ScenarioSet* scenarios_ = nullptr;
     int threads_;
-    int periods_;
     Checkpoint checkpoint_;
-    // Without side rows, balance and reserve are dense, and worth a path of their own.
-    bool is_dense_;
-    ProximalRows proximal_;
-    const Rows& rows_;
-    RelaxedColumns columns_;
-    HullSeparator separator_;
+    std::vector<std::unique_ptr<Market>> markets_;
+    std::vector<double> weights_{1}, estimates_{0}, parts_{0};
+    std::vector<double> last_worst_;  // the weights that the estimates last called for
+    int reweighings_ = 0;
+    std::optional<SharedRules> rules_;
+    std::vector<std::vector<Slot>> slots_;  // by group
+    Commitment shared_answers_;             // likewise
     double estimate_ = kInfinity;           // of the best bound, from the mixtures
+    bool has_cuts_ = false;
     std::vector<PriceResponse> responses_;  // one a thread
-    std::vector<Plan> answers_;             // one a group
-    std::vector<double> values_;
-    std::vector<std::vector<Share>> mixtures_;
-    std::vector<double> direction_, own_prices_;  // laid out like a plan's supply
-    SparseVector activity_;                       // by row
-    DualPoint dual_;
-    SideValues best_;
 };
 
 }  // namespace uc

@@ -66,6 +66,8 @@ public:
     bool is_about_to_stall(int default_stall) const;
     void stop(Stop reason);
     void raise_bound(double bound);
+    // For an objective that is not the model's own cost.
+    void reset_bound(double bound) { bound_ = bound; }
     // The model is proved infeasible, so only a short search for the least shortfall remains.
     void refute() { refuted_ = true; }
     bool refuted() const { return refuted_; }

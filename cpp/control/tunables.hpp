@@ -131,6 +131,11 @@ inline constexpr double kShareOfCost = 4e-6;
 inline constexpr double kShareOfGap = 0.003;
 inline constexpr int kGenerationsWhenRefuted = 3;
 
+// Scenarios: how many a search holds at once.
+inline constexpr double kPanelCells = 250'000;  // units × periods × scenarios
+inline constexpr double kFewestSeats = 16;
+inline constexpr double kMostSeats = 200;
+
 // Proofs. A cell is one unit in one period, and work is counted in steps of about 20 ns.
 inline constexpr double kClosedGap = 1e-9;     // closer than this, nothing is left to look for
 inline constexpr int kTinyChoices = 36;        // free cells: so few are always searched to the end

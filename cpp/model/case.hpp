@@ -48,6 +48,7 @@ struct UnitData {
     double shutdown_floor = 0;  // MW, in a run's last period
     double shutdown_limit = kInfinity;
     bool gives_reserve = true;
+    bool is_shared = false;  // its pattern is decided for several scenarios at once
     int kind = 0;  // units with the same number have the same data
 };
 

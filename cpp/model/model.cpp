@@ -61,7 +61,9 @@ bool comes_before(const Unit* left, const Unit* right) {
 
 }  // namespace
 
-Model::Model(Case source) : data(std::move(source)), scale(normalise(data)) {
+Model::Model(Case source, std::optional<Scale> given)
+    : data(std::move(source)), scale(given ? *given : normalise(data)) {
+    if (given) rescale(data, scale);
     trim_sources(data);
     build_periods();
     const int copies = prices_vary(data) ? period_count() : 1;

@@ -4,6 +4,7 @@
 #include "model/scale.hpp"
 #include "model/unit.hpp"
 
+#include <optional>
 #include <vector>
 
 namespace uc {
@@ -54,7 +55,8 @@ inline double coupling_value(const Period& period, double energy_price, double r
 // A case prepared for solving. It is read-only, so threads share it.
 class Model {
 public:
-    explicit Model(Case source);
+    // Without a scale, it finds its own.
+    explicit Model(Case source, std::optional<Scale> given = std::nullopt);
     Model(const Model&) = delete;
     Model(Model&&) = delete;
     Model& operator=(const Model&) = delete;
@@ -88,6 +90,7 @@ public:
     int widest_grid = 0;
     bool has_side = false;  // the dispatch has side rows, columns or lines
     bool coupled = false;   // slow units or side rows: periods cannot be dispatched one by one
+    bool is_scenario = false;  // one of several: its cost is only a part of the objective
     bool has_standby = false;
     bool has_unlike_slopes = false;        // a running sum of them would lose MW in rounding
     bool two_sided = false;                // some adjustable supply gives no reserve

@@ -45,7 +45,7 @@ Mask Descent::nearest_legal(int unit, Mask wanted) {
 }
 
 // Prices each period of the unit's pattern against the rest of the evaluator.
-void Descent::load_costs(int unit, const Stretch& stretch) {
+void Descent::load_costs(int unit, const Stretch& stretch, Mask movable) {
     const Unit& subject = model_.units[unit];
     const Window reach = evaluator_.reach();
     const auto cost_at = [&](int t, int phase) {
@@ -54,7 +54,7 @@ void Descent::load_costs(int unit, const Stretch& stretch) {
                                 evaluator_.slot(t));
     };
     for (int t = stretch.begin; t < stretch.end; ++t) {
-        const bool free = evaluator_.frame().contains(t) && subject.status[t] == kFree;
+        const bool free = evaluator_.frame().contains(t) && subject.status[t] == kFree && has_bit(movable, evaluator_.slot(t));
         patterns_.status[t] = free ? kFree : static_cast<Status>(pattern_[t]);
         patterns_.on_cost[t] =
             free ? cost_at(t, Unit::kSteadyPhase) - cost_at(t, Unit::kOffPhase) : 0;
@@ -102,10 +102,17 @@ bool Descent::is_better(int unit, const Stretch& stretch) {
     return change < -model_.cost_noise - kSumError * size;
 }
 
+const PatternDp& Descent::price_pattern(int unit, Mask movable) {
+    patterns_.clear_costs(model_.units[unit], evaluator_.reach());
+    load_costs(unit, copy_pattern(unit), movable);
+    return patterns_;
+}
+
 bool Descent::improve(int unit) {
     const Unit& subject = model_.units[unit];
+    if (subject.data->is_shared) return false;
     const Stretch stretch = copy_pattern(unit);
-    load_costs(unit, stretch);
+    load_costs(unit, stretch, ~Mask{0});
     if (patterns_.solve(subject, stretch, pattern_.data(), subject.has_commitment_terms) ==
             kInfinity ||
         packed_pattern(unit) == evaluator_.on(unit) || !is_better(unit, stretch)) {

@@ -22,10 +22,16 @@ public:
     // The unit's legal pattern nearest to `wanted`; its present pattern if there is none.
     Mask nearest_legal(int unit, Mask wanted);
 
+
+    // For a search over several scenarios: what each period of the unit's pattern costs against
+    // the rest, if only the `movable` slots may change.
+    const PatternDp& price_pattern(int unit, Mask movable);
+    PenaltyManager& penalties() { return penalties_; }
+
 private:
     Stretch copy_pattern(int unit);
     Mask packed_pattern(int unit) const;
-    void load_costs(int unit, const Stretch& stretch);
+    void load_costs(int unit, const Stretch& stretch, Mask movable);
     bool is_better(int unit, const Stretch& stretch);
     bool improve(int unit);
 

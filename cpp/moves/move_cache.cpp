@@ -60,7 +60,7 @@ void MoveCache::draft_moves(int unit) {
     Mask movable = 0;
     for (int t = frame.begin; t < frame.end; ++t) {
         const std::uint8_t now = evaluator_.pattern(unit)[t];
-        if (subject.status[t] != kFree ||
+        if (subject.status[t] != kFree || subject.data->is_shared ||
             (reduced_.regret[group][t] > allowed && now == reduced_.preferred[group][t])) {
             continue;
         }

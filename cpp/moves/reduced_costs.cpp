@@ -17,7 +17,9 @@ ReducedCosts::ReducedCosts(const Model& model, const SideValues& solution, Monit
     parallel_for(count(model.groups), threads, [&](int group, int thread) {
         monitor.check();
         const Unit& unit = model.units[model.groups[group].front()];
-        responses[thread].measure_regret(unit, prices[unit], preferred[group], regret[group],
+        if (unit.data->is_shared) return;
+        const Role role{&unit, prices[unit], 1, unit.periods};
+        responses[thread].measure_regret(unit, {&role, &role + 1}, preferred[group], regret[group],
                                          monitor.share_of_time_used() > tunables::kRegretsShare);
     });
 

@@ -192,7 +192,7 @@ void Variation::mend(Random& random) {
     int chosen = -1;
     double best = 0;
     for (const Unit& unit : model_.units) {
-        if (unit.status[t] != kFree) continue;
+        if (unit.status[t] != kFree || unit.data->is_shared) continue;
         const int group = unit.group;
         const bool on = has_bit(evaluator_.on(unit.index), at);
         Score change =

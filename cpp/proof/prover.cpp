@@ -28,15 +28,20 @@ bool Prover::is_finished() const {
     return (search_ && search_->is_complete()) || monitor_.refuted() || monitor_.must_stop();
 }
 
-void Prover::tighten() {
-    if (is_finished() || monitor_.gap_closed() || is_tiny_) return;
-    const double deadline = monitor_.share_of_time_used() + tunables::kBoundShare;
-    relaxation_.tighten(monitor_.best_cost(), search_ ? search_->easy_gap() : 0, [&] {
-        monitor_.raise_bound(relaxation_.bound());
-        return monitor_.must_stop() || monitor_.gap_closed() ||
-               monitor_.share_of_time_used() > deadline;
+void tighten_bound(Relaxation& relaxation, Monitor& monitor, double near) {
+    if (monitor.refuted() || monitor.must_stop() || monitor.gap_closed()) return;
+    const double deadline = monitor.share_of_time_used() + tunables::kBoundShare;
+    relaxation.tighten(monitor.best_cost(), near, [&] {
+        monitor.raise_bound(relaxation.bound());
+        return monitor.must_stop() || monitor.gap_closed() ||
+               monitor.share_of_time_used() > deadline;
     });
-    if (relaxation_.proves_infeasible()) monitor_.refute();
+    if (relaxation.proves_infeasible()) monitor.refute();
+}
+
+void Prover::tighten() {
+    if (!is_finished() && !is_tiny_)
+        tighten_bound(relaxation_, monitor_, search_ ? search_->easy_gap() : 0);
 }
 
 void Prover::advance(bool last) {

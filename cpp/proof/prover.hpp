@@ -4,6 +4,9 @@
 
 namespace uc {
 
+// Hull cuts, for as long as they close much of the gap. One of `near` or less is left as it is.
+void tighten_bound(Relaxation& relaxation, Monitor& monitor, double near);
+
 // Raises the bound between generations: by hull cuts, then by the first complete search that suits
 // the case.
 class Prover {

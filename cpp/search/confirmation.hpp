@@ -19,6 +19,11 @@ public:
     // If the evaluator's pending change is a gain, commits it. If not, it learns from the prices
     // that refuted it, and the caller rolls it back.
     bool confirm(Schedule& schedule);
+    // The same in steps. The exact change is kImpossible if there is no dispatch or, with
+    // `gains_only`, as soon as it is known to be a loss.
+    Score measure(const Schedule& schedule, bool gains_only);
+    void accept(Schedule& schedule, const Score& change);
+    void refute();
     // Call when done with a schedule: it leaves that with its whole dispatch and its true score.
     void end(Schedule& schedule);
 

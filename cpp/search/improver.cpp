@@ -63,7 +63,7 @@ void Improver::repair(Schedule& schedule, double regret, bool rounded, Random& r
     // What periods dispatched one by one hid shows up in the corridor around the exact dispatch.
     for (int round = 0;; ++round) {
         dispatcher_.score(schedule);
-        monitor_.offer(schedule);
+        offer(schedule);
         if (!model_.coupled || schedule.score.cost == kInfinity) return;
         if (schedule.score.feasible()) break;
         if (round == (monitor_.refuted() ? 0 : tunables::kMostRepairs)) return;
@@ -111,7 +111,7 @@ void Improver::relieve(Schedule& schedule, double regret, Random& random) {
         const bool moved = schedule.on.values() != backup_.on.values();
         if (moved) dispatcher_.score(schedule);
         if (schedule.score.beats(backup_.score)) {
-            monitor_.offer(schedule);
+            offer(schedule);
             continue;
         }
         if (moved && schedule.score.cost < kInfinity) learn_from_own_dispatch(schedule, random);
@@ -149,10 +149,14 @@ void Improver::conclude(Schedule& schedule, double regret) {
         evaluator_.confine();
 }
 
+void Improver::offer(const Schedule& schedule) {
+    if (!model_.is_scenario) monitor_.offer(schedule);
+}
+
 void Improver::finish(Schedule& schedule) {
     confirmation_.end(schedule);
     assert(score_is_true(schedule));
-    monitor_.offer(schedule);
+    offer(schedule);
 }
 
 // For assertions: whether the score that the moves have kept up is that of a fresh dispatch.

@@ -43,13 +43,14 @@ public:
         finish(schedule);
     }
 
-private:
+    const std::vector<Window>& cut_frames(Random& random);
+    static double softness(Random& random);
     static constexpr int kDay = 24;
 
-    const std::vector<Window>& cut_frames(Random& random);
+protected:
+    void offer(const Schedule& schedule);
     void load(Schedule& schedule, Window frame, bool confined, Random& random);
     void open(Schedule& schedule, Window frame, double regret, Random& random);
-    static double softness(Random& random);
     void conclude(Schedule& schedule, double regret);
     bool keep_if_no_worse(Schedule& schedule);
     void finish(Schedule& schedule);

@@ -37,7 +37,7 @@ TunedOperators::TunedOperators(const Model& model, Relaxation& relaxation,
                Schedule(model)),
       trials_(std::max(count(members_), tunables::kAccelerationTasks), Schedule(model)),
       last_gain_(members_.size()), threads_(std::min(threads, count(trials_))),
-      roundings_(threads_, Rounding(model, relaxation)),
+      roundings_(threads_, Rounding(relaxation.market())),
       regret_(effort_.first_regret * reduced_.usual_regret) {
     for (int thread = 0; thread < threads_; ++thread) {
         improvers_.push_back(std::make_unique<Improver>(model, reduced_, monitor));

@@ -7,12 +7,12 @@
 
 namespace uc {
 
-Rounding::Rounding(const Model& model, const Relaxation& relaxation)
-    : model_(model), relaxation_(relaxation), order_(model.unit_count()), sizes_(order_.size()),
-      error_(model.period_count()), miss_(error_) {}
+Rounding::Rounding(const Market& market)
+    : model_(market.model()), market_(market), order_(model_.unit_count()), sizes_(order_.size()),
+      error_(model_.period_count()), miss_(error_) {}
 
 // Large units go first, so that smaller ones can make up for their rounding error.
-void Rounding::draw(Schedule& schedule, double randomness, Random& random) {
+void Rounding::draw(Schedule& schedule, double randomness, Random& random, int* slots) {
     const int periods = model_.period_count();
     for (int i = 0; i < model_.unit_count(); ++i) {
         const Curve& curve = model_.units[i].curve(0);
@@ -30,27 +30,35 @@ void Rounding::draw(Schedule& schedule, double randomness, Random& random) {
         add_scaled(total.data(), plan.supply.data() + periods, factor, periods);
     };
     for (const int i : order_) {
-        const std::vector<Relaxation::Share>& mixture = relaxation_.mixture(model_.units[i].group);
-        for (const Relaxation::Share& share : mixture) {
-            if (share.weight > 0) add_capacity(error_, share.plan, -share.weight);
-        }
-        const Plan* chosen = &mixture.front().plan;
-        double least = kInfinity;
-        for (const Relaxation::Share& share : mixture) {
-            // A plan without weight was the best at nearby prices, so it gets a chance too.
-            const double weight = share.weight + (randomness > 1 ? tunables::kUnusedPlanWeight : 0);
-            if (weight <= 0) continue;
-            miss_ = error_;
-            add_capacity(miss_, share.plan, 1);
-            // Gumbel noise on the log weight: with no error to mend, this draws by weight.
-            const double luck = std::log(weight / random.exponential());
-            const double score = dot(miss_.data(), miss_.data(), periods) -
-                                 randomness * sizes_[i] * sizes_[i] * luck;
-            if (score < least) {
-                least = score;
-                chosen = &share.plan;
+        const std::vector<Market::Mixture>& mixtures = market_.mixtures(model_.units[i].group);
+        for (const Market::Mixture& mixture : mixtures) {
+            for (const Market::Share& share : mixture) {
+                if (share.weight > 0) add_capacity(error_, share.plan, -share.weight);
             }
         }
+        const int given = slots != nullptr ? slots[i] : -1;
+        int slot = std::max(0, given);
+        const Plan* chosen = &mixtures[slot].front().plan;
+        double least = kInfinity;
+        for (int at = 0; at < count(mixtures); ++at) {
+            for (const Market::Share& share : mixtures[at]) {
+                // A plan without weight was the best at nearby prices, so it gets a chance too.
+                const double weight =
+                    share.weight + (randomness > 1 ? tunables::kUnusedPlanWeight : 0);
+                if (weight <= 0 || (given >= 0 && at != given)) continue;
+                miss_ = error_;
+                add_capacity(miss_, share.plan, 1);
+                // Gumbel noise on the log weight: with no error to mend, this draws by weight.
+                const double luck = std::log(weight / random.exponential());
+                const double score = dot(miss_.data(), miss_.data(), periods) -
+                                     randomness * sizes_[i] * sizes_[i] * luck;
+                if (score >= least) continue;
+                least = score;
+                chosen = &share.plan;
+                slot = at;
+            }
+        }
+        if (slots != nullptr && given < 0) slots[i] = slot;
         add_capacity(error_, *chosen, 1);
         std::copy(chosen->pattern.begin(), chosen->pattern.end(), schedule.on[i]);
         for (int t = 0; model_.coupled && t < periods; ++t) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bound/relaxation.hpp"
+#include "bound/market.hpp"
 #include "support/random.hpp"
 
 #include <vector>
@@ -10,15 +10,16 @@ namespace uc {
 // Turns the relaxation's fractional schedule into a commitment that nearly meets the same totals.
 class Rounding {
 public:
-    Rounding(const Model& model, const Relaxation& relaxation);
+    explicit Rounding(const Market& market);
 
     // Sets the patterns and, for a coupled model, each unit's own outputs, which need not balance.
     // The higher `randomness`, the more chance decides and the less the totals do.
-    void draw(Schedule& schedule, double randomness, Random& random);
+    // With scenarios, `slots` has each shared unit's; where that is -1, it is chosen and filled in.
+    void draw(Schedule& schedule, double randomness, Random& random, int* slots = nullptr);
 
 private:
     const Model& model_;
-    const Relaxation& relaxation_;
+    const Market& market_;
     std::vector<int> order_;
     std::vector<double> sizes_;  // by unit, jittered
     std::vector<double> error_, miss_;

@@ -29,6 +29,21 @@ std::atomic<long>& pool_owner() {
     return owner;
 }
 
+template <class Work> void on_each_thread(int threads, Work work) {
+    pool_owner() = process_id();
+    std::exception_ptr failure;
+    std::atomic<bool> failed{false};
+#pragma omp parallel num_threads(threads)
+    {
+        try {
+            work(omp_get_thread_num(), omp_get_num_threads());
+        } catch (...) {
+            if (!failed.exchange(true)) failure = std::current_exception();
+        }
+    }
+    if (failure) std::rethrow_exception(failure);
+}
+
 }  // namespace
 
 bool has_openmp() { return true; }
@@ -43,18 +58,24 @@ void parallel_for(int tasks, int threads, const std::function<void(int, int)>& t
         for (int index = 0; index < tasks; ++index) task(index, 0);
         return;
     }
-    pool_owner() = process_id();
-    std::exception_ptr failure;
-    std::atomic<bool> failed{false};
-#pragma omp parallel for schedule(dynamic) num_threads(std::min(tasks, threads))
-    for (int index = 0; index < tasks; ++index) {
+    std::atomic<int> next{0};
+    on_each_thread(std::min(tasks, threads), [&](int thread, int /*team*/) {
         try {
-            if (!failed) task(index, omp_get_thread_num());
+            for (int index = next++; index < tasks; index = next++) task(index, thread);
         } catch (...) {
-            if (!failed.exchange(true)) failure = std::current_exception();
+            next = tasks;
+            throw;
         }
-    }
-    if (failure) std::rethrow_exception(failure);
+    });
+}
+
+void parallel_blocks(int tasks, int threads, const std::function<void(int)>& task) {
+    const auto run_block = [&](int thread, int team) {
+        for (int index = thread * tasks / team; index < (thread + 1) * tasks / team; ++index)
+            task(index);
+    };
+    if (std::min(tasks, threads) <= 1 || usable_threads(threads) == 1) return run_block(0, 1);
+    on_each_thread(std::min(tasks, threads), run_block);
 }
 
 #else
@@ -62,6 +83,10 @@ void parallel_for(int tasks, int threads, const std::function<void(int, int)>& t
 bool has_openmp() { return false; }
 
 int usable_threads(int /*requested*/) { return 1; }
+
+void parallel_blocks(int tasks, int /*threads*/, const std::function<void(int)>& task) {
+    for (int index = 0; index < tasks; ++index) task(index);
+}
 
 void parallel_for(int tasks, int /*threads*/, const std::function<void(int, int)>& task) {
     for (int index = 0; index < tasks; ++index) task(index, 0);

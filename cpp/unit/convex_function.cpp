@@ -129,26 +129,25 @@ ConvexFunction::Minimum ConvexFunction::minimum() const {
     return best;
 }
 
-bool ConvexFunction::dominates(const ConvexFunction& other) const {
-    if (low_ > other.low_ + kSliver || high() < other.high() - kSliver) return false;
+double ConvexFunction::excess_over(const ConvexFunction& other, double enough) const {
+    if (low_ > other.low_ + kSliver || high() < other.high() - kSliver) return kInfinity;
     Cursor mine(*this);
     Cursor theirs(other);
     mine.advance_to(other.low_);
     const double noise = kValueNoise * std::abs(theirs.value);
-    while (mine.value <= theirs.value + noise) {
-        if (theirs.next_knot() == kInfinity) return true;
+    double most = mine.value - theirs.value - noise;
+    while (most <= enough && theirs.next_knot() < kInfinity) {
         const double end = std::min(mine.next_knot(), theirs.next_knot());
         // The difference may peak inside the piece.
         const double slope = mine.slope - theirs.slope;
         const double bend = mine.bend() - theirs.bend();
-        if (slope > 0 && slope + bend * (end - theirs.x) < 0 &&
-            mine.value - 0.5 * slope * slope / bend > theirs.value + noise) {
-            return false;
-        }
+        if (slope > 0 && slope + bend * (end - theirs.x) < 0)
+            most = std::max(most, mine.value - 0.5 * slope * slope / bend - theirs.value - noise);
         mine.advance_to(end);
         theirs.advance_to(end);
+        most = std::max(most, mine.value - theirs.value - noise);
     }
-    return false;
+    return most;
 }
 
 }  // namespace uc

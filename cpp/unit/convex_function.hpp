@@ -30,7 +30,10 @@ public:
 
     Minimum minimum() const;
     // Whether it is defined wherever `other` is, and nowhere above it.
-    bool dominates(const ConvexFunction& other) const;
+    bool dominates(const ConvexFunction& other) const { return excess_over(other, 0) <= 0; }
+    // The most by which it is above `other`, rounding aside; infinite if it is not defined wherever
+    // that is. It gives up at any figure above `enough`.
+    double excess_over(const ConvexFunction& other, double enough = kInfinity) const;
 
 private:
     struct Piece {

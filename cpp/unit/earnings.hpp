@@ -104,6 +104,21 @@ private:
     int quantities_ = 0;
 };
 
+// A unit and its prices in one of the scenarios that share its pattern.
+struct Role {
+    // A trip is a stop, for which being on in the period before is paid.
+    Pay pay(int t) const {
+        Pay own = prices.pay(t);
+        if (t + 1 == until && until < unit->periods) own.online += prices.of(kStop, until);
+        return own;
+    }
+
+    const Unit* unit;
+    UnitPrices prices;
+    double weight;  // those of a unit's roles sum to 1
+    int until;      // it has tripped from this period on
+};
+
 // The same for the whole fleet.
 class FleetPrices {
 public:

@@ -140,6 +140,26 @@ double PatternDp::solve(const Unit& unit, const Stretch& stretch, std::uint8_t* 
     }
 }
 
+void PatternDp::clear_costs(const Unit& unit, Window window) {
+    const auto clear = [&](double* row) { std::fill(row + window.begin, row + window.end, 0.0); };
+    for (std::vector<double>* row : {&on_cost, &start_cost, &stop_cost}) clear(row->data());
+    for (int age = 0; age < unit.head; ++age) clear(after_start[age]);
+    for (int left = 0; left < unit.tail; ++left) clear(before_stop[left]);
+}
+
+void PatternDp::add_costs(const PatternDp& other, const Unit& unit, Window window, double weight,
+                          bool with_switch_costs) {
+    const auto add = [&](double* row, const double* given) {
+        add_scaled(row + window.begin, given + window.begin, weight, window.length());
+    };
+    add(on_cost.data(), other.on_cost.data());
+    for (int age = 0; age < unit.head; ++age) add(after_start[age], other.after_start[age]);
+    for (int left = 0; left < unit.tail; ++left) add(before_stop[left], other.before_stop[left]);
+    if (!with_switch_costs) return;
+    add(start_cost.data(), other.start_cost.data());
+    add(stop_cost.data(), other.stop_cost.data());
+}
+
 double PatternDp::dominant_weight(const Unit& unit) {
     constexpr int kCyclesOutweighed = 16;
     return 1 + kCyclesOutweighed * unit.rules.dearest_cycle();

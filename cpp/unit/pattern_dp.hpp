@@ -28,6 +28,10 @@ public:
 
     // Replaces each pattern that breaks its unit's own rules by the nearest legal one.
     void make_legal(const Model& model, Commitment& on);
+    // The inputs of a pattern that scenarios share are a weighted sum of their own.
+    void clear_costs(const Unit& unit, Window window);
+    void add_costs(const PatternDp& other, const Unit& unit, Window window, double weight,
+                   bool with_switch_costs);
     // A cost per period that outweighs the unit's start-up costs, which then only break ties.
     static double dominant_weight(const Unit& unit);
 

@@ -4,22 +4,42 @@
 
 namespace uc {
 
+namespace {
+
+void price_role(const Unit& rules, const Role& role, PatternDp& patterns) {
+    const Unit& unit = *role.unit;
+    const Stretch horizon = whole_horizon(unit);
+    std::copy(rules.status.begin(), rules.status.end(), patterns.status.begin());
+    for (int t = 0; t < role.until; ++t) {
+        const Pay pay = role.pay(t);
+        const double plain = patterns.on_cost[t] = respond_to(unit, t, unit.limits[t], pay).net_cost;
+        patterns.start_cost[t] = -role.prices.of(kStart, t);
+        patterns.stop_cost[t] = -role.prices.of(kStop, t);
+        if (unit.head + unit.tail == 0) continue;
+        patterns.price_transitions(unit, horizon, t, [&](const Range& range, int /*phase*/) {
+            return range.empty() ? kInfinity : respond_to(unit, t, range, pay).net_cost - plain;
+        });
+    }
+}
+
+}  // namespace
+
 PriceResponse::PriceResponse(int periods)
     : patterns_(periods), ramps_(periods), output_(periods), trial_pattern_(periods) {}
 
-void PriceResponse::load_costs(const Unit& unit, const UnitPrices& prices) {
-    const Stretch horizon = whole_horizon(unit);
+void PriceResponse::load_costs(const Unit& unit, Span<Role> roles) {
+    prices_switches_ = roles.size() > 1 || roles.first->prices.prices_switches();
+    if (roles.size() == 1) return price_role(unit, *roles.first, patterns_);
+    if (!of_role_) of_role_.emplace(unit.periods);
     std::copy(unit.status.begin(), unit.status.end(), patterns_.status.begin());
-    for (int t = 0; t < unit.periods; ++t) {
-        const double plain = patterns_.on_cost[t] = prices.net_cost(t, unit.limits[t]);
-        if (prices.prices_switches()) {
-            patterns_.start_cost[t] = -prices.of(kStart, t);
-            patterns_.stop_cost[t] = -prices.of(kStop, t);
+    patterns_.clear_costs(unit, {0, unit.periods});
+    for (const Role& role : roles) {
+        price_role(unit, role, *of_role_);
+        patterns_.add_costs(*of_role_, *role.unit, {0, role.until}, role.weight, true);
+        for (int t = role.until; t < unit.periods; ++t) {
+            if (!unit.rules.trips(t))
+                patterns_.stop_cost[t] -= role.weight * role.unit->data->shutdown_cost;
         }
-        if (unit.head + unit.tail == 0) continue;
-        patterns_.price_transitions(unit, horizon, t, [&](const Range& range, int /*phase*/) {
-            return range.empty() ? kInfinity : prices.net_cost(t, range) - plain;
-        });
     }
 }
 
@@ -59,36 +79,66 @@ void PriceResponse::complete(const Unit& unit, const UnitPrices& prices, Plan& p
     }
 }
 
-double PriceResponse::respond(const Unit& unit, const UnitPrices& prices, Plan& plan) {
-    std::uint8_t* pattern = plan.pattern.data();
-    load_costs(unit, prices);
-    double value = patterns_.solve(unit, whole_horizon(unit), pattern, prices.prices_switches());
-    if (value == kInfinity) return value;
-
-    // The relaxed answer stands unless a ramp would change its output or its paid reserve.
-    bool exact = true;
-    for (int t = 0; t < unit.periods; ++t) {
+// Each period's best output on its own. False if a ramp would change that, or its paid reserve.
+bool PriceResponse::take_outputs(const Role& role, const std::uint8_t* pattern) {
+    const Unit& unit = *role.unit;
+    for (int t = 0; t < role.until; ++t) {
         if (pattern[t] == 0) continue;
         const Range range = unit.range(pattern, t);
-        const Pay pay = prices.pay(t);
+        const Pay pay = role.prices.pay(t);
         output_[t] = respond_to(unit, t, range, pay).output;
         if (!unit.slow || t == 0 || pattern[t - 1] == 0) continue;
         const double top = pay.reserve > 0 ? range.ceiling : output_[t];
-        exact = exact && top - output_[t - 1] <= unit.ramp_up + kTolerance &&
-                output_[t - 1] - output_[t] <= unit.ramp_down + kTolerance;
+        if (top - output_[t - 1] > unit.ramp_up + kTolerance ||
+            output_[t - 1] - output_[t] > unit.ramp_down + kTolerance) {
+            return false;
+        }
     }
-    if (!exact) value = ramps_.solve(unit, prices, pattern, output_.data());
-    if (value < kInfinity) complete(unit, prices, plan);
+    return true;
+}
+
+double PriceResponse::respond(const Unit& unit, const UnitPrices& prices, Plan& plan) {
+    const Role role{&unit, prices, 1, unit.periods};
+    Plan* const only = &plan;
+    return respond(unit, {&role, &role + 1}, trial_pattern_.data(), &only);
+}
+
+double PriceResponse::respond(const Unit& unit, Span<Role> roles, std::uint8_t* pattern,
+                              Plan* const* plans) {
+    load_costs(unit, roles);
+    double value = patterns_.solve(unit, whole_horizon(unit), pattern, prices_switches_);
+    const auto fill_plans = [&](bool with_ramps) {
+        for (int at = 0; at < roles.size(); ++at) {
+            const Role& role = roles.first[at];
+            std::uint8_t* own = plans[at]->pattern.data();
+            std::fill(std::copy_n(pattern, role.until, own), own + unit.periods, 0);
+            if (with_ramps) {
+                ramps_.trace_outputs(role, own, output_.data());
+            } else if (!take_outputs(role, own)) {
+                return false;
+            }
+            complete(*role.unit, role.prices, *plans[at]);
+        }
+        return true;
+    };
+    if (value < kInfinity && !fill_plans(false)) {
+        value = ramps_.solve(unit, roles, patterns_.start_cost.data(), patterns_.stop_cost.data(),
+                             pattern);
+        if (value < kInfinity) fill_plans(true);
+    }
+    for (const Role& role : roles) {
+        if (role.until == 0 && unit.data->initially_on)
+            value -= role.weight * role.prices.of(kStop, 0);
+    }
     return value;
 }
 
-void PriceResponse::measure_regret(const Unit& unit, const UnitPrices& prices,
+void PriceResponse::measure_regret(const Unit& unit, Span<Role> roles,
                                    std::uint8_t* pattern, float* regret, bool roughly) {
     constexpr int kReach = 24;  // periods on each side that may adapt to the flip
     const auto solve = [&](const Stretch& stretch, std::uint8_t* result) {
-        return patterns_.solve(unit, stretch, result, prices.prices_switches());
-    };
-    load_costs(unit, prices);
+        return patterns_.solve(unit, stretch, result, prices_switches_); };
+    load_costs(unit, roles);
     solve(whole_horizon(unit), pattern);
     for (int t = 0; roughly && t < unit.periods; ++t) {
         regret[t] = static_cast<float>(std::abs(patterns_.on_cost[t]));

@@ -31,17 +31,22 @@ public:
 
     // The most profitable plan. Returns its cost less its revenue, or infinity if there is none.
     double respond(const Unit& unit, const UnitPrices& prices, Plan& plan);
+    // The same for one pattern in several roles, each with a plan. `unit` has their rules.
+    double respond(const Unit& unit, Span<Role> roles, std::uint8_t* pattern, Plan* const* plans);
 
     // Ignoring mid-run ramps: the best pattern, and the profit lost by flipping each of its
     // periods. If `roughly`, that of the period alone, which is far quicker.
-    void measure_regret(const Unit& unit, const UnitPrices& prices, std::uint8_t* pattern,
-                        float* regret, bool roughly);
+    void measure_regret(const Unit& unit, Span<Role> roles, std::uint8_t* pattern, float* regret,
+                        bool roughly);
 
 private:
-    void load_costs(const Unit& unit, const UnitPrices& prices);
+    void load_costs(const Unit& unit, Span<Role> roles);
+    bool take_outputs(const Role& role, const std::uint8_t* pattern);
     void complete(const Unit& unit, const UnitPrices& prices, Plan& plan) const;
 
     PatternDp patterns_;
+    std::optional<PatternDp> of_role_;
+    bool prices_switches_ = false;
     RampDp ramps_;
     std::vector<double> output_;
     std::vector<std::uint8_t> trial_pattern_;

@@ -15,31 +15,37 @@ namespace uc {
 // Reserve is written as available capacity less output. Capacity is a concave function of the
 // previous output, so the function stays convex. Offers of reserve products see the limits of
 // starts and stops but not the last output: with those, this is a relaxation, and otherwise exact.
+//
+// A pattern that several scenarios share has a function for each, and costs their weighted minima.
 class RampDp {
 public:
     explicit RampDp(int periods);
 
-    // Returns infinity if the unit has no legal pattern. Outputs are MW above the minimum.
-    double solve(const Unit& unit, const UnitPrices& prices, std::uint8_t* pattern, double* output);
+    // Returns infinity if the unit has no legal pattern. Starts and stops cost so much more than
+    // the unit's own rules say.
+    double solve(const Unit& unit, Span<Role> roles, const double* start_cost,
+                 const double* stop_cost, std::uint8_t* pattern);
+    // The best MW above the minimum, for a pattern that has just been found.
+    void trace_outputs(const Role& role, const std::uint8_t* pattern, double* output);
 
 private:
     struct Run {
         int start = 0;      // kFromEntry for the run that the horizon opens with
         int free_from = 0;  // the first period in which it may be off
-        ConvexFunction value;
+        std::vector<ConvexFunction> values;  // by role
     };
 
-    void open(ConvexFunction& value, int start, double cost) const;
-    bool advance(ConvexFunction& value, int start, int t, bool last);
-    void reward_offers(ConvexFunction& value, int start, int t, const Range& range,
-                       const Pay& pay) const;
+    bool advance(const Role& role, ConvexFunction& value, int start, int t, bool last);
+    bool extend(Run& run, int t);
+    double closing_cost(const Run& run, int t);
+    bool dominates(const Run& one, const Run& other) const;
     void close_runs(int t);
     void extend_runs(int t);
     void drop_run(int index);
-    void trace_outputs(int start, int stop, double* output);
 
     const Unit* unit_ = nullptr;
-    UnitPrices prices_;
+    Span<Role> roles_;
+    const double* stop_cost_ = nullptr;
     IdleRuns idle_;
     std::vector<Run> runs_;  // the first `live_` are in use, oldest first
     int live_ = 0;

@@ -17,6 +17,7 @@ from unitcommit.model.budget import Budget
 from unitcommit.model.constraint import Constraint
 from unitcommit.model.problem import Problem
 from unitcommit.model.product import Offer, ReserveProduct
+from unitcommit.model.risk import Risk
 from unitcommit.model.store import Store
 from unitcommit.model.terms import (
     award,
@@ -66,6 +67,7 @@ __all__ = [
     "ReserveProduct",
     "Result",
     "Results",
+    "Risk",
     "Run",
     "Store",
     "Unit",

@@ -31,6 +31,7 @@ class Outcome(TypedDict):
     generations: int
     bound_history: list[tuple[float, float]]
     history: list[tuple[float, float]]
+    parts: NotRequired[list[Outcome]]  # by scenario
     # These come only with side rows, columns or lines.
     columns: NotRequired[Floats]
     awards: NotRequired[Floats]
@@ -75,6 +76,15 @@ def scale(case: Case, /) -> tuple[float, float]: ...
 def is_stuck(case: Case, /) -> bool: ...
 def envelope(case: Case, /) -> tuple[NDArray[np.int8], Floats, Floats]: ...
 def solve(case: Case, settings: object, /) -> Outcome: ...
+def solve_scenarios(
+    cases: Sequence[Case],
+    is_shared: Sequence[bool],
+    probabilities: Sequence[float],
+    weight: float,
+    tail: float,
+    settings: object,
+    /,
+) -> tuple[Outcome, list[Outcome]]: ...
 def operate(case: Case, operation: object, /) -> Outcome: ...
 def solve_many(
     problems: int,

@@ -36,6 +36,16 @@ def located(
         raise InputError(error.fault, field, error.item or item, error.file or file) from None
 
 
+@contextmanager
+def in_scenario(name: str) -> Iterator[None]:
+    """Put the scenario before the place of input errors."""
+    try:
+        yield
+    except InputError as error:
+        item = ", ".join(filter(None, (f"scenario {shown(name)}", error.item)))
+        raise InputError(error.fault, error.field, item, error.file) from None
+
+
 def shown(value: object) -> str:
     """A value as it should appear in a message."""
     text = f"{value:.10g}" if isinstance(value, float) else repr(value)

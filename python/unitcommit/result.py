@@ -26,6 +26,9 @@ class Result(ResultData):
 
     Without a feasible schedule, `total_cost` is infinite, the arrays hold the schedule with the
     least shortfall, and `violations` and `reasons` say what it misses and why.
+
+    With scenarios, `scenarios` has each one's result, `commitment` what runs in any of them, and
+    the other arrays their means.
     """
 
     def write(self, path: str | PathLike[str]) -> None:

@@ -10,13 +10,17 @@ from numpy.typing import NDArray
 
 from unitcommit.checking.findings import NOTHING, Schedule, Violation
 from unitcommit.checking.rules import Quantities
+from unitcommit.errors import InputError
 from unitcommit.model import values
 from unitcommit.model.constraint import weights_of
 from unitcommit.model.problem import Problem, keep_as_solved
-from unitcommit.model.problem_data import past_of
+from unitcommit.model.problem_data import past_of, probabilities_of
+from unitcommit.model.risk import objective, values_at_risk
 from unitcommit.model.unit import time_in_initial_state
 from unitcommit.model.values import Floats
 from unitcommit.model.windows import EndState, UnitState
+
+USUAL_TAIL = 0.05
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -89,6 +93,8 @@ class ResultData:
     energy_values: Floats = field(default_factory=_no_rows)
     headroom: Floats = field(default_factory=_no_rows)
 
+    scenarios: dict[str, Any] = field(default_factory=dict)  # each one's own result
+
     def __post_init__(self) -> None:
         keep_as_solved(self.problem, self)
 
@@ -106,11 +112,36 @@ class ResultData:
         """(cost - bound) / cost: the most by which the schedule can miss the optimum."""
         return relative_gap(self.total_cost, self.lower_bound) if self.feasible else None
 
+    @property
+    def mean_cost(self) -> float:
+        """Over the scenarios. `total_cost` is the objective, which may blend risk into this."""
+        return objective(*self._spread(), None)
+
+    @property
+    def value_at_risk(self) -> float:
+        """The least cost in the tail: that of the problem's `risk`, or else the dearest 5%."""
+        return self._at_risk()[0]
+
+    @property
+    def conditional_value_at_risk(self) -> float:
+        """The mean cost in that tail."""
+        return self._at_risk()[1]
+
+    def _spread(self) -> tuple[list[float], list[float]]:
+        if not self.scenarios:
+            return [self.total_cost], [1.0]
+        return [own.total_cost for own in self.scenarios.values()], probabilities_of(self.problem)
+
+    def _at_risk(self) -> tuple[float, float]:
+        return values_at_risk(*self._spread(), tail_of(self.problem))
+
     def end_state(self, periods: int | None = None) -> dict[str, Any]:
         """Each unit's `UnitState` and each store's MWh, at the end or after `periods`.
 
         It also remembers what the constraints have counted so far.
         """
+        if self.scenarios:
+            raise InputError("each has its own state; take that of one", "scenarios")
         end = self.problem.periods
         if periods is not None:
             end = values.whole(periods, "periods", 1, end)
@@ -139,6 +170,10 @@ class ResultData:
     def __repr__(self) -> str:
         gap = "" if self.gap is None else f", gap {self.gap:.4%}"
         return f"<Result: {self.status}, cost {self.total_cost:,.2f}{gap}>"
+
+
+def tail_of(problem: Problem) -> float:
+    return problem.risk.tail if problem.risk else USUAL_TAIL
 
 
 def schedule_of(result: ResultData) -> Schedule:

@@ -10,11 +10,15 @@ from typing import Any
 import numpy as np
 
 from unitcommit.checking.audit import Audit, check_claims
-from unitcommit.checking.findings import RELATIVE_TOLERANCE, TOLERANCE_MW, Violation
-from unitcommit.errors import InputError
-from unitcommit.io.solution_json import load_solution, solution_document
+from unitcommit.checking.findings import RELATIVE_TOLERANCE, TOLERANCE_MW, Schedule, Violation
+from unitcommit.checking.sharing import check_sharing, placed_in
+from unitcommit.errors import InputError, in_scenario, located
+from unitcommit.io.json_text import mapping
+from unitcommit.io.solution_json import load_document, load_shared, load_solution, solution_document
 from unitcommit.model.problem import Problem, require_problem
-from unitcommit.model.problem_data import load_by_bus
+from unitcommit.model.problem_data import load_by_bus, probabilities_of
+from unitcommit.model.risk import objective
+from unitcommit.model.values import Floats
 from unitcommit.result import Result
 from unitcommit.result_data import schedule_of
 
@@ -48,10 +52,38 @@ def _is_in_another_order(solved: Problem, problem: Problem) -> bool:
     return False
 
 
+def _audit_scenarios(
+    problem: Problem, solution: Result | Mapping[str, Any] | str | PathLike[str]
+) -> tuple[float, list[Violation]]:
+    if isinstance(solution, Result):
+        solution = solution_document(solution)
+    is_file = not isinstance(solution, Mapping)
+    document = dict(solution) if isinstance(solution, Mapping) else load_document(solution)
+    with located(file=str(solution) if is_file else ""):
+        shared, cost, bound, faults = load_shared(problem, document)
+        parts, costs = mapping(document.get("scenarios"), "scenarios"), []
+        for name in sorted(parts.keys() ^ problem.scenarios.keys()):
+            faults.append(Violation("is in only one of the case and the solution", scenario=name))
+        for name, (_, own) in problem.scenarios.items() if not faults else ():
+            with in_scenario(name):
+                part = mapping(parts[name], "") | {"lower_bound": None}
+                stored = load_solution(own, part)
+            true_cost, found = _audit(own, *stored)
+            found += [] if stored.faults else check_sharing(own, shared, stored.schedule.commitment)
+            costs.append(true_cost)
+            faults += placed_in(name, found)
+    if not costs or any(map(math.isnan, costs)):
+        return math.nan, faults
+    true_cost = objective(costs, probabilities_of(problem), problem.risk)
+    return true_cost, faults + check_claims(true_cost, not faults, cost, bound)
+
+
 def audit_solution(
     problem: Problem, solution: Result | Mapping[str, Any] | str | PathLike[str]
 ) -> tuple[float, list[Violation]]:
     """The true cost, and the violations."""
+    if problem.scenarios:
+        return _audit_scenarios(problem, solution)
     cost: float | None
     if isinstance(solution, Result) and _is_in_another_order(solution.problem, problem):
         solution = solution_document(solution)
@@ -63,6 +95,17 @@ def audit_solution(
         bound, faults = solution.lower_bound, list[Violation]()
     else:
         schedule, cost, bound, faults, flows = load_solution(problem, solution)
+    return _audit(problem, schedule, cost, bound, faults, flows)
+
+
+def _audit(
+    problem: Problem,
+    schedule: Schedule,
+    cost: float | None,
+    bound: float | None,
+    faults: list[Violation],
+    flows: Floats,
+) -> tuple[float, list[Violation]]:
     if faults:
         return math.nan, faults
     audit = Audit(problem, schedule)

@@ -31,9 +31,14 @@ class Violation:
     unit: str | None = None
     amount: float | None = None
     measure: str = "MW"
+    scenario: str | None = None
 
     def __str__(self) -> str:
-        place = [self.unit, self.period and f"period {self.period}"]
+        place = [
+            self.scenario and f"scenario {self.scenario}",
+            self.unit,
+            self.period and f"period {self.period}",
+        ]
         where = ", ".join(part for part in place if part)
         size = "" if self.amount is None else f" by {self.amount:,.6g} {self.measure}".rstrip()
         return f"{where}{': ' if where else ''}{self.rule}{size}"

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from unitcommit.errors import InputError, located, shown
+from unitcommit.errors import InputError, in_scenario, located, shown
 from unitcommit.io.json_text import check_keys, check_version, mapping
 from unitcommit.model import case_format as keys
 from unitcommit.model import limits, values
@@ -21,10 +21,14 @@ from unitcommit.model.case_format import (
     OPTIONAL_UNIT_KEYS,
     TIME_KEYS,
 )
+from unitcommit.model.changes import FIGURES, NOT_ALLOWED
 from unitcommit.model.constraint import Constraint
+from unitcommit.model.hints import suggestion
 from unitcommit.model.items import SomeItem
-from unitcommit.model.problem import Problem
+from unitcommit.model.problem import Problem, check_scenario_count, without_scenarios
+from unitcommit.model.problem_data import demand_by_bus
 from unitcommit.model.product import Offer, ReserveProduct
+from unitcommit.model.risk import Risk
 from unitcommit.model.store import Store
 from unitcommit.model.terms import Term
 from unitcommit.model.unit import Renewable, Unit
@@ -46,6 +50,7 @@ _KEY_OF_FIELD = {
     "cost_curve": "piecewise_production",
     "startup_cost": "startup",
     "initially_on": "unit_on_t0",
+    "initial_periods": "time_up_t0 or time_down_t0",
     "from_bus": "from",
     "to_bus": "to",
     "reserve": "reserves",
@@ -55,6 +60,65 @@ _KEY_OF_FIELD = {
 
 def read_case(document: dict[str, Any], name: str = "") -> Problem:
     check_version(document)
+    plain = {key: own for key, own in document.items() if key not in ("scenarios", "risk")}
+    problem = _read_plain_case(plain, name)
+    if document.get("risk") is not None:
+        risk = Risk(*_record(document["risk"], ("weight", "tail"), "risk"))
+        problem = problem.replace(risk=risk)
+    entries = mapping(document.get("scenarios") or {}, "scenarios")
+    check_scenario_count(problem, len(entries))
+    base, scenarios, chances = without_scenarios(problem), {}, []
+    for own, entry in entries.items():
+        with in_scenario(own), located(names=_KEY_OF_FIELD):
+            check_keys(mapping(entry, ""), ("probability",), ("changes", "name"))
+            chances.append(entry["probability"])
+            scenarios[own] = _read_scenario(
+                base, plain, mapping(entry.get("changes") or {}, "changes")
+            )
+    with located(names=_KEY_OF_FIELD):
+        return problem.with_scenarios(scenarios, probabilities=chances) if entries else problem
+
+
+def _merged(base: Any, changes: Any) -> Any:
+    if not (isinstance(base, dict) and isinstance(changes, dict)):
+        return changes
+    return base | {key: _merged(base.get(key), own) for key, own in changes.items()}
+
+
+def _read_scenario(base: Problem, document: dict[str, Any], changes: dict[str, Any]) -> Problem:
+    """Only what changes is read again, so the rest stays shared."""
+    arguments: dict[str, Any] = {}
+    parts = {key: part for part, key in keys.SECTION_KEYS.items()}
+    for key, given in changes.items():
+        if key in parts or key == "buses":
+            known = document.get(key) or {}
+            for name in mapping(given, key).keys() - known.keys():
+                raise InputError(f"{shown(name)} is not in the case{suggestion(name, known)}", key)
+            entries = {name: _merged(known[name], own) for name, own in given.items()}
+            if key == "buses":
+                loads = dict(zip(base.buses, demand_by_bus(base), strict=False))
+                arguments["demand"] = loads | _read_buses(entries, base.periods)
+                continue
+            items = {own.name: own for own in _read_section(key, entries, base.periods)}
+            arguments[parts[key]] = [items.get(own.name, own) for own in getattr(base, parts[key])]
+        elif key == "reserves" or (key == "demand" and not base.buses):
+            values.check_length(values.items(given, key), base.periods, key)
+            arguments["reserve" if key == "reserves" else key] = given
+        elif key in FIGURES:
+            arguments[key] = _merged(document.get(key), given)
+        elif key not in document or given != document[key]:
+            raise InputError(NOT_ALLOWED + suggestion(key, [*parts, *FIGURES, "reserves"]), key)
+    return base.replace(hourly=False, **arguments)
+
+
+def _read_section(key: str, entries: dict[str, Any], periods: int) -> list[Any]:
+    read = {"thermal_generators": _read_unit, "renewable_generators": _read_renewable}.get(key)
+    if read is None:
+        return list(_read_extensions({key: entries}, periods)[key])
+    return [read(*entry) for entry in entries.items()]
+
+
+def _read_plain_case(document: dict[str, Any], name: str) -> Problem:
     if "commitment" in document and "demand" not in document:
         raise InputError("is a solution file, not a case")
     optional = (

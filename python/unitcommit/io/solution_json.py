@@ -64,6 +64,11 @@ def solution_document(result: ResultData) -> dict[str, Any]:
     ):
         series = getattr(result, key)
         document[key] = None if series is None else series.tolist()
+    if result.scenarios:
+        figures = ("mean_cost", "value_at_risk", "conditional_value_at_risk")
+        document |= {key: getattr(result, key) if result.feasible else None for key in figures}
+        parts = {name: solution_document(own) for name, own in result.scenarios.items()}
+        return document | {"history": result.history, "scenarios": parts}
     return document | _extensions(result) | {"history": result.history}
 
 
@@ -153,11 +158,30 @@ def load_solution(problem: Problem, source: Mapping[str, Any] | FilePath) -> Sto
             ),
         )
         flows = rows("line_flows", problem.lines) if document.get("line_flows") else NOTHING
-        cost, bound = (
-            None if document.get(key) is None else _figure(document[key], key)
-            for key in ("total_cost", "lower_bound")
-        )
-        return StoredSolution(schedule, cost, bound, faults, flows)
+        return StoredSolution(schedule, *_claims(document), faults, flows)
+
+
+def _claims(document: dict[str, Any]) -> tuple[float | None, float | None]:
+    cost, bound = (
+        None if document.get(key) is None else _figure(document[key], key)
+        for key in ("total_cost", "lower_bound")
+    )
+    return cost, bound
+
+
+def load_shared(
+    problem: Problem, document: dict[str, Any]
+) -> tuple[Floats, float | None, float | None, list[Violation]]:
+    """The top level of a solution with scenarios: its commitment, objective, bound and faults."""
+    check_version(document)
+    for key in ("commitment", "scenarios"):
+        if key not in document:
+            raise InputError("is missing, so this is not a solution with scenarios", key)
+    faults: list[Violation] = []
+    idle = {unit.name: [0] * problem.periods for unit in problem.units if unit.quick_start}
+    entries = idle | mapping(document["commitment"], "commitment")
+    names = [unit.name for unit in problem.units]
+    return _rows(entries, "commitment", names, problem.periods, faults), *_claims(document), faults
 
 
 def _awards(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,9 @@ from unitcommit.model.values import Floats
 from unitcommit.packing.case import Packed
 from unitcommit.packing.units import Scale, pack_unit, scaled
 
+if TYPE_CHECKING:
+    from unitcommit._core import Outcome
+
 FEWEST_TANGENTS, MOST_TANGENTS = 8, 40
 TANGENT_ERROR = 1e-5  # of a unit's full-load cost
 
@@ -31,14 +34,20 @@ class Formulation:
     objective times `scale.money` is the cost."""
 
     def __init__(
-        self, packed: Packed, deadline: float = math.inf, copies: Sequence[int] | None = None
+        self,
+        packed: Packed,
+        deadline: float = math.inf,
+        copies: Sequence[int] | None = None,
+        within: tuple[Program, Scale] | None = None,
     ) -> None:
         """Raises TimeoutError if `time.perf_counter()` passes the deadline first. With `copies`,
-        each unit stands for that many."""
+        each unit stands for that many. It may be built `within` a larger program."""
         problem, side = packed.problem, packed.side
         self._deadline = deadline
-        self.program = program = Program()
-        self.scale = scale = Scale(*_core.scale(packed.case))
+        self.program, self.scale = program, scale = within or (
+            Program(),
+            Scale(*_core.scale(packed.case)),
+        )
         offering = {
             giver
             for own in problem.reserve_products
@@ -99,6 +108,19 @@ class Formulation:
                 terms[program.variable(problem.shortfall_price / scale.price)] = 1
             program.constrain(terms.items(), lower=load + problem.reserve[t] / scale.power)
 
+    def add_limits_of(self, outcome: Outcome) -> None:
+        for t, line, outage, _, _ in outcome.get("limits", []):
+            if self.limits is not None:
+                self.limits.add(t, line, outage)
+
+    def refine_at(self, outcome: Outcome) -> bool:
+        return self.refine(outcome["commitment"], outcome["power"])
+
+    def refine_solution(self, solution: Sequence[float]) -> bool:
+        """Add what the solution breaks or underpays. False if there is nothing."""
+        grown = self.add_broken_limits(solution)
+        return self.refine(self.commitment(solution), self.power(solution)) or grown
+
     def add_broken_limits(self, solution: Sequence[float]) -> bool:
         return self.limits is not None and self.limits.add_broken(np.asarray(solution))
 
@@ -147,13 +169,14 @@ class Formulation:
             above + [[curve.p_min for curve in block.curves] for block in self.blocks]
         ) * self.scale.power
 
-    def start_from(self, highs: Any, commitment: NDArray[Any]) -> None:
-        """Give HiGHS the binaries of a schedule, for it to complete."""
-        columns, settings = [], []
-        for block, row in zip(self.blocks, commitment, strict=True):
+    def binaries_of(self, outcome: Outcome) -> dict[int, float]:
+        """A schedule's, for HiGHS to complete."""
+        settings: dict[int, float] = {}
+        for block, row in zip(self.blocks, outcome["commitment"], strict=True):
             change = np.diff(row.astype(int), prepend=int(block.unit.initially_on))
-            columns += [*block.on, *block.start, *block.stop]
-            settings += [*row, *(change > 0), *(change < 0)]
-        highs.setSolution(
-            len(columns), np.array(columns, dtype=np.int32), np.array(settings, dtype=float)
-        )
+            settings |= zip(
+                (*block.on, *block.start, *block.stop),
+                (*row, *(change > 0), *(change < 0)),
+                strict=True,
+            )
+        return settings

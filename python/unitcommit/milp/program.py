@@ -25,6 +25,9 @@ class Program:
         self.lower: list[float] = []
         self.upper: list[float] = []
         self.integers: list[int] = []
+        # A variable belongs to the `part` in hand, whose weight its cost has in the objective.
+        self.part, self.part_weights = 0, [1.0]
+        self.parts: list[int] = []
         self._rows = _Rows()
         self._highs: Any = None
         self._sent = 0  # variables
@@ -32,6 +35,7 @@ class Program:
 
     def variable(self, cost: float = 0.0, lower: float = 0.0, upper: float = math.inf) -> int:
         self.cost.append(cost)
+        self.parts.append(self.part)
         self.lower.append(lower)
         self.upper.append(upper)
         return len(self.cost) - 1
@@ -62,7 +66,9 @@ class Program:
             np.array(own[first:], dtype=float) for own in (self.lower, self.upper, self.cost)
         )
         self._highs.addVars(len(new), lower, upper)
-        self._highs.changeColsCost(len(new), new, cost)
+        self._highs.changeColsCost(
+            len(new), new, cost * np.take(self.part_weights, self.parts[first:])
+        )
         if not first:
             self.set_integrality(True)
         rows, self._rows = self._rows, _Rows()

@@ -6,16 +6,17 @@ Optional keys appear only where they differ from their defaults.
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from unitcommit.model import curves
+from unitcommit.model.changes import differences
 from unitcommit.model.constraint import BOUNDS, Constraint, largest_lag
 from unitcommit.model.items import amended
 from unitcommit.model.problem_data import ProblemData, extensions, latest_extensions
-from unitcommit.model.product import offers_of
+from unitcommit.model.product import ReserveProduct, offers_of
 from unitcommit.model.store import Store, charge_limit, one_way_efficiency
 from unitcommit.model.unit import Renewable, Unit, startup_tiers, time_in_initial_state
 
@@ -113,7 +114,37 @@ def case_document(problem: ProblemData) -> dict[str, Any]:
             plant.name: _renewable_entry(plant, problem.periods) for plant in problem.renewables
         },
         **{key: section for key, section in _extensions(problem).items() if section},
+        **({"risk": dataclasses.asdict(problem.risk)} if problem.risk else {}),
+        **({"scenarios": _scenario_entries(problem)} if problem.scenarios else {}),
     }
+
+
+def _scenario_entries(problem: ProblemData) -> dict[str, Any]:
+    return {
+        name: {"probability": own.probability, "changes": _changes_entry(problem, own.problem)}
+        for name, own in problem.scenarios.items()
+    }
+
+
+def _changes_entry(base: ProblemData, scenario: ProblemData) -> dict[str, Any]:
+    entry: dict[str, Any] = {}
+    for (part, name, field), value in differences(base, scenario).items():
+        if part == "demand" and name:
+            entry.setdefault("buses", {})[name] = {"demand": value}
+        elif not name:
+            entry["reserves" if part == "reserve" else part] = value
+        else:
+            key, fields, write = _SECTIONS[part]
+            before, after = (
+                write(next(own for own in getattr(one, part) if own.name == name), base.periods)
+                for one in (base, scenario)
+            )
+            # A value that is back at its default has to be stated.
+            after = {key: value for key, own in fields.items() if own == field} | after
+            entry.setdefault(key, {}).setdefault(name, {}).update(
+                {key: own for key, own in after.items() if before.get(key, ...) != own}
+            )
+    return entry
 
 
 def _entry(item: Any, keys: Mapping[str, str]) -> dict[str, Any]:
@@ -154,19 +185,18 @@ def _constraint_entry(rule: Constraint) -> dict[str, Any]:
     }
 
 
+def _product_entry(product: ReserveProduct) -> dict[str, Any]:
+    offers = {giver: _entry(offer, OFFER_KEYS) for giver, offer in offers_of(product).items()}
+    return _entry(product, PRODUCT_KEYS) | {"offers": offers}
+
+
 def _extensions(problem: ProblemData) -> dict[str, Any]:
     loads = [] if problem.bus_demand is None else problem.bus_demand.tolist()
     return {
         "storage": {store.name: _store_entry(store) for store in problem.storage},
         "budgets": {budget.name: _entry(budget, BUDGET_KEYS) for budget in problem.budgets},
         "reserve_products": {
-            product.name: _entry(product, PRODUCT_KEYS)
-            | {
-                "offers": {
-                    giver: _entry(offer, OFFER_KEYS) for giver, offer in offers_of(product).items()
-                }
-            }
-            for product in problem.reserve_products
+            product.name: _product_entry(product) for product in problem.reserve_products
         },
         "buses": {
             bus: {"demand": load if len(set(load)) > 1 else load[0]}
@@ -213,3 +243,22 @@ def _renewable_entry(plant: Renewable, periods: int) -> dict[str, Any]:
         for key, field in LIMIT_KEYS.items()
     }
     return entry | _entry(plant, {"price": "price"} | DESCRIPTION_KEYS)
+
+
+_PLAIN_UNIT = Unit("unit", 0, 0)
+# For each part of a problem: its key, its items' keys, and how an item is written.
+_SECTIONS: dict[str, tuple[str, Mapping[str, str], Callable[[Any, int], dict[str, Any]]]] = {
+    "units": (
+        "thermal_generators",
+        OPTIONAL_UNIT_KEYS | DESCRIPTION_KEYS,
+        lambda unit, _: _unit_entry(unit, _PLAIN_UNIT),
+    ),
+    "renewables": ("renewable_generators", {"price": "price"} | DESCRIPTION_KEYS, _renewable_entry),
+    "storage": ("storage", STORE_KEYS, lambda store, _: _store_entry(store)),
+    "budgets": ("budgets", BUDGET_KEYS, lambda own, _: _entry(own, BUDGET_KEYS)),
+    "reserve_products": ("reserve_products", PRODUCT_KEYS, lambda own, _: _product_entry(own)),
+    "lines": ("lines", LINE_KEYS, lambda own, _: _entry(own, LINE_KEYS)),
+    "links": ("links", LINK_KEYS, lambda own, _: _entry(own, LINK_KEYS)),
+    "constraints": ("constraints", CONSTRAINT_KEYS, lambda own, _: _constraint_entry(own)),
+}
+SECTION_KEYS = {part: key for part, (key, _, _) in _SECTIONS.items()}

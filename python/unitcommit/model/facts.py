@@ -24,6 +24,7 @@ def size(problem: ProblemData) -> str:
             (problem.renewables, "renewable", ""),
             (problem.storage, "store", ""),
             (problem.buses, "bus", "buses"),
+            (problem.scenarios, "scenario", ""),
         )
         if items
     ]
@@ -90,6 +91,7 @@ def problem_facts(problem: ProblemData) -> list[Fact]:
         "shed_price",
         "shortfall_price",
         "surplus_price",
+        "risk",
     )
     rows += [
         (option, str(getattr(problem, option))) for option in options if getattr(problem, option)

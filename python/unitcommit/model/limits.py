@@ -26,6 +26,21 @@ LIMITS = {
 _PER_SOLVE = ("budgets", "reserve_products", "offers", "weights", "constraints", "terms")
 
 
+MOST_SCENARIOS = 10_000
+MOST_SCENARIO_CELLS = 25_000_000  # scenarios times periods times units, plants and buses
+
+
+def check_scenarios(count: int, things: int, periods: int) -> None:
+    if count > MOST_SCENARIOS:
+        raise InputError(f"{count:,} are above the limit, {MOST_SCENARIOS:,}", "scenarios")
+    if count * things * periods > MOST_SCENARIO_CELLS:
+        raise InputError(
+            f"{count:,} of {things:,} units, plants and buses over {periods:,} periods are above "
+            f"the limit, {MOST_SCENARIO_CELLS:,} for all three multiplied",
+            "scenarios",
+        )
+
+
 def check_solvable(periods: int) -> None:
     if periods > values.MOST_SOLVED_PERIODS:
         raise InputError(

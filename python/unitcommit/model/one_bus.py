@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from unitcommit.errors import listed
 from unitcommit.model.items import amended
-from unitcommit.model.problem import Problem
+from unitcommit.model.problem import Problem, in_each_scenario, without_scenarios
 from unitcommit.model.problem_data import SETTINGS
 
 NETWORK_IGNORED = "the network was ignored: all buses are taken as one"
@@ -13,6 +13,9 @@ NETWORK_IGNORED = "the network was ignored: all buses are taken as one"
 def on_one_bus(problem: Problem) -> Problem:
     if not problem.buses:
         return problem
+    if problem.scenarios:
+        base = on_one_bus(without_scenarios(problem))
+        return in_each_scenario(problem, base, on_one_bus, problem.risk)
     settings = {key: getattr(problem, key) for key in SETTINGS}
     settings |= {
         "lines": (),

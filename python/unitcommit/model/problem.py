@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import copy
 import inspect
-from collections.abc import Sequence
+import itertools
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from os import PathLike
-from typing import Any
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary, WeakSet
 
 import numpy as np
 
-from unitcommit.errors import InputError, shown
+from unitcommit.errors import InputError, in_scenario, listed, shown
 from unitcommit.files import dump, write_bytes
 from unitcommit.model import labels, limits, replacement, values, windows
-from unitcommit.model.case_format import case_document
+from unitcommit.model.case_format import case_document, units_with_outages
+from unitcommit.model.changes import as_arguments, differences
 from unitcommit.model.facts import html_table, problem_facts
 from unitcommit.model.fleet import Fleet
 from unitcommit.model.hints import suggestion
@@ -26,10 +29,20 @@ from unitcommit.model.problem_data import (
     as_demand,
     demand_by_bus,
 )
+from unitcommit.model.risk import Risk
 from unitcommit.model.unit import Unit
 from unitcommit.model.values import LARGEST_MW, Floats, Series
+from unitcommit.model.variation import replacements, rows_of
 
 _ARGUMENTS = ("units", "demand", "reserve", *SETTINGS)
+
+
+PROBABILITY_TOLERANCE = 1e-6
+
+
+class Scenario(NamedTuple):
+    probability: float
+    problem: Problem
 
 
 class Problem(ProblemData):
@@ -40,6 +53,8 @@ class Problem(ProblemData):
     names lines, or is "all". With `hourly`, times, costs, prices and ramps are given per hour, and
     are converted to periods of `step_hours`. Either way, the attributes hold them per period.
     """
+
+    scenarios: Mapping[str, Scenario]
 
     @classmethod
     def from_arrays(
@@ -84,7 +99,10 @@ class Problem(ProblemData):
         New items and prices are taken per period, as the attributes hold them, or with `hourly`,
         per hour. A new step, given or found in the demand's times, converts all that is kept. On a
         network, one `demand` for the whole system is spread over the buses as the old one is.
+        Scenarios keep what they change; `scenarios=None` drops them.
         """
+        if self.scenarios or self.risk or changes.keys() & {"scenarios", "risk"}:
+            return self._replace_with_scenarios(hourly, changes)
         for key in changes.keys() - set(_ARGUMENTS):
             raise InputError("cannot be replaced" + suggestion(key, SETTINGS), key)
         kept: dict[str, Any] = {
@@ -111,6 +129,72 @@ class Problem(ProblemData):
             changed._reserve_rule = self._reserve_rule
         return changed
 
+    def _replace_with_scenarios(self, hourly: bool | None, changes: dict[str, Any]) -> Problem:
+        risk, scenarios = changes.pop("risk", self.risk), changes.pop("scenarios", self.scenarios)
+        if scenarios and scenarios is not self.scenarios:
+            raise InputError("are given by with_scenarios; here, None drops them", "scenarios")
+        base = without_scenarios(self).replace(hourly=hourly, **changes)
+        if scenarios and (base.periods, base.step_hours) != (self.periods, self.step_hours):
+            raise InputError("are for other periods; drop them with scenarios=None", "scenarios")
+        plain = with_outages_in_units(without_scenarios(self))
+        return in_each_scenario(
+            self if scenarios else plain,
+            base,
+            lambda own: base.replace(hourly=False, **as_arguments(base, differences(plain, own))),
+            risk,
+        )
+
+    def with_scenarios(
+        self,
+        problems: Iterable[Problem] | Mapping[str, Problem] | None = None,
+        *,
+        demand: Iterable[Any] | None = None,
+        reserve: Iterable[Any] | None = None,
+        renewables: Iterable[Any] | None = None,
+        forced_outages: Iterable[Any] | None = None,
+        probabilities: Any = None,
+        names: Sequence[str] | None = None,
+        risk: Risk | None = None,
+    ) -> Problem:
+        """A copy that is solved with one commitment for all these scenarios, quick starts aside.
+
+        They are whole `problems`, or arrays with a first axis of scenarios, as `solve_many` takes.
+        A unit that trips must stay out to the end. Without `probabilities`, all are equally likely.
+        """
+        base = with_outages_in_units(without_scenarios(self))
+        arrays = {"demand": demand, "reserve": reserve, "renewables": renewables}
+        arrays = {
+            field: rows
+            for field, rows in (arrays | {"forced_outages": forced_outages}).items()
+            if rows is not None
+        }
+        if (problems is None) == (not arrays):
+            raise InputError("give either problems or arrays", "scenarios")
+        if isinstance(problems, Mapping):
+            names, problems = names or list(problems), problems.values()
+        elif isinstance(problems, str) or not isinstance(problems, Iterable | None):
+            raise InputError(f"{shown(problems)} is not a list of problems", "scenarios")
+        frame = next((own for own in arrays.values() if hasattr(own, "iterrows")), None)
+        rows = rows_of(base, arrays)[0] if problems is None else problems
+        entries: list[Any] = list(itertools.islice(rows, limits.MOST_SCENARIOS + 1))
+        check_scenario_count(base, len(entries))
+        if names is None:
+            names = range(1, len(entries) + 1) if frame is None else list(frame.index)  # type: ignore[assignment,attr-defined]
+        chances = _read_probabilities(names, probabilities, len(entries))
+        scenarios = {}
+        for (name, chance), entry in zip(chances.items(), entries, strict=True):
+            with in_scenario(name):
+                if problems is None:
+                    entry = base.replace(hourly=False, **replacements(base, entry))
+                require_problem(entry)
+                if entry.scenarios:
+                    raise InputError("has scenarios of its own")
+                own = with_outages_in_units(without_scenarios(entry))
+                differences(base, own)
+            scenarios[name] = Scenario(chance, own)
+        vars(base)["scenarios"] = values.ReadOnlyDict(scenarios)
+        return _with_risk(base, self.risk if risk is None else risk)
+
     def _by_bus(self, demand: Any, old: Floats) -> Any:
         if hasattr(demand, "columns"):
             return demand
@@ -134,6 +218,11 @@ class Problem(ProblemData):
         """Periods `start` to `stop`, as in a slice. `state`, from a result's `end_state`, replaces
         the initial state of units and stores. Each budget is cut to the window's share of it. So is
         each block of a constraint, after what `state` has used of that."""
+        if self.scenarios:
+            base = without_scenarios(self).window(start, stop, state)
+            return in_each_scenario(
+                self, base, lambda own: own.window(start, stop, state), self.risk
+            )
         start = values.whole(start, "start", 0, self.periods - 1)
         span = slice(start, min(self.periods, values.whole(stop, "stop", start + 1)))
         shares = (
@@ -156,7 +245,13 @@ class Problem(ProblemData):
 
     def __setattr__(self, field: str, value: Any) -> None:
         """Assigning to a finished problem is `replace` in place, so that nothing goes stale."""
-        if "notes" not in vars(self) or field not in (*_ARGUMENTS, "buses", "bus_demand"):
+        if "notes" not in vars(self) or field not in (
+            *_ARGUMENTS,
+            "buses",
+            "bus_demand",
+            "scenarios",
+            "risk",
+        ):
             vars(self)[field] = value
         elif field in ("step_hours", "buses", "bus_demand"):
             raise AttributeError(
@@ -167,7 +262,9 @@ class Problem(ProblemData):
             for result in list(_RESULTS.pop(self, ())):
                 vars(result)["problem"] = before
                 keep_as_solved(before, result)
-            vars(self).update(vars(changed))
+            vars(self).update(
+                {"scenarios": changed.scenarios, "risk": changed.risk} | vars(changed)
+            )
 
     def _repr_html_(self) -> str:
         return html_table(problem_facts(self))
@@ -212,6 +309,75 @@ def cut(problem: Problem, span: slice, state: windows.State | None, **parts: Any
     if isinstance(problem._reserve_rule, str) and "reserve" not in parts:
         window._reserve_rule = problem._reserve_rule
     return window
+
+
+def without_scenarios(problem: Problem) -> Problem:
+    """A copy."""
+    plain = copy.copy(problem)
+    for field in ("scenarios", "risk"):
+        vars(plain).pop(field, None)
+    return plain
+
+
+def in_each_scenario(
+    problem: Problem, base: Problem, change: Callable[[Problem], Problem], risk: Risk | None
+) -> Problem:
+    """`base`, with the problem's scenarios each changed as it was."""
+    changed = {}
+    for name, own in problem.scenarios.items():
+        with in_scenario(name):
+            changed[name] = change(own.problem)
+    if changed:
+        chances = [own.probability for own in problem.scenarios.values()]
+        base = base.with_scenarios(changed, probabilities=chances)
+    return _with_risk(base, risk)
+
+
+def check_scenario_count(base: Problem, count: int) -> None:
+    things = len(base.units) + len(base.renewables) + len(base.buses)
+    limits.check_scenarios(count, things, base.periods)
+
+
+def _with_risk(problem: Problem, risk: Risk | None) -> Problem:
+    if not isinstance(risk, Risk | None):
+        raise InputError(f"{shown(risk)} is not a Risk", "risk")
+    vars(problem)["risk"] = risk
+    return problem
+
+
+def with_outages_in_units(problem: Problem) -> Problem:
+    if problem.outages is None:
+        return problem
+    return problem.replace(units=units_with_outages(problem), outages=None, hourly=False)
+
+
+def _read_probabilities(names: Any, given: Any, count: int) -> dict[str, float]:
+    if not count:
+        raise InputError("there must be at least one", "scenarios")
+    names = [values.identifier(name, "names") for name in values.items(names, "names")]
+    if len(set(names)) != count or len(names) != count:
+        raise InputError(f"{len(set(names))} differ, but there are {count} scenarios", "names")
+    if given is None:
+        return dict.fromkeys(names, 1 / count)
+    if isinstance(given, Mapping) or labels.labels_of(given):
+        named = dict(values.pairs(given, "probabilities"))
+        for name in set(names) ^ named.keys():
+            raise InputError(f"only it or the scenarios have {shown(name)}", "probabilities")
+        given = [named[name] for name in names]
+    given = values.items(given, "probabilities")
+    if len(given) != count:
+        raise InputError(
+            f"has {len(given)} values, but there are {count} scenarios", "probabilities"
+        )
+    chances = {}
+    for name, chance in zip(names, given, strict=True):
+        with in_scenario(name):
+            chances[name] = values.number(chance, "probability", 0, 1)
+    if abs((total := math.fsum(chances.values())) - 1) > PROBABILITY_TOLERANCE:
+        raise InputError(
+            f"those of {listed(names)} sum to {shown(total)}, not 1", "probability", "scenarios"
+        )
+    return chances
 
 
 def with_cost_hours(problem: Problem, hours: Floats) -> Problem:

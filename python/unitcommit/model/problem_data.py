@@ -22,6 +22,7 @@ from unitcommit.model.lossy_links import split_lossy
 from unitcommit.model.product import ReserveProduct
 from unitcommit.model.reserve import reserve_in_mw
 from unitcommit.model.resolution import resolve
+from unitcommit.model.risk import Risk
 from unitcommit.model.store import Store
 from unitcommit.model.unit import Renewable, Unit
 from unitcommit.model.values import LARGEST_MW, LARGEST_PENALTY, Floats, Series
@@ -48,6 +49,8 @@ class ProblemData:
     contingencies: tuple[str, ...] = ()
     constraints: tuple[Constraint, ...] = ()
     surplus_price: float | None = None
+    scenarios: Mapping[str, Any] = values.ReadOnlyDict()  # each with a probability and a problem
+    risk: Risk | None = None
     buses: tuple[str, ...] = ()
     bus_demand: Floats | None = None
     _grid: Grid | None = None
@@ -344,7 +347,22 @@ def extensions(problem: ProblemData) -> list[str]:
 def latest_extensions(problem: ProblemData) -> list[str]:
     """Those that a case of version 2 cannot have either."""
     own = {"constraints": problem.constraints, "surplus_price": problem.surplus_price is not None}
+    own |= {"scenarios": problem.scenarios, "risk": problem.risk}
     return [field for field, used in own.items() if used] + problem._fleet.details
+
+
+def probabilities_of(problem: ProblemData) -> list[float]:
+    return [own.probability for own in problem.scenarios.values()]
+
+
+def shared_units(problem: ProblemData) -> NDArray[np.bool_]:
+    """Those that have one commitment for all scenarios."""
+    return np.array([not unit.quick_start for unit in problem.units])
+
+
+def refuse_scenarios(problem: ProblemData, what: str) -> None:
+    if problem.scenarios:
+        raise InputError(f"{what} takes none; give it one scenario's problem", "scenarios")
 
 
 def past_of(problem: ProblemData) -> Mapping[Any, Floats]:

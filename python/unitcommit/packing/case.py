@@ -38,6 +38,7 @@ _PLAIN = {
     "forced_outages",
     "quick_start",
     "hours_to_failure",
+    "risk",
 }
 
 

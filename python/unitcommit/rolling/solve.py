@@ -11,7 +11,12 @@ import numpy as np
 
 from unitcommit.model import values
 from unitcommit.model.problem import Problem, require_problem
-from unitcommit.model.problem_data import fixed_status, renewable_series, total_load
+from unitcommit.model.problem_data import (
+    fixed_status,
+    refuse_scenarios,
+    renewable_series,
+    total_load,
+)
 from unitcommit.model.windows import State
 from unitcommit.packing.case import Packed
 from unitcommit.result import Interrupted, Result
@@ -51,6 +56,7 @@ def solve_rolling(
     """
     began = time.perf_counter()
     require_problem(problem)
+    refuse_scenarios(problem, "a rolling solve")
     day = max(USUAL_PERIODS, round(24 / problem.step_hours))
     step = values.whole(day if step is None else step, "step", 1)
     look_ahead = values.whole(day if look_ahead is None else look_ahead, "look_ahead")

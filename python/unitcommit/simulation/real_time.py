@@ -257,8 +257,16 @@ class RealTime:
 
 
 _UNSEARCHED: dict[str, Any] = {
-    "hull_prices": None, "hull_reserve_prices": None, "history": [], "reasons": (), "notes": (),
-    "stop_reason": "complete", "generations": 0, "seconds": 0.0, "method": "ide", "seed": 0,
+    "hull_prices": None,
+    "hull_reserve_prices": None,
+    "history": [],
+    "reasons": (),
+    "notes": (),
+    "stop_reason": "complete",
+    "generations": 0,
+    "seconds": 0.0,
+    "method": "ide",
+    "seed": 0,
 }
 
 

@@ -50,7 +50,9 @@ def _texts(run: RunData) -> Iterator[str]:
         yield f",\n {_text(key)}: {_text((whole(run, 'system', field).fields[field][0] / hours).tolist())}"
     for key, (title, field) in _SERIES.items():
         names, fields = whole(run, title, field)
-        if (title == "buses" and not facts["has_buses"]) or (not names and key != "renewable_power"):
+        if (title == "buses" and not facts["has_buses"]) or (
+            not names and key != "renewable_power"
+        ):
             continue
         rows = zip(names, fields.get(field, ()), strict=True)
         yield f",\n {_text(key)}: "

@@ -12,10 +12,9 @@ import numpy as np
 from unitcommit.checking.columns import Columns
 from unitcommit.errors import InputError, listed, located
 from unitcommit.model import values
-from unitcommit.model.case_format import units_with_outages
 from unitcommit.model.items import amended
-from unitcommit.model.problem import Problem, require_problem
-from unitcommit.model.problem_data import BusLoads, demand_by_bus, fleet_of
+from unitcommit.model.problem import Problem, require_problem, with_outages_in_units
+from unitcommit.model.problem_data import BusLoads, demand_by_bus, fleet_of, refuse_scenarios
 from unitcommit.model.unit import Unit
 
 # Per MWh, where the case has no price. Both grow where the fleet's own costs come near them.
@@ -32,11 +31,13 @@ class Study:
 
     def __init__(self, forecast: Problem, actual: Problem | None) -> None:
         require_problem(forecast)
+        refuse_scenarios(forecast, "the forecast of a simulation")
         self.given = forecast
-        forecast = _with_outages_in_units(forecast)
+        forecast = with_outages_in_units(forecast)
         if actual is not None:
             require_problem(actual)
-            actual = _with_outages_in_units(actual)
+            refuse_scenarios(actual, "the outcome of a simulation")
+            actual = with_outages_in_units(actual)
             forecast = _in_order_of(forecast, actual)
         self.forecast, self.actual = forecast, actual or forecast
         position = {unit.name: at for at, unit in enumerate(self.given.units)}
@@ -96,12 +97,6 @@ class Study:
             raise InputError("no unit has hours_to_failure and hours_to_repair", "random_outages")
         units = [_with_drawn_trips(unit, actual, seed) for unit in actual.units]
         self.actual = actual.replace(units=units, reserve=actual.reserve, hourly=False)
-
-
-def _with_outages_in_units(problem: Problem) -> Problem:
-    if problem.outages is None:
-        return problem
-    return problem.replace(units=units_with_outages(problem), outages=None, hourly=False)
 
 
 def _in_order_of(forecast: Problem, actual: Problem) -> Problem:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import dataclasses
 import math
 import threading
 import time
@@ -13,9 +12,11 @@ import numpy as np
 
 from unitcommit import _core
 from unitcommit.errors import import_extra
+from unitcommit.milp.extensive import ExtensiveForm
 from unitcommit.milp.formulation import Formulation
 from unitcommit.packing.case import Packed
 from unitcommit.solving.dispatch import dispatch
+from unitcommit.solving.joint import PackedScenarios
 from unitcommit.solving.options import BbOptions
 from unitcommit.solving.outcome import PROVED_GAP
 from unitcommit.solving.request import Request
@@ -27,7 +28,7 @@ IDE_SHARE = 0.2  # of a time limit
 POLL_SECONDS = 0.1
 
 
-def branch_and_bound(packed: Packed, request: Request, began: float) -> Outcome:
+def branch_and_bound(packed: Packed | PackedScenarios, request: Request, began: float) -> Outcome:
     statuses = import_extra("highspy", "milp").HighsModelStatus
     search = _Search(packed, request, began)
     best = search.best
@@ -35,12 +36,15 @@ def branch_and_bound(packed: Packed, request: Request, began: float) -> Outcome:
         return best
     try:
         limit = math.inf if request.time_limit is None else request.time_limit
-        formulation = Formulation(packed, began + limit)
-        for t, line, outage, _, _ in best.get("limits", []) if formulation.limits else []:
-            formulation.limits.add(t, line, outage)  # type: ignore[union-attr]
+        formulation = (
+            Formulation(packed, began + limit)
+            if isinstance(packed, Packed)
+            else ExtensiveForm(packed.cases, packed.probabilities, packed.risk, began + limit)
+        )
+        formulation.add_limits_of(best)
         while not search.reason:
             if search.best["feasible"]:
-                formulation.refine(search.best["commitment"], search.best["power"])
+                formulation.refine_at(search.best)
             status, solution = search.run(formulation)
             refined = solution is not None and search.take(formulation, solution)
             search.rounds += 1
@@ -68,7 +72,7 @@ def branch_and_bound(packed: Packed, request: Request, began: float) -> Outcome:
 
 
 class _Search:
-    def __init__(self, packed: Packed, request: Request, began: float) -> None:
+    def __init__(self, packed: Packed | PackedScenarios, request: Request, began: float) -> None:
         self.packed, self.request, self.began = packed, request, began
         self.reason = ""
         self.rounds = 0
@@ -84,15 +88,23 @@ class _Search:
         request, problem = self.request, self.packed.problem
         if isinstance(request.options, BbOptions) and not request.options.from_ide:
             empty = np.zeros((len(problem.units), problem.periods))
-            return dispatch(
-                self.packed, empty if request.start is None else request.start, request, self.began
-            )
-        settings = dataclasses.replace(
-            request, method="ide", options=None, callback=None, generations=None, target_gap=None
-        ).core_settings(problem, self.began)
-        settings.time_limit *= IDE_SHARE
-        settings.stall = 20 if request.time_limit is not None else -1
-        return _core.solve(self.packed.case, settings)
+            return self._dispatch(empty if request.start is None else request.start)
+        limit = request.time_limit
+        first = Request(
+            seed=request.seed,
+            threads=request.threads,
+            time_limit=limit and limit * IDE_SHARE,
+            stall=None if limit is None else 20,
+            start=request.start,
+        )
+        if isinstance(self.packed, PackedScenarios):
+            return self.packed.search(first, self.began)
+        return _core.solve(self.packed.case, first.core_settings(problem, self.began))
+
+    def _dispatch(self, commitment: Any) -> Outcome:
+        if isinstance(self.packed, PackedScenarios):
+            return self.packed.dispatch(commitment, self.request, self.began)
+        return dispatch(self.packed, commitment, self.request, self.began)
 
     @property
     def seconds(self) -> float:
@@ -116,7 +128,7 @@ class _Search:
             return "time_limit"
         return "generations" if self.rounds >= (request.generations or math.inf) else ""
 
-    def run(self, formulation: Formulation) -> tuple[Any, Any]:
+    def run(self, formulation: Formulation | ExtensiveForm) -> tuple[Any, Any]:
         """One run of HiGHS, on a thread of its own so that this one can hear Ctrl-C."""
         highs = formulation.program.highs()
         self.is_well_scaled = formulation.program.is_well_scaled
@@ -127,7 +139,10 @@ class _Search:
         if self.request.time_limit is not None:
             highs.setOptionValue("time_limit", max(0.0, self.request.time_limit - self.seconds))
         if self.best["feasible"]:
-            formulation.start_from(highs, self.best["commitment"])
+            known = formulation.binaries_of(self.best)
+            highs.setSolution(
+                len(known), np.array([*known], dtype=np.int32), np.array([*known.values()], float)
+            )
         if not self.rounds:
             highs.cbMipInterrupt.subscribe(self._on_poll)
             highs.cbMipImprovingSolution.subscribe(self._on_schedule)
@@ -176,17 +191,15 @@ class _Search:
     def _on_schedule(self, event: Any) -> None:
         self._latest = self.seconds, np.array(event.data_out.mip_solution)
 
-    def take(self, formulation: Formulation, found: tuple[float, Any]) -> bool:
+    def take(self, formulation: Formulation | ExtensiveForm, found: tuple[float, Any]) -> bool:
         """Dispatch HiGHS's schedule exactly, and keep it if better. True if the model grew."""
         when, solution = found
-        commitment = formulation.commitment(solution)
-        exact = dispatch(self.packed, commitment, self.request, self.began)
+        exact = self._dispatch(formulation.commitment(solution))
         if exact["feasible"] and exact["cost"] < self.cost:
             self.best = exact
             self.history.append((when, exact["cost"]))
-        refined = exact["feasible"] and formulation.refine(commitment, exact["power"])
-        refined = formulation.add_broken_limits(solution) or refined
-        return formulation.refine(commitment, formulation.power(solution)) or refined
+        refined = exact["feasible"] and formulation.refine_at(exact)
+        return formulation.refine_solution(solution) or refined
 
     def outcome(self) -> Outcome:
         outcome = self.best.copy()

@@ -11,10 +11,10 @@ from unitcommit.model.problem import Problem
 from unitcommit.packing.case import Packed
 from unitcommit.result import Result
 from unitcommit.solving.admission import admit
+from unitcommit.solving.jobs import Job
 from unitcommit.solving.outcome import finish
 from unitcommit.solving.request import Request
 from unitcommit.solving.results import Failure
-from unitcommit.solving.scenarios import Job
 from unitcommit.solving.single import run
 
 
@@ -41,7 +41,7 @@ def solve_chunk(
             problem = jobs[index]()
             began = time.perf_counter()
             admit(problem, request, warn)
-            if request.method != "bb":
+            if request.method != "bb" and not problem.scenarios:
                 packed = Packed(problem)
                 started[index] = problem, packed, began
                 return packed.case, request.core_settings(problem, began)

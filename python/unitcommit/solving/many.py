@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any
 from unitcommit.model.problem import Problem
 from unitcommit.result import Result
 from unitcommit.solving.chunk import solve_chunk
+from unitcommit.solving.jobs import Job, list_jobs
 from unitcommit.solving.options import Options
 from unitcommit.solving.progress import progress_bar
 from unitcommit.solving.request import Request
 from unitcommit.solving.results import Failure, Results
-from unitcommit.solving.scenarios import Job, list_jobs
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from unitcommit.model.problem_data import grid_of
 from unitcommit.model.values import Floats
 from unitcommit.packing.case import Packed
 from unitcommit.result import Result
-from unitcommit.result_data import Status, relative_gap
+from unitcommit.result_data import relative_gap
 from unitcommit.solving.prices import result_prices
 from unitcommit.solving.reasons import explain, explain_unit
 from unitcommit.solving.request import Request
@@ -49,42 +50,23 @@ def finish(
     audit = Audit(problem, schedule, with_limits=outcome["found"])
     # In gigawatts the check's tolerance is wide, so the core's own measure must agree.
     feasible = outcome["found"] and not audit.violations and outcome["violation"] <= TOLERANCE_MW
-    cost = audit.total_cost if feasible else math.inf
-    bound = outcome["bound"] if math.isfinite(outcome["bound"]) else None
-
-    status: Status
+    stated = claims(outcome, audit.total_cost if feasible else math.inf, began)
     reasons: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
-    history: list[tuple[float, float]] = []
-    if feasible:
-        if bound is not None and bound > cost + PROVED_GAP * abs(cost):
-            bound, notes = None, (NO_BOUND,)
-        elif bound is not None:
-            bound = min(bound, cost)
-        gap = relative_gap(cost, bound)
-        status = "optimal" if gap is not None and gap <= PROVED_GAP else "feasible"
-        history = _history(outcome["history"], cost, time.perf_counter() - began)
-    else:
-        status = "infeasible" if outcome["proved_infeasible"] else "unknown"
-        bound = None if outcome["proved_infeasible"] else bound
-        if outcome["impossible_unit"] >= 0:
-            reasons = explain_unit(problem, outcome["impossible_unit"])
-        elif outcome["found"]:
-            reasons = explain(problem, packed, audit.violations)
-        else:
-            reasons = ("the search stopped before it had any schedule",)
-
+    if not feasible and outcome["impossible_unit"] >= 0:
+        reasons = explain_unit(problem, outcome["impossible_unit"])
+    elif not feasible and outcome["found"]:
+        reasons = explain(problem, packed, audit.violations)
+    elif not feasible:
+        reasons = ("the search stopped before it had any schedule",)
     grid = grid_of(problem)
-    limited = outcome["limited_by_rounding"] or (outcome["feasible"] and not feasible)
-    if limited and not notes and status in ("feasible", "unknown"):
-        notes = (NO_PROOF,)
-    notes = (
+    stated["notes"] = (
         *problem.notes,
         *(grid.notes if grid else ()),
         *(packed.buses.notes() if packed.buses else ()),
         *island_notes(problem),
         *_method_notes(request.method, outcome),
-        *notes,
+        *stated["notes"],
+        *(oddities(problem, schedule) if feasible else ()),
     )
     prices = result_prices(packed, outcome, audit, feasible)
     for rule in (own for own in problem.constraints if isinstance(own, BudgetRule)):
@@ -95,24 +77,48 @@ def finish(
         prices["budget_prices"][rule.name] = 0.0 - float(rows.prices(outcome["side_prices"]).sum())
     return Result(
         problem=problem,
-        status=status,
-        total_cost=cost,
-        lower_bound=bound,
+        **stated,
         **audited_fields(schedule, audit),
         **prices,
-        history=history,
-        bound_history=[]
-        if bound is None
-        else _bound_history(outcome["bound_history"], bound, began),
         violations=tuple(audit.violations),
         reasons=reasons,
-        notes=notes + (tuple(oddities(problem, schedule)) if feasible else ()),
-        stop_reason=outcome["stop_reason"],
-        generations=outcome["generations"],
         seconds=time.perf_counter() - began,
         method=request.method,
         seed=request.seed,
     )
+
+
+def claims(outcome: Mapping[str, Any], cost: float, began: float) -> dict[str, Any]:
+    """A result's status, bound and history, given the checked cost: infinite if there is none."""
+    feasible = math.isfinite(cost)
+    bound = outcome["bound"] if math.isfinite(outcome["bound"]) else None
+    notes: tuple[str, ...] = ()
+    if not feasible:
+        status = "infeasible" if outcome["proved_infeasible"] else "unknown"
+        bound = None if outcome["proved_infeasible"] else bound
+    else:
+        if bound is not None and bound > cost + PROVED_GAP * abs(cost):
+            bound, notes = None, (NO_BOUND,)
+        elif bound is not None:
+            bound = min(bound, cost)
+        gap = relative_gap(cost, bound)
+        status = "optimal" if gap is not None and gap <= PROVED_GAP else "feasible"
+    limited = outcome["limited_by_rounding"] or (outcome["feasible"] and not feasible)
+    if limited and not notes and status in ("feasible", "unknown"):
+        notes = (NO_PROOF,)
+    now = time.perf_counter() - began
+    return {
+        "status": status,
+        "total_cost": cost,
+        "lower_bound": bound,
+        "history": _history(outcome["history"], cost, now) if feasible else [],
+        "bound_history": []
+        if bound is None
+        else _bound_history(outcome["bound_history"], bound, began),
+        "notes": notes,
+        "stop_reason": outcome["stop_reason"],
+        "generations": outcome["generations"],
+    }
 
 
 def schedule_from(packed: Packed, outcome: Outcome) -> Schedule:

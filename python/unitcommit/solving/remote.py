@@ -16,9 +16,9 @@ from unitcommit.model.problem import Problem
 from unitcommit.result import Result
 from unitcommit.solving.admission import warn_of_suspects
 from unitcommit.solving.chunk import solve_chunk
+from unitcommit.solving.jobs import Job
 from unitcommit.solving.request import Request
 from unitcommit.solving.results import Failure
-from unitcommit.solving.scenarios import Job
 
 TASKS_IN_FLIGHT = 256
 POLL_SECONDS = 0.5

@@ -25,6 +25,7 @@ PAPER_GENERATIONS = 120  # Table 3
 MOST_GENES = 200_000_000  # over the whole population
 CHECK_SECONDS = 4e-7  # for each unit or bus and period
 OUTAGE_CHECK_SECONDS = 8e-8  # for each outage and bus
+RESULT_SECONDS = 5e-4  # for each scenario
 DISPATCH_ONLY = 7  # the core's method that only dispatches its start
 _CORE_DEFAULTS = {**vars(DpOptions()), **vars(PaperOptions()), **vars(IdeOptions())}
 
@@ -126,6 +127,7 @@ class Request:
         # The check that follows the search takes about this long.
         checking = CHECK_SECONDS * (len(problem.units) + len(problem.buses)) * problem.periods
         checking += OUTAGE_CHECK_SECONDS * len(problem.contingencies) * len(problem.buses)
+        checking += (checking + RESULT_SECONDS) * len(problem.scenarios)
         return math.inf if self.time_limit is None else max(0.0, self.time_limit - checking)
 
     def _start(self, problem: ProblemData) -> tuple[Any, Any]:

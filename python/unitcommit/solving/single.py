@@ -12,6 +12,8 @@ from unitcommit.model.problem import Problem
 from unitcommit.packing.case import Packed
 from unitcommit.result import Interrupted, Result
 from unitcommit.solving.admission import admit
+from unitcommit.solving.joint import PackedScenarios
+from unitcommit.solving.joint_result import finish_scenarios
 from unitcommit.solving.options import Options
 from unitcommit.solving.outcome import finish
 from unitcommit.solving.request import Progress, Request
@@ -50,11 +52,15 @@ def solve(
 
 
 def run(problem: Problem, request: Request, began: float) -> Result:
-    packed = Packed(problem)
+    packed = PackedScenarios(problem) if problem.scenarios else Packed(problem)
     if request.method == "bb":
         from unitcommit.solving.branch import branch_and_bound
 
         outcome = branch_and_bound(packed, request, began)
+    elif isinstance(packed, PackedScenarios):
+        outcome = packed.search(request, began)
     else:
         outcome = _core.solve(packed.case, request.core_settings(problem, began))
+    if isinstance(packed, PackedScenarios):
+        return finish_scenarios(packed, outcome, request, began)
     return finish(problem, packed, outcome, request, began)

@@ -35,14 +35,19 @@ from unitcommit.model.windows import UnitState
 from unitcommit.result import Interrupted, Result
 from unitcommit.result_data import BindingLimit
 from unitcommit.rolling.solve import solve_rolling
+from unitcommit.simulation.many import Runs, simulate_many
 from unitcommit.simulation.run import Run, read_run
 from unitcommit.simulation.simulate import simulate
 from unitcommit.solving.evaluation import Evaluation, evaluate
 from unitcommit.solving.many import solve_many, solve_stream
 from unitcommit.solving.options import BbOptions, DpOptions, IdeOptions, PaperOptions
+from unitcommit.solving.plans import evaluate_plan
 from unitcommit.solving.request import Progress
 from unitcommit.solving.results import Failure, Results
 from unitcommit.solving.single import solve
+from unitcommit.uncertainty.assessment import assess
+from unitcommit.uncertainty.drawing import draw_scenarios
+from unitcommit.uncertainty.reduction import reduce_scenarios
 from unitcommit.verify import check
 
 __all__ = [
@@ -69,16 +74,20 @@ __all__ = [
     "Results",
     "Risk",
     "Run",
+    "Runs",
     "Store",
     "Unit",
     "UnitState",
     "Violation",
+    "assess",
     "award",
     "charge",
     "check",
     "discharge",
+    "draw_scenarios",
     "energy",
     "evaluate",
+    "evaluate_plan",
     "flow",
     "from_pypsa",
     "from_rts_gmlc",
@@ -87,7 +96,9 @@ __all__ = [
     "power",
     "read",
     "read_run",
+    "reduce_scenarios",
     "simulate",
+    "simulate_many",
     "solve",
     "solve_many",
     "solve_rolling",

@@ -9,7 +9,7 @@ import numpy as np
 from unitcommit.errors import import_extra
 from unitcommit.model.values import Floats
 from unitcommit.result_data import ResultData
-from unitcommit.views import charts, stack
+from unitcommit.views import charts, spread, stack
 from unitcommit.views.chart import Chart, Heatmap, Trace, periods_averaged
 from unitcommit.views.fonts import Lettering
 from unitcommit.views.switching import short
@@ -21,10 +21,13 @@ __all__ = [
     "bus_prices",
     "commitment",
     "convergence",
+    "cost_spread",
     "dispatch",
     "lines",
+    "price_spread",
     "prices",
     "reserves",
+    "shed_spread",
     "storage",
 ]
 
@@ -69,6 +72,21 @@ def lines(result: ResultData, ax: Axes | None = None) -> Axes:
     return _heatmap(charts.lines(result), result, ax, "YlOrRd")
 
 
+def cost_spread(result: ResultData, ax: Axes | None = None) -> Axes:
+    """The scenarios' costs, from the cheapest to the dearest."""
+    return _chart(spread.cost_spread(result), result, ax)
+
+
+def shed_spread(result: ResultData, ax: Axes | None = None) -> Axes:
+    """The range of shed load over the scenarios."""
+    return _chart(spread.shed_spread(result), result, ax)
+
+
+def price_spread(result: ResultData, ax: Axes | None = None) -> Axes:
+    """The range of the price over the scenarios."""
+    return _chart(spread.price_spread(result), result, ax)
+
+
 def _axes(ax: Axes | None) -> Axes:
     if ax is not None:
         return ax
@@ -81,7 +99,7 @@ def _axes(ax: Axes | None) -> Axes:
 def _chart(chart: Chart, result: ResultData, ax: Axes | None) -> Axes:
     ax = _axes(ax)
     periods = result.problem.periods
-    stride = 1 if chart.is_timed else periods_averaged(periods, result.problem.step_hours)
+    stride = 1 if chart.axis else periods_averaged(periods, result.problem.step_hours)
     edges = np.array([*range(0, periods, stride), periods])
     ax.use_sticky_edges = chart.measure.startswith("MW")  # prices need a margin below
     handles = [_draw(ax, trace, edges) for trace in chart.traces]
@@ -100,8 +118,8 @@ def _chart(chart: Chart, result: ResultData, ax: Axes | None) -> Axes:
             frameon=False,
             prop=font,
         )
-    if chart.is_timed:
-        ax.set(xlabel="seconds", xlim=(0, None))
+    if chart.axis:
+        ax.set(xlabel=chart.axis, xlim=(0, None))
     else:
         _time_axis(ax, result)
     averaged = f", means of {stride * result.problem.step_hours:g} hours" if stride > 1 else ""
@@ -116,8 +134,8 @@ def _draw(ax: Axes, trace: Trace, edges: Any) -> Any:
     def means(series: Floats) -> Floats:
         return np.asarray(np.add.reduceat(series, edges[:-1]) / np.diff(edges))
 
-    if trace.seconds is not None:
-        return ax.step(trace.seconds, trace.values, where="post", color=trace.colour)[0]
+    if trace.places is not None:
+        return ax.step(trace.places, trace.values, where="post", color=trace.colour)[0]
     if trace.base is None:
         width = 1.4 if len(edges) <= 200 else 0.7
         return ax.stairs(

@@ -35,7 +35,7 @@ def test_outages_are_saved(tmp_path):
     assert uc.solve(uc.read(tmp_path / "case.json")).commitment.tolist() == [[1, 0]]
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_released_files_still_open(version):
     case = DATA / f"case-v{version}.json"
     problem = uc.read(case)

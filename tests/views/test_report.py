@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import unitcommit as uc
-from unitcommit.report import page as report_page
+from unitcommit.report import result_page as report_page
 
 BROWSER = (
     shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
@@ -38,8 +38,8 @@ def opened(tmp_path):
             ),
         )
 
-        def show(result):
-            result.write(tmp_path / "report.html")
+        def show(result, *other):
+            result.write(tmp_path / "report.html", *other)
             page.goto((tmp_path / "report.html").as_uri())
             page.wait_for_selector("body[data-drawn]", state="attached", timeout=120_000)
             return page

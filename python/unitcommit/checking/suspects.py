@@ -70,7 +70,8 @@ def island_notes(problem: Problem) -> Iterator[str]:
     }
     if problem.reserve.any():
         loaded = set(part[(load_by_bus(problem) > 0).any(axis=1)])
-        pools["the reserve"] = loaded | {part_of[own.name] for own in givers if own.gives_reserve}
+        able = (own for own in givers if getattr(own, "gives_reserve", False))
+        pools["the reserve"] = loaded | {part_of[own.name] for own in able}
     for pool in (name for name, parts in pools.items() if len(parts) > 1):
         yield (
             f"{pool} is counted over islands that no line or link joins, so one cannot help "

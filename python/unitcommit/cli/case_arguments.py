@@ -9,10 +9,10 @@ from typing import Any
 
 from unitcommit.cases.kazarlis_system import STARTUP_RULES
 from unitcommit.cli.arguments import literal
-from unitcommit.errors import InputError
+from unitcommit.errors import InputError, located
 from unitcommit.files import read_bytes
 from unitcommit.io.decoding import decode
-from unitcommit.io.reader import Reader
+from unitcommit.io.reader import Reader, with_network_as
 from unitcommit.io.tables.table_set import TableSet
 from unitcommit.model.problem import Problem
 
@@ -32,15 +32,12 @@ _TABLES = {
 }
 
 
-def add_case(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "case",
-        metavar="CASE",
-        help=(
-            "a JSON case, a table of units, a PyPSA or MATPOWER file, "
-            "or a name such as kazarlis-100"
-        ),
-    )
+def add_case(
+    parser: argparse.ArgumentParser,
+    name: str = "CASE",
+    summary: str = "a JSON case, a table of units, a PyPSA or MATPOWER file, or a built-in name",
+) -> None:
+    parser.add_argument("case", metavar=name, help=summary)
     group = parser.add_argument_group("reading the case")
     group.add_argument(
         "--reserve",
@@ -105,7 +102,7 @@ def make_reader(arguments: argparse.Namespace) -> Reader:
     tables = TableSet(
         arguments.columns, arguments.ignore_unknown, arguments.encoding, arguments.decimal
     )
-    further = {}
+    further: dict[str, Any] = {}
     for title in _TABLES:
         paths = getattr(arguments, title) or [None]
         if paths[1:] and title != "availability":
@@ -116,11 +113,15 @@ def make_reader(arguments: argparse.Namespace) -> Reader:
 
 def read_case(arguments: argparse.Namespace, reader: Reader | None = None) -> Problem:
     problem = (reader or make_reader(arguments)).read(
-        arguments.case,
-        arguments.startup_rule,
-        arguments.ignore_network,
-        _contingencies(arguments.contingencies),
+        arguments.case, arguments.startup_rule, arguments.ignore_network
     )
+    return adjusted(problem, arguments)
+
+
+def adjusted(problem: Problem, arguments: argparse.Namespace) -> Problem:
+    with located(file=arguments.case):
+        lines = _contingencies(arguments.contingencies)
+        problem = with_network_as(problem, arguments.ignore_network, lines)
     changes: dict[str, Any] = {
         key: getattr(arguments, key) * problem.step_hours
         for key in ("shed_price", "shortfall_price", "surplus_price")

@@ -12,7 +12,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 
 from unitcommit._version import __version__
-from unitcommit.cli import batch, commands, reproduce, solve
+from unitcommit.cli import batch, commands, reproduce, simulate, solve
 from unitcommit.cli.arguments import BAD_INPUT, INTERRUPTED
 from unitcommit.errors import InputError
 from unitcommit.views.text import printable
@@ -31,6 +31,7 @@ def build_parser() -> argparse.ArgumentParser:
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, summary, configure in (
         ("solve", "solve a case", solve.configure),
+        ("simulate", "commit day after day, and dispatch in real time", simulate.configure),
         ("check", "check a solution against its case", commands.configure_check),
         ("inspect", "summarise a case, and warn of suspect data", commands.configure_inspect),
         ("template", "write example tables to fill in", commands.configure_template),

@@ -17,9 +17,9 @@ from unitcommit.cli.arguments import (
 )
 from unitcommit.cli.case_arguments import add_case, check_outputs_are_new, read_case
 from unitcommit.cli.progress_line import ProgressLine
-from unitcommit.errors import InputError
+from unitcommit.errors import InputError, located
 from unitcommit.io.result_writer import check_output, write_result
-from unitcommit.io.solution_json import load_solution
+from unitcommit.io.solution_json import load_document, load_shared, load_solution
 from unitcommit.model.problem import Problem
 from unitcommit.result import Interrupted, Result
 from unitcommit.rolling.solve import solve_rolling
@@ -85,11 +85,21 @@ def _solve(problem: Problem, arguments: argparse.Namespace) -> Result:
     if arguments.look_ahead is not None:
         raise InputError("needs --rolling", "--look-ahead")
     if arguments.start is not None:
-        stored = load_solution(problem, arguments.start)
-        if stored.faults:
-            raise InputError(str(stored.faults[0]), file=arguments.start)
-        settings["start"] = np.asarray(stored.schedule.commitment)
+        settings["start"] = _stored_commitment(problem, arguments.start)
     if arguments.quiet:
         return solve(problem, **settings)
     with ProgressLine() as progress:
         return solve(problem, callback=progress, **settings)
+
+
+def _stored_commitment(problem: Problem, path: str) -> Any:
+    document = load_document(path)
+    with located(file=path):
+        if problem.scenarios and "scenarios" in document:
+            commitment, *_, faults = load_shared(problem, document)
+        else:
+            stored = load_solution(problem, document)
+            commitment, faults = np.asarray(stored.schedule.commitment), stored.faults
+        if faults:
+            raise InputError(str(faults[0]))
+    return commitment

@@ -52,7 +52,19 @@ def read(
     for title in further.keys() - FURTHER.keys():
         raise TypeError(f"unexpected argument {title!r}{suggestion(title, FURTHER)}")
     reader = Reader(TableSet(columns, ignore_unknown, encoding, decimal), demand, further, between)
-    return reader.read(source, startup_rule, ignore_network, contingencies)
+    problem = reader.read(source, startup_rule, ignore_network)
+    with located(file=str(source)):
+        return with_network_as(problem, ignore_network, contingencies)
+
+
+def with_network_as(
+    problem: Problem, ignored: bool, contingencies: Iterable[str] | str | None
+) -> Problem:
+    if ignored:
+        return on_one_bus(problem)
+    if contingencies is not None and not problem.lines:
+        raise InputError("the case has no lines to lose", "contingencies")
+    return problem if contingencies is None else problem.replace(contingencies=contingencies)
 
 
 class Reader:
@@ -68,13 +80,7 @@ class Reader:
         self.tables, self._demand, self._between = tables, demand, between
         self._further = {title: source for title, source in further.items() if source is not None}
 
-    def read(
-        self,
-        source: FilePath,
-        startup_rule: str | None,
-        ignore_network: bool,
-        contingencies: Iterable[str] | str | None,
-    ) -> Problem:
+    def read(self, source: FilePath, startup_rule: str | None, ignore_network: bool) -> Problem:
         path = as_path(source)
         with located(file=str(source)):
             exists = os.path.exists(path) and not os.path.isdir(path)
@@ -85,13 +91,7 @@ class Reader:
                 raise InputError(f"no such file; the built-in cases are {cases.NAMES}")
             else:
                 problem = self._read_file(source, path, ignore_network)
-            if ignore_network:
-                return on_one_bus(problem)
-            if contingencies is not None and not problem.lines:
-                raise InputError("the case has no lines to lose", "contingencies")
-            return (
-                problem if contingencies is None else problem.replace(contingencies=contingencies)
-            )
+            return problem
 
     def _read_file(self, source: FilePath, path: Path, ignore_network: bool) -> Problem:
         name = path.name.removesuffix(".gz")

@@ -6,7 +6,7 @@ from unitcommit.errors import import_extra, located
 from unitcommit.files import FilePath, as_path, check_writable, dump, write_bytes
 from unitcommit.io import spreadsheets
 from unitcommit.io.solution_json import solution_document
-from unitcommit.report import page
+from unitcommit.report import result_page
 from unitcommit.result_data import ResultData
 from unitcommit.views import tables
 
@@ -22,7 +22,7 @@ def check_output(path: FilePath, kind: str | None = None) -> None:
     if kind == "xlsx":
         import_extra("openpyxl", "tables")
     elif kind in ("html", "htm"):
-        page.check_can_draw()
+        result_page.check_can_draw()
 
 
 def write_result(result: ResultData, path: FilePath, kind: str | None = None) -> None:
@@ -33,7 +33,7 @@ def write_result(result: ResultData, path: FilePath, kind: str | None = None) ->
         elif kind == "xlsx":
             data = spreadsheets.workbook(tables.sheets(result))
         elif kind in ("html", "htm"):
-            data = page.render(result).encode(errors="replace")
+            data = result_page.render(result).encode(errors="replace")
         else:
             data = dump(solution_document(result))
     write_bytes(path, data)

@@ -108,7 +108,8 @@ class _Reader:
         ]
         self._notes = [
             "as in Prescient, units start and stop at their minimum; gas turbines are quick starts",
-            f"per MWh, shed load costs {SHED_PRICE:,.0f}, surplus {SURPLUS_PRICE:,.0f} and missing reserve {SHORTFALL_PRICE:,.0f}",
+            f"per MWh, shed load costs {SHED_PRICE:,.0f}, surplus {SURPLUS_PRICE:,.0f} "
+            f"and missing reserve {SHORTFALL_PRICE:,.0f}",
         ]
         tables = TableSet(_COLUMNS, True, None, None)
         with warnings.catch_warnings():
@@ -122,7 +123,8 @@ class _Reader:
         self._notes += [note for note in tables.notes() if "initial_status" not in note]
         if self._pointers.absent:
             self._notes.append(
-                f"the forecast stands in for real-time files that are absent: {listed(list(self._pointers.absent))}"
+                f"the forecast stands in for real-time files that are absent: "
+                f"{listed(list(self._pointers.absent))}"
             )
 
     def _choose_days(self, between: tuple[Any, Any]) -> None:
@@ -138,7 +140,8 @@ class _Reader:
         )
         if not pointers.first <= first <= last <= end:
             raise InputError(
-                f"its series run from {pointers.first} to {end}, which does not cover {first} to {last}"
+                f"its series run from {pointers.first} to {end}, "
+                f"which does not cover {first} to {last}"
             )
         pointers.first, pointers.days = first, (last - first).days + 1
 

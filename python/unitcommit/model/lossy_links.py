@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Sequence
 
 import numpy as np
@@ -61,4 +62,4 @@ def _with_both_ways(term: Term, backward: dict[str, Link]) -> Term:
         weights[backward[name].name] = (
             labels.like(weights[name], weight) if isinstance(weight, tuple) else weight
         )
-    return Term(**(vars(term) | {"weights": weights}))
+    return dataclasses.replace(term, weights=weights)

@@ -333,6 +333,21 @@ def in_each_scenario(
     return _with_risk(base, risk)
 
 
+def on_first(
+    problems: Mapping[str, Problem], probabilities: Any, risk: Risk | None = None
+) -> Problem:
+    """Scenarios that were built apart, as changes to the first, so that they share its fleet."""
+    base = with_outages_in_units(next(iter(problems.values())))
+    shared = {}
+    for name, own in problems.items():
+        with in_scenario(name):
+            changes = differences(base, with_outages_in_units(own))
+            shared[name] = base.replace(
+                hourly=False, **{"reserve": base.reserve} | as_arguments(base, changes)
+            )
+    return base.with_scenarios(shared, probabilities=probabilities, risk=risk)
+
+
 def check_scenario_count(base: Problem, count: int) -> None:
     things = len(base.units) + len(base.renewables) + len(base.buses)
     limits.check_scenarios(count, things, base.periods)

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from unitcommit.model.values import Floats
-from unitcommit.result_data import ResultData
 from unitcommit.views.chart import MOST_STEPS, Chart, Heatmap, Trace, periods_averaged
 
 _DASHES = {"solid": "solid", "dashed": "dash", "dotted": "dot"}
@@ -37,22 +36,18 @@ def _numbers(series: Floats) -> list[float]:
     return list(np.round(series, max(0, DIGITS - len(f"{np.abs(series).max():.0f}"))).tolist())
 
 
-def time_axis(result: ResultData) -> dict[str, Any]:
+def time_axis(first: str | None, periods: int, step_hours: float) -> dict[str, Any]:
     """The first period's place on the axis, the step, and how to average when zoomed out."""
-    problem = result.problem
-    means = {"stride": periods_averaged(problem.periods, problem.step_hours), "most": MOST_STEPS}
-    start = re.match(
-        r"\d{4}-\d\d-\d\d(?:[ T](?:[01]\d|2[0-3]):\d\d)?", (problem.timestamps or [""])[0]
-    )
-    if start:
+    means = {"stride": periods_averaged(periods, step_hours), "most": MOST_STEPS}
+    if start := re.match(r"\d{4}-\d\d-\d\d(?:[ T](?:[01]\d|2[0-3]):\d\d)?", first or ""):
         x0 = start[0].replace("T", " ")
-        return {"type": "date", "x0": x0, "dx": 3.6e6 * problem.step_hours, "means": means}
+        return {"type": "date", "x0": x0, "dx": 3.6e6 * step_hours, "means": means}
     return {
         "means": means,
         "type": "linear",
         "x0": 1,
         "dx": 1,
-        "title": "hour" if problem.step_hours == 1 else "period",
+        "title": "hour" if step_hours == 1 else "period",
     }
 
 
@@ -108,37 +103,35 @@ def figure(picture: Chart | Heatmap, axis: dict[str, Any]) -> dict[str, Any]:
         "title": {"text": picture.measure},
         "range": picture.limits,
         "tickformat": ",~f",
-        "fixedrange": not picture.is_timed,
+        "fixedrange": not picture.axis,
     }
     layout["legend"] = {
         "traceorder": "reversed" if picture.traces[0].base is not None else "normal",
         "x": 1.01,
     }
-    if picture.is_timed:
-        layout["xaxis"] = {"title": {"text": "seconds"}, "rangemode": "tozero"}
-    data = [
-        own
-        for trace in picture.traces
-        for own in _traces(trace, steps, picture.title == "Bus prices")
-    ]
-    means = axis["means"] if axis["means"]["stride"] > 1 and not picture.is_timed else None
-    return {"data": data, "layout": layout, "periods": not picture.is_timed, "means": means}
+    if picture.axis:
+        layout["xaxis"] = {"title": {"text": picture.axis}, "rangemode": "tozero"}
+    if picture.axis and picture.traces[0].base is not None:
+        layout["xaxis"]["type"], layout["barmode"] = "category", "stack"
+    data = [own for trace in picture.traces for own in _traces(trace, steps, picture.has_ranges)]
+    means = axis["means"] if axis["means"]["stride"] > 1 and not picture.axis else None
+    return {"data": data, "layout": layout, "periods": not picture.axis, "means": means}
 
 
 def _traces(trace: Trace, steps: dict[str, Any], is_range: bool) -> list[dict[str, Any]]:
     """An area fills down to an unseen line at its base."""
     line = {"type": "scatter", "mode": "lines", "name": escape(trace.label, quote=False), **steps}
-    if trace.seconds is not None:
-        shape: dict[str, Any] = {"shape": "hv", "color": trace.colour}
-        return [
-            line
-            | {
-                "x": trace.seconds.tolist(),
-                "y": trace.values.tolist(),
-                "line": shape,
-                "hovertemplate": "%{y:,.2f}",
-            }
-        ]
+    if trace.places is not None:
+        points = {
+            "name": line["name"],
+            "x": np.asarray(trace.places).tolist(),
+            "y": trace.values.tolist(),
+            "hovertemplate": "%{y:,.2f}",
+        }
+        if trace.base is not None:
+            return [points | {"type": "bar", "marker": {"color": trace.colour}}]
+        shape: dict[str, Any] = {"shape": "hv", "color": trace.colour, "dash": _DASHES[trace.style]}
+        return [points | {"type": "scatter", "mode": "lines", "line": shape}]
     if trace.base is None:
         shape = {
             "shape": "hvh",

@@ -65,6 +65,13 @@ async function averageWhenWide(chart, { stride, most }) {
   await update();
 }
 
+// Each option holds its day's range on the axis; the first, for all days, holds none.
+function openChosenDay(choice, chart) {
+  const show = () =>
+    Plotly.relayout(chart, choice.value ? { "xaxis.range": JSON.parse(choice.value) } : { "xaxis.autorange": true });
+  choice.addEventListener("change", show);
+}
+
 async function draw() {
   const library = document.createElement("script");
   library.textContent = await unpack("library");
@@ -84,7 +91,10 @@ async function draw() {
     await Plotly.newPlot(places[index], data, layout, config);
     if (means) await averageWhenWide(places[index], means);
   }
-  zoomTogether([...places].filter((_, index) => figures[index].periods));
+  const inTime = [...places].filter((_, index) => figures[index].periods);
+  zoomTogether(inTime);
+  const day = document.getElementById("day");
+  if (day) openChosenDay(day, inTime[0]);
   document.body.dataset.drawn = figures.length;
 }
 

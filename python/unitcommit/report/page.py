@@ -1,4 +1,4 @@
-"""Puts the page together."""
+"""The parts of every page: its frame, its charts and its tables."""
 
 from __future__ import annotations
 
@@ -6,23 +6,19 @@ import base64
 import functools
 import gzip
 import hashlib
-import importlib.util
-import io
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from html import escape
 from importlib import resources
 from typing import Any
 
-from unitcommit import plot
+from unitcommit.checking.findings import Violation
 from unitcommit.errors import import_extra
-from unitcommit.model.facts import html_table
-from unitcommit.report.figures import figure, time_axis
-from unitcommit.result_data import ResultData
-from unitcommit.views import charts, stack
+from unitcommit.model.facts import Fact, html_table
+from unitcommit.report.figures import figure
 from unitcommit.views.chart import Chart, Heatmap
-from unitcommit.views.tables import Columns, item_tables
-from unitcommit.views.text import facts, verdict
+from unitcommit.views.tables import Columns
+from unitcommit.views.text import verdict
 
 MOST_VIOLATIONS_SHOWN = 50
 MOST_TABLE_ROWS = 2500
@@ -43,80 +39,37 @@ _PAGE = """<!DOCTYPE html>
 <p id="verdict" class="{outcome}">Independent check: {verdict}</p>
 {violations}
 <div id="facts">{facts}</div>
-{pictures}
-{tables}
+{body}
 <script>{script}</script>
 </body>
 </html>
 """
-_CAPTIONS = {
-    "units": (
-        "Revenue is for energy, at the unit's bus. Make-whole is the cost that all revenue "
-        "leaves unpaid; the hull columns use convex-hull prices. Click a heading to sort."
-    ),
-    "budgets": "The price is what one more unit of the budget would save.",
-    "constraints": (
-        "A price is what loosening the rule by one in each run would save: with the commitment "
-        "fixed or, for the hull price, with it free. The penalty is what its misses cost."
-    ),
-    "binding_limits": "The price is what one more MW of the line's limit would save.",
-}
 
 
-def check_can_draw() -> bool:
-    """True if plotly is there. With matplotlib alone, the pictures are still ones."""
-    if importlib.util.find_spec("plotly") is not None:
-        return True
-    import_extra("matplotlib", "plot")
-    return False
-
-
-def render(result: ResultData) -> str:
-    interactive = check_can_draw()
+def assemble(
+    title: str,
+    feasible: bool,
+    violations: Sequence[Violation],
+    facts: Iterable[Fact],
+    parts: Sequence[str],
+    interactive: bool = True,
+) -> str:
     script, style = (
         resources.files(__package__).joinpath(name).read_text("utf-8")
         for name in ("page.js", "page.css")
     )
-    faults = "".join(
-        f"<li>{escape(str(fault))}</li>" for fault in result.violations[:MOST_VIOLATIONS_SHOWN]
-    )
-    pictures = _pictures(result)
+    faults = "".join(f"<li>{escape(str(own))}</li>" for own in violations[:MOST_VIOLATIONS_SHOWN])
     return _PAGE.format(
-        title=escape(f"Unit commitment: {result.problem.name or 'schedule'}"),
+        title=escape(title),
         hashes=_hash(script) + (f" {_library()[1]}" if interactive else ""),
         style=style,
-        outcome="feasible" if result.feasible else "",
-        verdict=verdict(result),
+        outcome="feasible" if feasible else "",
+        verdict=verdict(violations),
         violations=f"<ul>{faults}</ul>" if faults else "",
-        facts=html_table(facts(result)),
-        pictures=_interactive(result, list(pictures.values()))
-        if interactive
-        else "\n".join(_still(result, name) for name in pictures),
-        tables="\n".join(
-            _table(title, columns)
-            for title, columns in item_tables(result).items()
-            if title in _CAPTIONS
-        ),
+        facts=html_table(facts),
+        body="\n".join(parts),
         script=script,
     )
-
-
-def _pictures(result: ResultData) -> dict[str, Chart | Heatmap]:
-    """Those that have something to show."""
-    pictures: dict[str, Chart | Heatmap] = {
-        "dispatch": stack.dispatch(result),
-        "commitment": charts.commitment(result),
-    }
-    if result.feasible:
-        names: tuple[str, ...] = ("storage", "reserves", "prices", "bus_prices", "lines")
-        if result.lower_bound is not None or len(result.history) > 1:
-            names += ("convergence",)
-        pictures |= {name: getattr(charts, name)(result) for name in names}
-    return {
-        name: own
-        for name, own in pictures.items()
-        if (own.traces if isinstance(own, Chart) else own.labels)
-    }
 
 
 def _hash(script: str) -> str:
@@ -134,45 +87,31 @@ def _library() -> tuple[str, str]:
     return _packed("library", source), _hash(source)
 
 
-def _interactive(result: ResultData, pictures: Sequence[Chart | Heatmap]) -> str:
-    figures = [figure(picture, time_axis(result)) for picture in pictures]
+def charts(pictures: Sequence[Chart | Heatmap], axis: dict[str, Any], control: str = "") -> str:
+    """A page has one set of them. `control` stands before the first that runs along the periods."""
+    figures = [figure(picture, axis) for picture in pictures]
     parts = [
         '<p class="caption">Point at a chart for its values. '
         "Drag to zoom in time, and double-click to zoom out.</p>"
     ]
-    for picture in pictures:
-        caption = (
-            f"Shade: {picture.measure}. {picture.caption}"
-            if isinstance(picture, Heatmap)
-            else picture.caption
-        )
-        parts.append(
-            f'<h2>{picture.title}</h2><p class="caption">{escape(caption)}</p><div '
-            'class="chart"></div>'
-        )
-    return "\n".join(
-        [*parts, _library()[0], _packed("figures", json.dumps(figures, separators=(",", ":")))]
-    )
+    for picture, drawn in zip(pictures, figures, strict=True):
+        if drawn["periods"] and control not in parts:
+            parts.append(control)
+        shade = f"Shade: {picture.measure}. " if isinstance(picture, Heatmap) else ""
+        parts.append(_heading(picture.title, shade + picture.caption) + '<div class="chart"></div>')
+    data = json.dumps(figures, separators=(",", ":"))
+    return "\n".join([*parts, _library()[0], _packed("figures", data)])
 
 
-def _still(result: ResultData, name: str) -> str:
-    drawing = import_extra("matplotlib.figure", "plot").Figure(
-        figsize=(9, 4.5), layout="constrained"
-    )
-    getattr(plot, name)(result, drawing.subplots())
-    image = io.BytesIO()
-    drawing.savefig(image, format="png", dpi=130)
-    return (
-        f'<p><img alt="{name} chart" '
-        f'src="data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"></p>'
-    )
+def _heading(title: str, caption: str) -> str:
+    return f'<h2>{escape(title)}</h2><p class="caption">{escape(caption)}</p>'
 
 
-def _table(title: str, columns: Columns) -> str:
+def table(title: str, columns: Columns, caption: str, largest: str | None = None) -> str:
+    """Its rows are in falling order of the column `largest`, if one is named."""
     rows = list(zip(*columns.values(), strict=True))
-    caption = _CAPTIONS[title]
-    if len(rows) > MOST_TABLE_ROWS or title in ("units", "constraints"):
-        weight = list(columns).index("energy_mwh") if title == "units" else -1
+    if largest or len(rows) > MOST_TABLE_ROWS:
+        weight = list(columns).index(largest) if largest else -1
         rows.sort(key=lambda row: -abs(row[weight] or 0))
     if len(rows) > MOST_TABLE_ROWS:
         caption += f" These are the largest {MOST_TABLE_ROWS:,}; an xlsx result has all."
@@ -198,10 +137,9 @@ def _table(title: str, columns: Columns) -> str:
         for row in rows
     )
     return (
-        f"<h2>{title.replace('_', ' ').capitalize()}</h2><p "
-        f'class="caption">{caption}</p><div class="scroll">'
-        '<table class="sortable" '
-        f'id="{title}"><thead><tr>{headings}</tr></thead><tbody>{body}</tbody></table></div>'
+        _heading(title.replace("_", " ").capitalize(), caption)
+        + f'<div class="scroll"><table class="sortable" id="{title}">'
+        f"<thead><tr>{headings}</tr></thead><tbody>{body}</tbody></table></div>"
     )
 
 

@@ -59,7 +59,7 @@ def _keep_starts(status: Any, planned: Any, is_on: bool, unit: Unit) -> None:
 def see_fixed_periods_coming(units: Sequence[Unit], ahead: Any, status: Any) -> None:
     """A start or stop near the window's end must not strand a unit before a period, past that
     end, in which it is fixed the other way. Such a unit takes that status in good time."""
-    for i in np.flatnonzero((ahead != FREE).any(axis=1)):
+    for i in np.flatnonzero((ahead != FREE).any(axis=1)).tolist():
         unit = units[i]
         wait = int(np.flatnonzero(ahead[i] != FREE)[0])
         wanted = int(ahead[i, wait])

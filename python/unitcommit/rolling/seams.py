@@ -16,6 +16,7 @@ from unitcommit.model.problem_data import fixed_status
 from unitcommit.model.store import Store, charge_limit
 from unitcommit.model.terms import Term
 from unitcommit.model.values import Floats
+from unitcommit.model.windows import State
 from unitcommit.result_data import ResultData
 from unitcommit.rolling import precautions
 from unitcommit.rolling.coarse import can_be_coarse
@@ -87,15 +88,13 @@ class Seams:
             level = np.clip(guide.level(at, stop).target, least, values.at(store.energy_max, -1))
             yield amended(store, initial_energy=float(level))
 
-    def rules(
-        self, span: slice, state: windows.State | None, ended_only: bool = False
-    ) -> list[Constraint]:
+    def rules(self, span: slice, state: State | None, ended_only: bool = False) -> list[Constraint]:
         """With what is left of each. A run that goes on may yet count anything within its reach;
         with `ended_only`, it has no bounds."""
         past = getattr(state, "past", {})
         return [self._remainder(rule, span, past, ended_only) for rule in self.problem.constraints]
 
-    def necessary(self, span: slice, state: windows.State | None, **parts: Any) -> Problem:
+    def necessary(self, span: slice, state: State | None, **parts: Any) -> Problem:
         """The window with only what the whole problem demands of it."""
         rules = self.rules(span, state) + parts.pop("aims", [])
         return cut(self.problem, span, state, constraints=rules, **parts)
@@ -103,7 +102,7 @@ class Seams:
     def windows(
         self,
         span: slice,
-        state: windows.State | None,
+        state: State | None,
         previous: tuple[ResultData, int] | None = None,
         **parts: Any,
     ) -> Iterator[Problem]:
@@ -174,7 +173,7 @@ class Seams:
                 bounds[field] = (*bound[:-1], None if ended_only else bound[-1] - later)
         return amended(own, **bounds)
 
-    def _guide_for(self, span: slice, state: windows.State | None) -> Guide:
+    def _guide_for(self, span: slice, state: State | None) -> Guide:
         guide, length = self.guide, span.stop - span.start
         stop = self.problem.periods if self._sees_the_end else span.stop + length
         stop = min(stop, self.problem.periods, span.start + values.MOST_SOLVED_PERIODS)
@@ -187,7 +186,7 @@ class Seams:
         self.guided += length
         return guide
 
-    def _aims(self, span: slice, state: windows.State | None) -> Iterator[Constraint]:
+    def _aims(self, span: slice, state: State | None) -> Iterator[Constraint]:
         problem, periods = self.problem, span.stop - span.start
         open_rules = [rule for rule in problem.constraints if self._open_run(rule, span.stop)]
         if not problem.storage and not open_rules:

@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from unitcommit.errors import located
 from unitcommit.model import windows
 from unitcommit.model.items import amended, sliced
-from unitcommit.model.problem import Problem
+from unitcommit.model.problem import Problem, require_problem
 from unitcommit.model.windows import EndState, UnitState
 from unitcommit.packing.case import Packed
 from unitcommit.result import Result
@@ -23,6 +24,7 @@ from unitcommit.simulation.real_time import RealTime
 from unitcommit.simulation.study import RELUCTANCE, Study
 from unitcommit.solving.dispatch import dispatch
 from unitcommit.solving.outcome import finish
+from unitcommit.solving.plans import committed, plan_matrix
 from unitcommit.solving.request import Request
 from unitcommit.solving.single import run
 
@@ -52,6 +54,18 @@ def in_longer_steps(state: EndState, ratio: int) -> EndState:
         for key, series in state.past.items()
     }
     return longer
+
+
+def _hedged(window: Problem, uncertain: Problem, request: Request) -> Problem:
+    """The window, with the commitment that the scenarios share. As it was, if they have none."""
+    with located(item="scenarios"):
+        require_problem(uncertain)
+    if not uncertain.scenarios:
+        return window
+    result = run(uncertain, request, time.perf_counter())
+    if result.stop_reason == "interrupted":
+        raise KeyboardInterrupt
+    return committed(window, plan_matrix(window, result)) if result.feasible else window
 
 
 class DayAhead:
@@ -133,6 +147,10 @@ class DayAhead:
         began = time.perf_counter()
         commitment = None if self._commitment is None else self._commitment[:, span]
         if commitment is None:
+            if self._hedge is not None:
+                window = _hedged(
+                    window, self._hedge(window, span.start // self._study.day + 1), request
+                )
             result = run(window, request, began)
             commitment = result.commitment
         else:

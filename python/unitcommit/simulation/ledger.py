@@ -12,6 +12,7 @@ from unitcommit.checking.findings import TOLERANCE_MW
 from unitcommit.model.fuels import STORAGE, fuel_of
 from unitcommit.model.problem import Problem
 from unitcommit.model.problem_data import demand_by_bus, grid_of, renewable_series
+from unitcommit.model.unit import Renewable, Unit
 from unitcommit.model.values import Floats
 from unitcommit.result_data import ResultData
 from unitcommit.simulation.plan import Plan
@@ -173,7 +174,8 @@ def _system(result: ResultData, tables: Tables) -> dict[str, Floats]:
 
     by_fuel: dict[str, Any] = defaultdict(lambda: np.zeros(problem.periods))
     emissions = np.zeros(problem.periods)
-    for plant, mw in zip((*problem.units, *problem.renewables), (*output, *made), strict=True):
+    plants: list[Unit | Renewable] = [*problem.units, *problem.renewables]
+    for plant, mw in zip(plants, (*output, *made), strict=True):
         by_fuel[FUEL + (fuel_kind(plant) or "other")] += mw * hours
         emissions += mw * hours * plant.emission_rate
     for store, mw in zip(problem.storage, result.discharge, strict=True):

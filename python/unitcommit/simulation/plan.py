@@ -42,13 +42,13 @@ class Plan(NamedTuple):
     def between(self, series: Floats, span: slice, ratio: int) -> Floats:
         """For a series of values at the periods' ends."""
         ends = ratio * np.arange(self.start + 1, self.stop + 1)
-        return np.interp(np.arange(span.start, span.stop) + 1, ends, series)
+        return np.asarray(np.interp(np.arange(span.start, span.stop) + 1, ends, series))
 
 
 def plan_from(
     result: ResultData, start: int, whole: Problem, commitment: Any, dearest: float
 ) -> Plan:
-    """`whole` is the forecast with its budgets as rules. No price is taken to be above `dearest`."""
+    """`whole` is the forecast with its budgets as rules. Prices are cut to `dearest`."""
     problem, periods = result.problem, result.problem.periods
     by_bus = (
         result.bus_prices if problem.buses else np.tile(result.prices, (len(whole.buses) or 1, 1))

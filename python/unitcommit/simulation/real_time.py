@@ -203,7 +203,7 @@ class RealTime:
         for whole, rule in zip(self._actual.constraints, packed.problem.constraints, strict=True):
             if rule.name in packed.tallies and (at := planned.get(rule.name)) is not None:
                 columns, factor = packed.tallies[rule.name]
-                # What a period counts here, for each unit that the forecast's rule counts in its own.
+                # What a period counts here, for each unit that one of the forecast's counts.
                 share = _mean_weight(whole, self._actual) / _mean_weight(
                     self._forecast.constraints[at], self._forecast
                 )

@@ -68,7 +68,10 @@ class Run(RunData):
                     ),
                 )
             elif kind == "xlsx":
-                sheets = {"totals": list(self.totals.items()), "days": _rows("day", by_day(self))}
+                sheets: dict[str, Any] = {
+                    "totals": list(self.totals.items()),
+                    "days": _rows("day", by_day(self)),
+                }
                 write_bytes(
                     path, spreadsheets.workbook(sheets | {"hours": _rows("hour", by_hour(self))})
                 )

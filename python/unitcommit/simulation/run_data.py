@@ -48,10 +48,14 @@ class RunData:
     @functools.cached_property
     def totals(self) -> dict[str, float]:
         """Sums over the run; prices are means over its hours."""
+        days = by_day(self)
         return {
             field: float(own.mean() if field in MEANS else own.sum())
             for field, own in by_hour(self).items()
-        } | {"uplift": float(whole(self, "unit_days", "uplift").fields["uplift"].sum())}
+        } | {
+            "shed_days": float(np.count_nonzero(days["shed_hours"])),
+            "uplift": float(days["uplift"].sum()),
+        }
 
     @property
     def commitment(self) -> NDArray[np.int8]:
@@ -129,6 +133,6 @@ def step_of(run: RunData, title: str) -> timedelta:
     return timedelta(seconds=round(3600 * run.step_hours * periods[time_column(facts, title)[0]]))
 
 
-def check_title(title: object, titles: Iterable[str]) -> None:
+def check_title(title: object, titles: tuple[str, ...]) -> None:
     if title not in titles:
         raise InputError(f"{shown(title)} is not one of {', '.join(titles)}", "table")

@@ -5,7 +5,9 @@ from __future__ import annotations
 import dataclasses
 import hashlib
 import math
+import threading
 import time
+from contextvars import ContextVar
 from os import PathLike
 from typing import Any
 
@@ -27,13 +29,16 @@ from unitcommit.model.values import Floats
 from unitcommit.simulation.archive import Archive, Folder
 from unitcommit.simulation.cycle import Cycle, Settings
 from unitcommit.simulation.day_ahead import Hedge
+from unitcommit.simulation.past_errors import DAYS_REMEMBERED, PastErrors
 from unitcommit.simulation.run import Run
 from unitcommit.simulation.study import Study
 from unitcommit.solving.admission import warn_of_suspects
 from unitcommit.solving.progress import progress_bar
 from unitcommit.solving.request import Request
 
-DAY_AHEAD_GAP = 0.002
+DAY_AHEAD_GAP = 0.005
+# Ctrl-C reaches only the main thread, so a run on another is told by this to end with its day.
+STOP: ContextVar[threading.Event | None] = ContextVar("STOP", default=None)
 Source = Problem | str | PathLike[str]
 
 
@@ -49,7 +54,7 @@ def simulate(
     *,
     folder: str | PathLike[str] | None = None,
     random_outages: bool = False,
-    scenarios: Hedge | None = None,
+    scenarios: int | Hedge | None = None,
     target_gap: float = DAY_AHEAD_GAP,
     progress: bool = True,
 ) -> Run:
@@ -58,8 +63,9 @@ def simulate(
     Without `actual`, the forecast comes true; a folder in RTS-GMLC's layout holds both. Horizons
     are in hours. Given a `commitment`, in the forecast's periods, it dispatches that and starts
     nothing else. Each day goes to Parquet files in `folder`, from which a killed run resumes.
-    `random_outages` draws trips by the seed. `scenarios(window, day)` may give each day's forecast
-    scenarios to commit on. A commitment's search ends at `target_gap`, if not before.
+    `random_outages` draws trips by the seed. Each day is committed on so many `scenarios`, made
+    from the past month's errors, or on those that `scenarios(window, day)` adds to its window.
+    A commitment's search ends at `target_gap`, if not before.
     """
     began = time.perf_counter()
     study = Study(*load_pair(forecast, actual))
@@ -67,7 +73,7 @@ def simulate(
     if values.flag(random_outages, "random_outages"):
         study.draw_trips(request.seed)
     if scenarios is not None and not callable(scenarios):
-        raise InputError("must be a function of a day's window and its number", "scenarios")
+        scenarios = PastErrors(study, values.whole(scenarios, "scenarios", 1, DAYS_REMEMBERED))
     hours = values.number(commit_horizon, "commit_horizon", 24, values.LONGEST_TIME)
     settings = Settings(
         max(study.day, math.ceil(hours / study.forecast.step_hours - 1e-9)),
@@ -97,6 +103,8 @@ def simulate(
         while cycle.day < study.days:
             archive.add(cycle.day, cycle.advance(), cycle.checkpoint())
             bar.update()
+            if (stop := STOP.get()) is not None and stop.is_set():
+                raise InputError("the run was stopped")
     remarks = [
         f"{note}, on day {days[0]}" + f" and {counted(len(days) - 1, 'other')}" * bool(days[1:])
         for note, days in cycle.remarks.items()
@@ -199,7 +207,7 @@ def _fingerprint(study: Study, settings: Settings) -> str:
             request.seed,
             request.target_gap,
             settings.commitment,
-            settings.hedge is None,
+            settings.hedge and getattr(settings.hedge, "count", True),
         ]
     )
     return digest.hexdigest()[:32]

@@ -47,7 +47,8 @@ def _texts(run: RunData) -> Iterator[str]:
     yield "{\n " + ",\n ".join(f"{_text(key)}: {_text(own)}" for key, own in head.items())
     yield f',\n "prices": {_text(run.prices.tolist())}'
     for key, field in _SUMS.items():
-        yield f",\n {_text(key)}: {_text((whole(run, 'system', field).fields[field][0] / hours).tolist())}"
+        mw = whole(run, "system", field).fields[field][0] / hours
+        yield f",\n {_text(key)}: {_text(mw.tolist())}"
     for key, (title, field) in _SERIES.items():
         names, fields = whole(run, title, field)
         if (title == "buses" and not facts["has_buses"]) or (

@@ -5,6 +5,7 @@ from __future__ import annotations
 from unitcommit.model.facts import Fact, counted
 from unitcommit.simulation.ledger import FUEL
 from unitcommit.simulation.run_data import RunData, facts_of
+from unitcommit.views.text import verdict
 
 MOST_VIOLATIONS_TOLD = 5
 _ENERGIES = {
@@ -14,10 +15,6 @@ _ENERGIES = {
     "surplus_mwh": "Surplus",
     "reserve_shortfall_mwh": "Reserve short",
 }
-
-
-def verdict(run: RunData) -> str:
-    return f"{len(run.violations)} violations" if run.violations else "passed, no violations"
 
 
 def facts(run: RunData) -> list[Fact]:
@@ -45,11 +42,12 @@ def facts(run: RunData) -> list[Fact]:
             ]
     if totals["emissions"]:
         rows.append(("Emissions", f"{totals['emissions']:,.1f}"))
-    prices = f"{totals['price_per_mwh']:,.2f} per MWh in real time, {totals['day_ahead_price_per_mwh']:,.2f} day-ahead"
+    now, ahead = totals["price_per_mwh"], totals["day_ahead_price_per_mwh"]
+    prices = f"{now:,.2f} per MWh in real time, {ahead:,.2f} day-ahead"
     rows += [
         ("Mean price", prices),
         ("Starts", f"{totals['starts']:,.0f}, with uplift of {totals['uplift']:,.2f}"),
-        ("Check", verdict(run)),
+        ("Check", verdict(run.violations)),
         *(("Violation", str(own)) for own in run.violations[:MOST_VIOLATIONS_TOLD]),
         ("Run", f"{counted(run.days, 'day')}, seed {run.seed}, {run.seconds:.3f} s"),
     ]

@@ -11,15 +11,18 @@ from numpy.typing import ArrayLike, NDArray
 
 from unitcommit import _core
 from unitcommit.checking.audit import Audit
+from unitcommit.checking.columns import Columns
 from unitcommit.checking.findings import Schedule, Violation
 from unitcommit.errors import InputError
 from unitcommit.model import values
 from unitcommit.model.limits import check_solvable
 from unitcommit.model.matrices import is_labelled
 from unitcommit.model.problem import Problem, require_problem
-from unitcommit.model.problem_data import unit_matrix
+from unitcommit.model.problem_data import fleet_of, shared_units, unit_matrix
 from unitcommit.model.values import Floats
 from unitcommit.packing.case import Packed
+from unitcommit.result import Result
+from unitcommit.solving.plans import evaluate_plan
 from unitcommit.solving.threads import choose_threads
 
 
@@ -43,6 +46,8 @@ class Evaluation:
     _problem: Problem = field(repr=False)
     _schedules: Schedule | None = field(default=None, repr=False)
 
+    _results: tuple[Result, ...] = field(default=(), repr=False)  # with scenarios
+
     @property
     def feasible(self) -> NDArray[np.bool_]:
         return np.isfinite(self.total_cost)
@@ -50,12 +55,16 @@ class Evaluation:
     @property
     def energy(self) -> Floats:
         """Each store's level."""
+        if self._results:
+            return np.array([own.energy.reshape(-1, own.problem.periods) for own in self._results])
         if self._schedules is None or not self._problem.storage:
             return np.empty((len(self), 0, self._problem.periods))
         return self._schedules.energy
 
     def violations(self, index: int) -> list[Violation]:
         """What the independent check finds in one commitment of the batch."""
+        if self._results:
+            return list(self._results[index].violations)
         whole = self._schedules or Schedule(
             self.commitment, self.power, self.renewable_power, self.shed
         )
@@ -95,7 +104,7 @@ def evaluate(
     """Dispatch a batch of commitments, batch by units by periods.
 
     DataFrames are matched by label. With `repair`, each infeasible commitment is first changed
-    into a feasible one where it can be.
+    into a feasible one where it can be. With scenarios, each is taken as by `evaluate_plan`.
     """
     require_problem(problem)
     check_solvable(problem.periods)
@@ -122,6 +131,10 @@ def evaluate(
         values.whole(seed, "seed", 0, 2**63 - 1),
         choose_threads(threads),
     )
+    if problem.scenarios:
+        if repair:
+            raise InputError("is not for scenarios; give solve the commitment as a start", "repair")
+        return _over_scenarios(problem, batch, seed, threads)
     packed = Packed(problem)
     try:
         cost, imbalance, power, sources, columns, awards, illegal, repaired = _core.evaluate(
@@ -142,3 +155,35 @@ def evaluate(
         copy.copy(problem),
         found,
     )
+
+
+def _over_scenarios(problem: Problem, batch: Any, seed: int, threads: int | None) -> Evaluation:
+    """The arrays are means. The imbalance is that of the first scenario that fails."""
+    results = tuple(evaluate_plan(plan, problem, seed=seed, threads=threads) for plan in batch)
+    imbalance, illegal = [], []
+    for plan, result in zip(batch, results, strict=True):
+        worst = min(result.scenarios.values(), key=lambda own: own.feasible)
+        shared = shared_units(problem)[:, np.newaxis] & ~_trips(worst.problem)
+        alone = evaluate(worst.problem, np.where(shared, plan, worst.commitment), threads=1)
+        imbalance.append(alone.imbalance[0])
+        illegal.append(alone.illegal[0])
+    cost, power, renewable_power, shed = (
+        np.array([getattr(own, field) for own in results])
+        for field in ("total_cost", "power", "renewable_power", "shed")
+    )
+    misses = np.array(imbalance), np.array(illegal, dtype=bool)
+    return Evaluation(
+        batch.astype(np.int8),
+        cost,
+        power,
+        renewable_power,
+        shed,
+        *misses,
+        copy.copy(problem),
+        None,
+        results,
+    )
+
+
+def _trips(problem: Problem) -> NDArray[np.bool_]:
+    return np.asarray(fleet_of(problem).prepared(Columns).tripped, dtype=bool)

@@ -6,7 +6,7 @@ import dataclasses
 import math
 import time
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -44,7 +44,7 @@ def finish_scenarios(
     unproved: Any = {"bound": -math.inf, "proved_infeasible": False, "history": []}
     unproved |= {"stop_reason": outcome["stop_reason"], "limited_by_rounding": False}
     results = [
-        finish(case.problem, case, part | unproved, request, began)
+        finish(cast(Problem, case.problem), case, part | unproved, request, began)
         for case, part in zip(packed.cases, parts, strict=True)
     ]
     named = {name: results[at] for name, at in packed.case_of.items()}

@@ -22,19 +22,26 @@ from unitcommit.solving.results import Failure
 
 TASKS_IN_FLIGHT = 256
 POLL_SECONDS = 0.5
+Work = Callable[[list[Any]], list[Any]]
 
 
 @dataclass(eq=False)
 class Task:
-    jobs: list[Job]
-    future: Future[list[Result | Failure]]
+    jobs: list[Any]
+    future: Future[list[Any]]
     pool: Any
 
 
 def solve_in_order(
     executor: Any, chunks: Iterable[list[Job]], request: Request, threads: int
 ) -> Iterator[Result | Failure]:
-    with closing(_Workers(executor, request, threads)) as workers:
+    work = functools.partial(solve_chunk, request=request, threads=threads, warn=False)
+    return work_in_order(executor, ([*map(_built_here, chunk)] for chunk in chunks), work)
+
+
+def work_in_order(executor: Any, chunks: Iterable[list[Any]], work: Work) -> Iterator[Any]:
+    """What `work` makes of each job, or a `Failure` where the executor failed it twice."""
+    with closing(_Workers(executor, work)) as workers:
         for chunk in chunks:
             workers.submit(chunk)
             if len(workers.pending) >= TASKS_IN_FLIGHT:
@@ -51,7 +58,8 @@ def solve_as_completed(
 ) -> None:
     """One task a job, each reported as soon as it ends."""
     indexes: dict[Task, int] = {}
-    with closing(_Workers(executor, request, 1)) as workers:
+    work = functools.partial(solve_chunk, request=request, threads=1, warn=False)
+    with closing(_Workers(executor, work)) as workers:
 
         def drain(room: int) -> None:
             while True:
@@ -62,14 +70,14 @@ def solve_as_completed(
                 wait([task.future for task in workers.pending], POLL_SECONDS, FIRST_COMPLETED)
 
         for index, job in enumerate(jobs):
-            indexes[workers.submit([job])] = index
+            indexes[workers.submit([_built_here(job)])] = index
             drain(TASKS_IN_FLIGHT)
         drain(0)
 
 
 class _Workers:
-    def __init__(self, executor: Any, request: Request, threads: int) -> None:
-        self._given, self._request, self._threads = executor, request, threads
+    def __init__(self, executor: Any, work: Work) -> None:
+        self._given, self._work = executor, work
         self._pool = (
             executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
         )
@@ -90,24 +98,24 @@ class _Workers:
         if self._spare is not None:
             self._spare.shutdown(wait=False, cancel_futures=True)
 
-    def submit(self, chunk: list[Job]) -> Task:
-        self.pending.append(self._send([_built_here(job) for job in chunk]))
+    def submit(self, chunk: list[Any]) -> Task:
+        self.pending.append(self._send(chunk))
         return self.pending[-1]
 
-    def _send(self, jobs: list[Job]) -> Task:
+    def _send(self, jobs: list[Any]) -> Task:
         try:
-            future = self._pool.submit(_solve_quietly, jobs, self._request, self._threads)
+            future = self._pool.submit(self._work, jobs)
         except Exception as error:  # it is broken or closed; what it has finished is still wanted
             future = Future()
             future.set_exception(error)
         return Task(jobs, future, self._pool)
 
-    def collect(self, task: Task) -> list[Result | Failure]:
+    def collect(self, task: Task) -> list[Any]:
         self.pending.remove(task)
         if not isinstance(outcome := self._await(task), BaseException):
             return outcome
         # The task may have died of one job, so each gets a second try alone.
-        results: list[Result | Failure] = []
+        results: list[Any] = []
         for job in task.jobs:
             again = outcome if self.lost else self._await(self._send([job]))
             results += (
@@ -120,7 +128,7 @@ class _Workers:
                 vars(other).update(vars(self._send(other.jobs)))
         return results
 
-    def _await(self, task: Task) -> list[Result | Failure] | BaseException:
+    def _await(self, task: Task) -> list[Any] | BaseException:
         while not task.future.done():
             if self.lost:
                 return ConnectionError("the client was closed")
@@ -142,10 +150,6 @@ class _Workers:
             getattr(self._given, name, None) for name in ("_max_workers", "_mp_context")
         )
         self._pool = self._spare = ProcessPoolExecutor(workers, context)
-
-
-def _solve_quietly(jobs: list[Job], request: Request, threads: int) -> list[Result | Failure]:
-    return solve_chunk(jobs, request, threads, warn=False)
 
 
 def _release(built: Problem | InputError) -> Problem:

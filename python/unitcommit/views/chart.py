@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from unitcommit.model.values import Floats
 
@@ -28,7 +28,7 @@ class Trace:
     colour: str
     base: Floats | None = None
     style: Literal["solid", "dashed", "dotted", "hatched"] = "solid"
-    seconds: Floats | None = None  # if not one value a period
+    places: Any = None  # on the chart's own axis; with a base, the trace is then bars
 
 
 @dataclass
@@ -38,10 +38,8 @@ class Chart:
     traces: list[Trace] = field(default_factory=list)
     caption: str = ""
     limits: tuple[float, float] | None = None
-
-    @property
-    def is_timed(self) -> bool:
-        return self.title == "Convergence"
+    axis: str | None = None  # what runs along it, if not the periods
+    has_ranges: bool = False  # its areas are ranges, not amounts
 
 
 @dataclass

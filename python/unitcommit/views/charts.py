@@ -52,7 +52,7 @@ def prices(result: ResultData) -> Chart:
 
 
 def bus_prices(result: ResultData) -> Chart:
-    chart = Chart("Bus prices", "per MWh")
+    chart = Chart("Bus prices", "per MWh", has_ranges=True)
     if not result.problem.buses:
         return chart
     by_bus = result.bus_prices / cost_hours(result.problem)
@@ -164,7 +164,7 @@ def lines(result: ResultData) -> Heatmap:
 
 
 def convergence(result: ResultData) -> Chart:
-    chart = Chart("Convergence", "cost")
+    chart = Chart("Convergence", "cost", axis="seconds")
     if not result.history:
         return chart
     bounds = result.bound_history or (
@@ -178,7 +178,7 @@ def convergence(result: ResultData) -> Chart:
             seconds, costs = np.array(
                 [*points, (max(result.seconds, points[-1][0]), points[-1][1])]
             ).T
-            chart.traces.append(Trace(label, costs, colour, seconds=seconds))
+            chart.traces.append(Trace(label, costs, colour, places=seconds))
     cost = result.total_cost
     bound = cost if result.lower_bound is None else result.lower_bound
     typical = float(np.median([own for _, own in result.history[-8:]])) - cost

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from unitcommit.checking.columns import Columns
-from unitcommit.model.problem_data import ProblemData, fleet_of, grid_of
+from unitcommit.model.problem_data import ProblemData, fleet_of, grid_of, probabilities_of
 from unitcommit.model.product import offers_of
 from unitcommit.model.values import Floats
 from unitcommit.result_data import ResultData
@@ -64,6 +64,8 @@ def delivered(result: ResultData) -> Floats:
 def unit_table(result: ResultData) -> dict[str, list[Any]]:
     """Revenue is for energy, at the unit's bus. Make-whole is the cost that it and the revenue
     from reserve leave unpaid."""
+    if result.scenarios:
+        return _mean_table(result)
     problem, on, power = result.problem, result.commitment > 0, delivered(result)
     starts, cost = (own.sum(axis=1) for own in unit_costs(result))
     energy = power.sum(axis=1) * problem.step_hours
@@ -95,3 +97,15 @@ def unit_table(result: ResultData) -> dict[str, list[Any]]:
             table[f"{prefix}reserve_revenue"] = for_reserve.tolist()
         table[f"{prefix}make_whole"] = np.maximum(cost - revenue - for_reserve, 0).tolist()
     return table
+
+
+def _mean_table(result: ResultData) -> dict[str, list[Any]]:
+    tables = [unit_table(own) for own in result.scenarios.values()]
+    chances = np.array(probabilities_of(result.problem))
+    return {
+        field: cells
+        if field in ("fuel", "bus")
+        else (chances @ [own[field] for own in tables]).tolist()
+        for field, cells in tables[0].items()
+        if not field.startswith("hull_") and all(field in own for own in tables)
+    }

@@ -37,7 +37,7 @@ FUEL_COLOURS = {
 _BY_COST = ("#3b2a70", "#86489c", "#d26880", "#f5a862", "#f8dd92")
 _BESIDE_FUELS = ("#4a4038", "#96725a", "#e3bd9a")
 MOST_NAMED_UNITS = 12
-_OTHERS = ("#8c9a5b", "#c9a27e", "#7f8fa6", "#d4a5b5", "#5f7f7a", "#b5b5b5")
+OTHER_COLOURS = ("#8c9a5b", "#c9a27e", "#7f8fa6", "#d4a5b5", "#5f7f7a", "#b5b5b5")
 RENEWABLE_COLOUR = "#7cc47c"
 NOISE_MW = 1e-3
 
@@ -107,9 +107,9 @@ def _layers(result: ResultData) -> list[Layer]:
         (str(kind) for kind in kinds if kind not in FUEL_COLOURS),
         key=lambda kind: -kinds[kind].sum(),
     )
-    if rest := others[len(_OTHERS) - 1 :] if len(others) > len(_OTHERS) else []:
+    if rest := others[len(OTHER_COLOURS) - 1 :] if len(others) > len(OTHER_COLOURS) else []:
         kinds["other fuels"] = np.sum([kinds[kind] for kind in rest], axis=0)
-        others[len(_OTHERS) - 1 :] = ["other fuels"]
+        others[len(OTHER_COLOURS) - 1 :] = ["other fuels"]
     known = [(kind, kinds[kind], colour) for kind, colour in FUEL_COLOURS.items() if kind in kinds]
     thermal = sum(kind not in ("hydro", "wind", "solar", STORAGE) for kind, _, _ in known)
     return [
@@ -117,7 +117,7 @@ def _layers(result: ResultData) -> list[Layer]:
         *(_by_cost(result, unknown, alone=not known and not others) if unknown else ()),
         *(
             (short(kind), kinds[kind], colour)
-            for kind, colour in zip(others, _OTHERS, strict=False)
+            for kind, colour in zip(others, OTHER_COLOURS, strict=False)
         ),
         *([("renewables", unnamed, RENEWABLE_COLOUR)] if unnamed is not None else []),
         *known[thermal:],

@@ -14,6 +14,7 @@ from unitcommit.model.values import Floats
 from unitcommit.result_data import BindingLimit, ResultData
 from unitcommit.views.rules import rule_tables
 from unitcommit.views.settlement import unit_table
+from unitcommit.views.spread import scenario_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -114,6 +115,8 @@ def item_tables(result: ResultData) -> dict[str, Columns]:
     """Those with a row a unit, a budget, a rule or a binding limit. The first column names it."""
     problem = result.problem
     tables = {"units": {"unit": [unit.name for unit in problem.units], **unit_table(result)}}
+    if result.scenarios:
+        tables = {"scenarios": scenario_table(result)} | tables
     if problem.budgets:
         tables["budgets"] = {
             "budget": [budget.name for budget in problem.budgets],

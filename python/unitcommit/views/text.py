@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Sized
 
 import numpy as np
 
 from unitcommit.model.facts import Fact, counted, size
 from unitcommit.model.problem_data import cost_hours
-from unitcommit.result_data import ResultData
+from unitcommit.result_data import ResultData, tail_of
 from unitcommit.views.rules import rule_tables
 from unitcommit.views.switching import Switching
 
@@ -44,8 +44,8 @@ def printable(text: str) -> str:
     )
 
 
-def verdict(result: ResultData) -> str:
-    return f"{len(result.violations)} violations" if result.violations else "passed, no violations"
+def verdict(violations: Sized) -> str:
+    return f"{len(violations)} violations" if len(violations) else "passed, no violations"
 
 
 def quality(result: ResultData) -> str:
@@ -81,7 +81,7 @@ def facts(result: ResultData) -> list[Fact]:
         f"{counted(result.generations, 'generation')}, {result.seconds:.3f} s"
     )
     rows += [
-        ("Check", verdict(result)),
+        ("Check", verdict(result.violations)),
         ("Search", search),
         ("Stopped", _STOPS[result.stop_reason]),
     ]
@@ -94,6 +94,15 @@ def facts(result: ResultData) -> list[Fact]:
 
 def _findings(result: ResultData) -> Iterator[Fact]:
     problem, hours = result.problem, result.problem.step_hours
+    if result.scenarios:
+        costs = [own.total_cost for own in result.scenarios.values()]
+        yield "Mean cost", f"{result.mean_cost:,.2f}, from {min(costs):,.2f} to {max(costs):,.2f}"
+        mean, least = result.conditional_value_at_risk, result.value_at_risk
+        yield (
+            f"Dearest {100 * tail_of(problem):g}%",
+            f"{mean:,.2f} on average, from {least:,.2f} up",
+        )
+        yield "Scenarios", "other figures are means; a unit is shown on if it runs in any"
     shortfalls = [
         ("Load shed", "", result.shed),
         ("Surplus", "", result.surplus * (problem.surplus_price is not None)),

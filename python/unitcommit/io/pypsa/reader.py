@@ -14,6 +14,7 @@ from unitcommit.errors import InputError, import_extra, shown
 from unitcommit.io.pypsa import grid, resources
 from unitcommit.io.pypsa.components import Components, steady
 from unitcommit.io.pypsa.generators import read_generators
+from unitcommit.io.pypsa.scenarios import read_scenarios
 from unitcommit.model.budget import Budget
 from unitcommit.model.constraint import Constraint
 from unitcommit.model.one_bus import NETWORK_IGNORED
@@ -28,17 +29,30 @@ def from_pypsa(
     *,
     ignore_network: bool = False,
     contingencies: Iterable[Any] | str = (),
+    shared: Iterable[str] | str = (),
 ) -> Problem:
     """The problem that `network.optimize()` would solve, with a reserve requirement if given.
 
     Whatever is not modelled is refused by name. `ignore_network` takes the buses that transmission
     joins as one. `contingencies` is "all", or the outages to be secure against, as in PyPSA's
     `branch_outages`: names of lines, or pairs such as ("Transformer", "T1").
+
+    With scenarios, PyPSA commits every generator in each one. `shared` names those that must have
+    one commitment for all instead, or is "all".
     """
     if not isinstance(network, import_extra("pypsa", "pypsa").Network):
         raise InputError(f"{shown(network)} is not a PyPSA network", "network")
-    if getattr(network, "has_scenarios", False) or len(network.investment_periods):
-        raise InputError("investment periods and scenarios are not modelled", "network")
+    if len(network.investment_periods):
+        raise InputError("investment periods are not modelled", "network")
+    if network.has_scenarios:
+        lines = contingencies if isinstance(contingencies, str) else list(contingencies)
+        return read_scenarios(
+            network,
+            shared,
+            lambda own: from_pypsa(
+                own, reserve, ignore_network=ignore_network, contingencies=lines
+            ),
+        )
     if not ignore_network and len(network.lines) + len(network.transformers):
         network.calculate_dependent_values()
     components = Components(network)

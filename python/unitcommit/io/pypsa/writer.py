@@ -11,6 +11,7 @@ from unitcommit.errors import InputError, import_extra
 from unitcommit.io.pypsa import grid, resources
 from unitcommit.io.pypsa.components import Components
 from unitcommit.io.pypsa.generators import NO_UNIT
+from unitcommit.io.pypsa.scenarios import write_scenarios
 from unitcommit.model.one_bus import NETWORK_IGNORED
 from unitcommit.model.store import StoreSeries
 from unitcommit.result_data import ResultData
@@ -29,6 +30,14 @@ def to_pypsa(result: ResultData, network: Any) -> None:
     """Write a result's status, output, levels, flows, prices and cost into its network."""
     if not result.feasible:
         raise InputError(f"is {result.status}, so it has no schedule to write", "result")
+    if result.scenarios or network.has_scenarios:
+        write_scenarios(result, network, _write)
+    else:
+        _write(result, network)
+    network._objective, network._objective_constant = result.total_cost, 0.0
+
+
+def _write(result: ResultData, network: Any) -> None:
     writer = _Writer(result, network)
     writer.generators()
     writer.stores()
@@ -39,7 +48,6 @@ def to_pypsa(result: ResultData, network: Any) -> None:
         static[f"{letter}_nom_opt"] = static[f"{letter}_nom"]
     constraints = network.global_constraints
     constraints["mu"] = [-result.budget_prices.get(name, 0.0) + 0.0 for name in constraints.index]
-    network._objective, network._objective_constant = result.total_cost, 0.0
 
 
 def _by_name(items: Sequence[Any], rows: Any) -> dict[str, Any]:

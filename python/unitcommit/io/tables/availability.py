@@ -125,13 +125,12 @@ class Availability:
 
     def _columns_of_shares(self) -> set[Heading]:
         """Judged over the whole table, as a calm day's MW may stay under 1."""
-        sure, small = set(), set()
+        sure, small = set[Heading](), set[Heading]()
         for heading, plants in self._subjects.items():
             capacity = sum(plant.record.get("p_max", 0) * plant.count for plant in plants)
             if heading.measure or not capacity:
                 continue
-            amounts = self.table.amounts(heading, measures.OUTPUT)
-            peak = max((amount[0] for amount in amounts if amount), default=0)
+            peak = self.table.peak(heading)
             if peak <= 1 + ROUNDING:
                 (sure if capacity > 1 or peak > capacity else small).add(heading)
             elif peak <= LARGEST_SHARE and capacity >= LEAST_CAPACITY * peak:

@@ -18,6 +18,7 @@ from unitcommit.io.tables.load import Load, claim_zones
 from unitcommit.io.tables.network import NetworkReader, place_names
 from unitcommit.io.tables.plants import Register, identify
 from unitcommit.io.tables.records import Record, read_labels
+from unitcommit.io.tables.scenarios import has_scenarios, read_scenarios
 from unitcommit.io.tables.sheets import is_frame
 from unitcommit.io.tables.table_set import TableSet
 from unitcommit.io.tables.timeline import Timeline
@@ -52,7 +53,8 @@ def from_tables(
     `demand` may be left out if `units` is a workbook with a sheet for each. Further tables go by
     the keywords `renewables`, `availability`, `fuels`, `storage`, `budgets`, `products`, `buses`,
     `lines`, `links`, `constraints` and `terms`; `availability` may list several. `columns` maps
-    headings to columns, and `between` picks the first and last date. Other keywords, and lists of objects, go to `Problem`.
+    headings to columns, and `between` picks the first and last date. Other keywords, and lists of
+    objects, go to `Problem`.
     """
     tables = TableSet(columns, ignore_unknown, encoding, decimal)
     return read_tables(tables, units, demand, between, ignore_network, settings)
@@ -83,9 +85,14 @@ def read_tables(
             tables.pop(title, None)
         settings["notes"] = (*settings.get("notes", ()), NETWORK_IGNORED)
         settings.pop("contingencies", None)
-    register, profiles = _claim_columns(tables)
+    claimed = _claim_columns(tables)
     tables.settle()
-    return _Builder(tables, register, _checked(between), settings).build(profiles, areas)
+
+    def build(own: TableSet) -> Problem:
+        register, profiles = claimed if own is tables else _claim_columns(own)
+        return _Builder(own, register, _checked(between), settings).build(profiles, areas)
+
+    return read_scenarios(tables, build) if has_scenarios(tables) else build(tables)
 
 
 def read_profile(
@@ -99,6 +106,10 @@ def read_profile(
     tables.add(demand, DEMAND)
     claim_zones(tables["demand"], {*loads, *areas.values()})
     tables.settle()
+    if has_scenarios(tables):
+        raise InputError(
+            "a profile takes no scenarios; add them in Python", file=tables["demand"].place
+        )
     load = Load(tables["demand"], _checked(between))
     by_bus = load.on_buses(loads, areas)
     return by_bus, load.settings(np.sum(list(by_bus.values()), axis=0)) | {"notes": tables.notes()}

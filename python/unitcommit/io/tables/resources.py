@@ -117,7 +117,7 @@ class Members:
                 names += (
                     [text] if text in items else [own for plant in plants for own in plant.names]
                 )
-            elif cell.startswith("("):  # a published list of kinds, made for a larger fleet
+            elif str(cell).startswith("("):  # a published list of kinds, made for a larger fleet
                 record.table.note(f"{record.place}: no plant is of the kind {shown(text)}")
             else:
                 hint = suggestion(text, items)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import itertools
 import re
 import warnings
@@ -50,11 +51,13 @@ class Table:
         self.place, self.delimiter, self.vocabulary = sheet.place, sheet.delimiter, vocabulary
         self.decimal: str | None = None
         self.notes: list[str] = []
+        self._peaks: dict[Heading, float] = {}
         self.ignores_the_rest = mapped.target(vocabulary.title, THE_REST) is not None
         header = Header(sheet, vocabulary, mapped)
         self.rows, self.headings = header.rows, header.headings
         self.layout, self.headless = header.layout, header.made_up
         self._chosen = header.chosen
+        self.whole = self  # with the rows of every scenario
         if header.remarks:
             self.note("text in columns with no heading is ignored", header.remarks)
         self.columns: dict[str, Heading] = {}
@@ -98,6 +101,11 @@ class Table:
             f"column {shown(kept.text)} is read as {column}, and {shown(dropped.text)} is ignored"
         )
 
+    def only(self, rows: Iterable[int]) -> Table:
+        part = copy.copy(self)
+        part.rows = [self.rows[at] for at in rows]
+        return part
+
     @property
     def unknown(self) -> list[Heading]:
         return [heading for heading in self.headings if heading.column is None]
@@ -113,8 +121,9 @@ class Table:
 
     def note(self, message: str, names: Sequence[str] = ()) -> None:
         """An assumption that changes the answer, which the result repeats."""
-        self.notes.append(message + (f": {listed(names)}" if names else ""))
-        self.warn(self.notes[-1])
+        if (note := message + (f": {listed(names)}" if names else "")) not in self.notes:
+            self.notes.append(note)
+            self.warn(note)
 
     def cells(self, heading: Heading, span: Iterable[int] | None = None) -> list[tuple[int, Any]]:
         at = heading.position
@@ -170,6 +179,13 @@ class Table:
             return values.number(number, "", -1e300, 1e300) * factor, basis
 
         return self.convert(heading, convert, span)
+
+    def peak(self, heading: Heading) -> float:
+        """Of MW or shares, over the rows of every scenario."""
+        if heading not in self._peaks:
+            amounts = self.whole.amounts(heading, measures.OUTPUT)
+            self._peaks[heading] = max((amount[0] for amount in amounts if amount), default=0)
+        return self._peaks[heading]
 
     def flags(self, heading: Heading) -> list[bool | None]:
         def convert(cell: Any) -> bool | None:

@@ -420,7 +420,11 @@ class Timeline:
 def _with_repeats(moments: Sequence[dt.datetime]) -> list[tuple[dt.datetime, int]]:
     """The hour that autumn repeats is told from its first time."""
     seen: Counter[dt.datetime] = Counter()
-    return [(moment, seen.update([moment]) or seen[moment]) for moment in moments]  # type: ignore[func-returns-value]
+    numbered = []
+    for moment in moments:
+        seen[moment] += 1
+        numbered.append((moment, seen[moment]))
+    return numbered
 
 
 def _clock_texts(hours: Sequence[str], minutes: Sequence[str]) -> list[str]:

@@ -171,6 +171,7 @@ _TIMES = {
     "half_hour": (of.TEXT, "settlementperiod tradingperiod"),
 }
 TIME_COLUMNS = tuple(_TIMES)
+_SCENARIOS = {"scenario": (of.TEXT, "scenarioname"), "probability": (of.SHARE, "scenarioweight")}
 DEMAND = Vocabulary(
     "demand",
     "",
@@ -178,9 +179,10 @@ DEMAND = Vocabulary(
         "demand": (of.OUTPUT, "load totaldemand totalload systemdemand systemload consumption"),
         "reserve": (of.OUTPUT, "reserves spinningreserve reserverequirement"),
         **_TIMES,
+        **_SCENARIOS,
     },
 )
-AVAILABILITY = Vocabulary("availability", "", _TIMES)
+AVAILABILITY = Vocabulary("availability", "", _TIMES | _SCENARIOS)
 FUELS = Vocabulary(
     "fuels",
     "fuel",

@@ -1,0 +1,1 @@
+"""Making scenarios, and judging what planning for them is worth."""

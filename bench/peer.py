@@ -15,8 +15,11 @@ import numpy as np
 
 import unitcommit as uc
 from bench.setup import time_to
+from unitcommit.milp.extensive import ExtensiveForm
 from unitcommit.milp.formulation import Formulation
+from unitcommit.model.problem_data import latest_extensions
 from unitcommit.packing.case import Packed
+from unitcommit.solving.joint import PackedScenarios
 
 WIDE_GAP = 0.01  # at which line limits are sought, before the final gap
 
@@ -45,6 +48,7 @@ def clusters(problem: uc.Problem) -> tuple[uc.Problem, list[int]] | None:
         or problem.buses
         or problem.budgets
         or problem.reserve_products
+        or latest_extensions(problem)
     ):
         return None
     return problem.replace(units=[own[0] for own in kinds.values()], reserve=problem.reserve), [
@@ -70,7 +74,12 @@ class _Peer:
 
     def __init__(self, problem: uc.Problem, copies: list[int] | None) -> None:
         self._problem, self._copies = problem, copies
-        self._formulation = Formulation(Packed(problem), copies=copies)
+        self._formulation: Formulation | ExtensiveForm
+        if problem.scenarios:
+            self._joint = joint = PackedScenarios(problem)
+            self._formulation = ExtensiveForm(joint.cases, joint.probabilities, joint.risk)
+        else:
+            self._formulation = Formulation(Packed(problem), copies=copies)
         self._run = PeerRun()
         self._began = 0.0
         self._best: Any = None
@@ -82,7 +91,7 @@ class _Peer:
             highs.setOptionValue(option, value)
         highs.cbMipImprovingSolution.subscribe(self._record)
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(run.cost <= goal))
-        for stage in (None, max(gap, WIDE_GAP), gap) if formulation.limits else (gap,):
+        for stage in (None, max(gap, WIDE_GAP), gap) if self._problem.lines else (gap,):
             formulation.program.set_integrality(stage is not None)
             while run.seconds < seconds and run.cost > goal:
                 status = self._solve(seconds, stage)
@@ -105,7 +114,11 @@ class _Peer:
         if gap is not None:
             highs.setOptionValue("mip_rel_gap", gap)
         if self._best is not None:
-            formulation.start_from(highs, self._best)
+            parts = [{"commitment": own} for own in self._best]
+            known = formulation.binaries_of({"commitment": self._best, "parts": parts})
+            highs.setSolution(
+                len(known), np.array([*known], np.int32), np.array([*known.values()], float)
+            )
         self._began = time.perf_counter() - run.seconds
         highs.run()
         run.seconds = time.perf_counter() - self._began
@@ -113,13 +126,22 @@ class _Peer:
             run.bound = max(run.bound, bound * formulation.scale.money)
         return highs.getModelStatus()
 
+    def _cost_of(self, commitment: Any) -> float:
+        def cost(problem: Any, own: Any) -> float:
+            return float(uc.evaluate(problem, own, threads=1).total_cost[0])
+
+        if not self._problem.scenarios:
+            return cost(self._problem, commitment)
+        pairs = zip(self._joint.cases, commitment, strict=True)
+        return self._joint.objective([cost(case.problem, own) for case, own in pairs])
+
     def _record(self, event: Any) -> None:
         found, formulation = time.perf_counter(), self._formulation
         commitment = None
         cost = event.data_out.objective_function_value * formulation.scale.money
         if self._copies is None:
             commitment = formulation.commitment(np.array(event.data_out.mip_solution))
-            cost = float(uc.evaluate(self._problem, commitment, threads=1).total_cost[0])
+            cost = self._cost_of(commitment)
         if cost < self._run.cost:
             self._run.history.append((found - self._began, cost))
             self._best = commitment

@@ -21,6 +21,7 @@ class Setup:
     output: Path
     peer_seconds: float
     peer_seeds: int
+    prescient: Path | None = None  # a Python that has it installed
 
     def load(self, name: str) -> uc.Problem | None:
         """A built-in case, one of pglib-uc, or one from the folder given."""

@@ -23,7 +23,7 @@ def random_network(seed):
         return rng.uniform(low, high, PERIODS)
 
     network.set_snapshots(range(PERIODS))
-    network.snapshot_weightings.loc[:, :] = rng.choice([1, 1, 0.5, 3])
+    network.snapshot_weightings = network.snapshot_weightings * rng.choice([1, 1, 0.5, 3])
     buses = ["A", "B", "C"]
     network.add("Bus", buses)
     network.add("Carrier", "coal", co2_emissions=0.3)

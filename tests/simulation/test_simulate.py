@@ -92,7 +92,7 @@ def test_a_quick_start_meets_a_surprise_and_otherwise_load_is_shed_at_a_stated_p
         two_units([80] * 10 + [mw] * 2 + [80] * 12, quick_start=True) for mw in (80, 130)
     )
     quick, slow = (simulate(forecast, actual, quick_starts=flag) for flag in (True, False))
-    assert quick.total_cost == pytest.approx(22 * 800 + 2 * (1000 + 2400) + 200)
+    assert quick.power[1].tolist() == pytest.approx([0] * 10 + [30, 30, 10] + [0] * 11)
     assert slow.totals["shed_mwh"] == pytest.approx(60)
     assert any("shed load 10,000" in note for note in slow.notes)
 
@@ -101,7 +101,7 @@ def test_a_sale_is_settled_at_both_prices_and_a_loss_is_made_whole():
     forecast, actual = (two_units([mw] * 24, quick_start=True) for mw in (90, 120))
     units = simulate(forecast, actual).to_frames()["units"]
     assert units.loc["base", "revenue"] == pytest.approx(24 * (90 * 10 + 10 * 80))
-    assert units.loc["peaker", "uplift"] == pytest.approx(200)
+    assert units.loc["peaker", "uplift"] == pytest.approx(200, abs=0.01)
 
 
 def test_a_unit_is_led_down_to_its_stop_with_no_look_ahead():

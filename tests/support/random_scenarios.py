@@ -38,7 +38,7 @@ def outcome_of(forecast, seed, parts=1):
     rng = np.random.default_rng(seed)
     periods = parts * forecast.periods
     loads = np.repeat(demand_by_bus(forecast), parts, axis=1) * rng.normal(1, 0.02, periods)
-    demand = dict(zip(forecast.buses, loads, strict=True)) or loads[0]
+    demand = dict(zip(forecast.buses, loads, strict=True)) if forecast.buses else loads[0]
     actual = forecast.replace(
         demand=demand, step_hours=forecast.step_hours / parts, timestamps=None
     )

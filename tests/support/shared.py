@@ -40,7 +40,8 @@ def referee(case, solution):
     spec = importlib.util.spec_from_file_location("referee", FOLDER / "tools" / "referee.py")
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
-    return module.check(
+    documents = (
         case if isinstance(case, dict) else case_document(case),
         solution if isinstance(solution, dict) else solution_document(solution),
     )
+    return module.check(*json.loads(json.dumps(documents)))

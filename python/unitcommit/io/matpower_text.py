@@ -78,8 +78,9 @@ class Matrices:
                 if isinstance(cell, str) or math.isnan(cell):
                     raise InputError(f"{shown(cell)} is not a number", field, f"row {number}")
             if len(row) < width or (title != "gencost" and len(row) != len((rows or [row])[0])):
+                needed = max(width, len((rows or [row])[0]))
                 raise InputError(
-                    f"has {len(row)} columns, where {max(width, len((rows or [row])[0]))} are needed",
+                    f"has {len(row)} columns, where {needed} are needed",
                     field,
                     f"row {number}",
                 )

@@ -84,6 +84,9 @@ class ExtensiveForm:
     def refine_solution(self, solution: Sequence[float]) -> bool:
         return sum(form.refine_solution(solution) for form in self._in_turn()) > 0
 
+    def add_broken_limits(self, solution: Sequence[float]) -> bool:
+        return sum(form.add_broken_limits(solution) for form in self._in_turn()) > 0
+
     def commitment(self, solution: Sequence[float]) -> NDArray[Any]:
         return np.array([form.commitment(solution) for form in self._forms])
 

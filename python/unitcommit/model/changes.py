@@ -85,7 +85,7 @@ def _check_shared(unit: Unit, changed: Unit) -> None:
     if [lag for lag, _ in startup_tiers(unit)] != [lag for lag, _ in startup_tiers(changed)]:
         raise InputError(f"its lags {NOT_ALLOWED}", "startup_cost")
     periods = len(changed.forced_outages or unit.forced_outages or ())
-    usual, own = (np.array(one.forced_outages or [0] * periods) for one in (unit, changed))
+    usual, own = (np.array(one.forced_outages or [0] * periods, int) for one in (unit, changed))
     # Each is alike to the other until it is out for good.
     gone = np.minimum.accumulate(own[::-1])[::-1] | np.minimum.accumulate(usual[::-1])[::-1]
     if (strays := np.flatnonzero((own != usual) & (gone == 0))).size:

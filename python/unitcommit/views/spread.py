@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from unitcommit.errors import InputError
 from unitcommit.model.problem_data import cost_hours, probabilities_of
 from unitcommit.model.values import Floats
 from unitcommit.result_data import ResultData
@@ -14,9 +13,7 @@ from unitcommit.views.chart import COLOURS, INK, Chart, Trace
 
 
 def _stacked(result: ResultData, field: str) -> Floats:
-    if not result.scenarios:
-        raise InputError("has no scenarios", "result")
-    return np.array([getattr(own, field) for own in result.scenarios.values()])
+    return np.array([getattr(own, field) for own in result.scenarios.values() or [result]])
 
 
 def scenario_table(result: ResultData) -> dict[str, list[Any]]:
@@ -38,7 +35,7 @@ def scenario_table(result: ResultData) -> dict[str, list[Any]]:
 def cost_spread(result: ResultData) -> Chart:
     costs = _stacked(result, "total_cost")
     order = np.argsort(costs, kind="stable")
-    edges = 100 * np.cumsum([0, *np.take(probabilities_of(result.problem), order)])
+    edges = 100 * np.cumsum([0, *np.take(probabilities_of(result.problem) or [1], order)])
     traces = [
         Trace("cost", costs[[*order, order[-1]]], COLOURS[0], places=edges),
         Trace("mean", np.full(2, result.mean_cost), INK, style="dashed", places=edges[[0, -1]]),
@@ -47,7 +44,7 @@ def cost_spread(result: ResultData) -> Chart:
 
 
 def _bands(result: ResultData, rows: Floats) -> list[Trace]:
-    chances = np.array(probabilities_of(result.problem))
+    chances = np.array(probabilities_of(result.problem) or [1])
     order = np.argsort(rows, axis=0)
     ranked, reached = np.take_along_axis(rows, order, axis=0), np.cumsum(chances[order], axis=0)
     low, high = (

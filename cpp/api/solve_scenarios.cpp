@@ -68,7 +68,6 @@ private:
         });
         if (!is_possible) monitor_.refute();
         raise_bound(relaxation, monitor_);
-        if(getenv("DBG")) fprintf(stderr,"relaxed %.3f %.2f\n",monitor_.seconds(),monitor_.bound()*set_[0].scale.money);
         if (relaxation.bound() == kInfinity || monitor_.interrupted()) return;
         std::vector<int> urged;
         for (int round = 0; round < kMostPanels; ++round) {
@@ -93,7 +92,6 @@ private:
         const auto tighten = [&] {
             if (round == 0 && settings_.tuned.proof) tighten_bound(relaxation, monitor, 0);
             monitor_.raise_bound(monitor.bound());
-            if(getenv("DBG")) fprintf(stderr,"tight %.3f %.2f\n",monitor_.seconds(),monitor_.bound()*set_[0].scale.money);
         };
         const Commitment* start = settings_.start ? &*settings_.start : nullptr;
         if (round > 0) start = &outcome_.whole->schedule.on;
@@ -109,9 +107,7 @@ private:
             best = operators.best();
         }
         if (best->score.cost == kInfinity) return {};
-        if(getenv("DBG")) fprintf(stderr,"searched %.3f %.2f\n",monitor_.seconds(),best->score.cost*set_[0].scale.money);
         std::vector<double> costs = settle(panel, *best);
-        if(getenv("DBG")) fprintf(stderr,"settled %.3f %.2f\n",monitor_.seconds(),set_.risk.objective(costs)*set_[0].scale.money);
         if (!panel.is_whole()) monitor_.next_generation(-1);
         return costs;
     }

@@ -94,6 +94,10 @@ bool Monitor::is_within(double gap) const {
            score.cost - bound_ <= std::max(gap, tunables::kClosedGap) * std::abs(score.cost);
 }
 
+bool Monitor::has_wide_gap() const {
+  return !is_within(std::max(tunables::kWideGap, tunables::kTargetsInAWideGap * limits_.gap));
+}
+
 double Monitor::share_of_budget_used() const {
     const double generations =
         limits_.generations > 0 ? 1.0 * generation_ / limits_.generations : 0;

@@ -77,7 +77,9 @@ public:
     // Whether the best schedule is proved to be within that share of the optimum.
     bool is_within(double gap) const;
     bool gap_closed() const { return is_within(limits_.gap); }
-    double target_gap() const { return limits_.gap; }
+    // Whether a stall is too poor a reason to stop.
+  bool has_wide_gap() const;
+  double target_gap() const { return limits_.gap; }
 
     double seconds() const;
     double share_of_time_used() const { return seconds() / limits_.seconds; }

@@ -130,6 +130,13 @@ inline constexpr int kStallsInATrickle = 4;  // small savings keep it going for 
 inline constexpr double kShareOfCost = 4e-6;
 inline constexpr double kShareOfGap = 0.003;
 inline constexpr int kGenerationsWhenRefuted = 3;
+// The gaps above which a stalled search works on, and ever harder. None counts as wide unless it is
+// also some times the caller's target.
+inline constexpr double kNarrowGap = 5e-4;
+inline constexpr double kDoubtfulGap = 4.8e-3;
+inline constexpr double kWideGap = 0.02;
+inline constexpr double kTargetsInAWideGap = 2;
+inline constexpr int kStallsAtAWideGap = 5;
 
 // Scenarios: how many a search holds at once.
 inline constexpr double kPanelCells = 250'000;  // units × periods × scenarios
@@ -162,6 +169,7 @@ inline constexpr double kTurnsWhenStuck = 4;  // times as long, while no schedul
 inline constexpr double kMostTreeCellsAsked = 2500;
 inline constexpr double kWorkWhenStuck = 5e8;
 inline constexpr double kWorkWhenAsked = 6e9;
+inline constexpr double kWorkWhenInDoubt = 1e8;
 
 inline constexpr double kWorkPerStall = 0.25;  // more, for each generation without progress
 

@@ -6,7 +6,6 @@
 namespace uc {
 namespace {
 
-double T(const char* name, double usual) { const char* v = getenv(name); return v ? atof(v) : usual; }
 
 constexpr double kWideJointGap = 2e-3;
 constexpr double kRecallRate = 0.15;
@@ -15,6 +14,8 @@ constexpr double kBoldTrialRate = 0.25;
 constexpr double kGatheringRate = 0.7;  // of crossover, in acceleration
 constexpr int kRecourseMoves = 12;      // a day
 constexpr int kJointRepairs = 4;
+constexpr double kFirstRegretShare = 0.3;  // of the widest
+constexpr double kMostJointLogRandomness = 5;
 
 enum JointStep : std::uint8_t { kSeedStep, kBreedStep, kAccelerateStep, kMigrateStep };
 
@@ -27,11 +28,11 @@ double widest_regret(const Model& model) {
 JointEffort::JointEffort(const Panel& panel) {
     const Model& model = panel.model();
     const double small = clamp((30.0 - model.unit_count()) / 15, 0, 1);
-    population = static_cast<int>(T("POP", 3) + 3 * small);
-    moves = static_cast<int>(T("MOV", 16) + 16 * small);
-    stall = T("STALL", 3) + 3 * small;
-    refutations = static_cast<int>(T("REF", 4) + 16 * small);
-    doubt = T("DOUBT", 0.5) * small;
+    population = static_cast<int>(3 + 3 * small);
+    moves = static_cast<int>(16 + 16 * small);
+    stall = 3 + 3 * small;
+    refutations = static_cast<int>(4 + 16 * small);
+    doubt = 0.5 * small;
 }
 
 JointOperators::JointOperators(const Panel& panel, const Relaxation& relaxation,
@@ -43,7 +44,7 @@ JointOperators::JointOperators(const Panel& panel, const Relaxation& relaxation,
       joint_(panel, relaxation, monitor, threads), variation_(panel, relaxation, joint_),
       effort_(panel),
       members_(settings.population > 0 ? settings.population : effort_.population, Hedge(panel)),
-      trial_(panel), best_(panel), regret_(T("R0", 0.3) * widest_regret(panel.model())) {}
+      trial_(panel), best_(panel), regret_(kFirstRegretShare * widest_regret(panel.model())) {}
 
 Random JointOperators::stream(int step, int member) const {
     return {seed_, 4ULL * monitor_.generation() + step, static_cast<std::uint64_t>(member)};
@@ -53,7 +54,7 @@ int JointOperators::default_stall() const {
     if (monitor_.refuted() || panel_.all.shared_units.empty()) return 0;
     if (!best_.score.feasible()) return tunables::kStallWhileInfeasible / 2;
     const double gap = (best_.score.cost - monitor_.bound()) / (std::abs(best_.score.cost) + 1e-9);
-    const auto stall = static_cast<int>(std::ceil(effort_.stall * clamp(gap / kWideJointGap, 0.05, 1)));
+    const int stall = patience(monitor_) * static_cast<int>(std::ceil(effort_.stall * clamp(gap / kWideJointGap, 0.05, 1)));
     return monitor_.generation() >= tunables::kStallsInATrickle * stall + 2 ? 0 : stall;
 }
 
@@ -115,7 +116,6 @@ void JointOperators::repair(Hedge& hedge, Random& random) {
                                          true, own);
         });
         hedge.score = joint_.score_of(hedge);
-        if(getenv("DBG")) fprintf(stderr,"repair %.3f %.2f %g\n",monitor_.seconds(),hedge.score.cost*panel_.model().scale.money,hedge.score.violation);
         offer(hedge);
         if (hedge.score.feasible() || hedge.score.cost == kInfinity) return;
     }
@@ -124,7 +124,7 @@ void JointOperators::repair(Hedge& hedge, Random& random) {
 void JointOperators::initialise(int member, int /*thread*/) {
     Random random = stream(kSeedStep, member);
     const double randomness =
-        member < tunables::kScouts ? tunables::kCautiousRandomness : std::exp(random.uniform(0, T("RND", 5)));
+        member < tunables::kScouts ? tunables::kCautiousRandomness : std::exp(random.uniform(0, kMostJointLogRandomness));
     round(members_[member], member == 0 ? start_ : nullptr, randomness, random);
     repair(members_[member], random);
 }
@@ -134,9 +134,8 @@ void JointOperators::begin_generation() {
     before_ = best_.score;
     const double daily_gap = (best_.score.cost - monitor_.bound()) / model.days();
     regret_ = best_.score.feasible()
-                  ? std::min(widest_regret(model), T("RS", tunables::kRegretShare) * daily_gap)
+                  ? std::min(widest_regret(model), tunables::kRegretShare * daily_gap)
                   : widest_regret(model);
-    if(getenv("DBG")) { fprintf(stderr,"gen %.3f bound %.2f:",monitor_.seconds(),monitor_.bound()*model.scale.money); for(auto&m:members_) fprintf(stderr," %.2f",m.score.cost*model.scale.money); fprintf(stderr,"\n");}
 }
 
 bool JointOperators::propose(int member, double crossover_rate, Random& random) {
@@ -165,7 +164,7 @@ void JointOperators::improve(Hedge& hedge, int member, double regret, double cro
     const double least_gain = tunables::kLeastGain * std::abs(hedge.score.cost) / model.days();
     for (const Window& frame : std::vector(joint_.recourse(0).cut_frames(random))) {
         if (monitor_.must_stop()) break;
-        joint_.open(hedge, frame, !hedge.score.feasible() || random.chance(T("CONF", tunables::kConfinedRate)),
+        joint_.open(hedge, frame, !hedge.score.feasible() || random.chance(tunables::kConfinedRate),
                     regret, random);
         const int moves = effort_.moves * frame.length() / Improver::kDay + 1;
         for (int move = 0;
@@ -178,7 +177,7 @@ void JointOperators::improve(Hedge& hedge, int member, double regret, double cro
                 continue;
             }
             const double hopeless =
-                hedge.score.feasible() && move > 0 ? T("HOPE", tunables::kHopeless) * regret : kInfinity;
+                hedge.score.feasible() && move > 0 ? tunables::kHopeless * regret : kInfinity;
             if (joint_.descend(random.chance(0.5), hopeless, random)) {
                 joint_.conclude(least_gain, move > 0 ? effort_.doubt * regret * random.uniform() : 0);
             } else {
@@ -215,7 +214,7 @@ void JointOperators::breed(int turn, int /*thread*/) {
     trial_ = members_[turn];
     improve(trial_, turn, regret_ * (random.chance(kBoldTrialRate) ? tunables::kBoldRegret : 1),
             tunables::kCrossoverRate, random);
-    improve_recourse(trial_, T("RM", kRecourseMoves), random);
+    improve_recourse(trial_, kRecourseMoves, random);
     const double noise = 1e-7 * std::abs(trial_.score.cost);
     const auto is_alike = [&](const Hedge& other) {
         return !trial_.score.beats(other.score, noise) && !other.score.beats(trial_.score, noise);
@@ -241,7 +240,7 @@ bool JointOperators::accelerate() {
 void JointOperators::migrate() {
     if (monitor_.must_stop() || monitor_.is_about_to_stall(default_stall())) return;
     Random random = stream(kMigrateStep, 0);
-    round(members_.back(), nullptr, std::exp(random.uniform(0, T("RND", 5))), random);
+    round(members_.back(), nullptr, std::exp(random.uniform(0, kMostJointLogRandomness)), random);
     repair(members_.back(), random);
 }
 

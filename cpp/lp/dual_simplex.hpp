@@ -80,7 +80,7 @@ private:
 
     void factorise();
     void grow();
-    double place(int column);
+    double place(int column, double pay);
     void rest_at(int column, double value);
     void correct_multipliers();
     void push_move(int column, double amount);
@@ -111,6 +111,7 @@ private:
     bool needs_refresh_ = false;
 
     Lists<Entry> basis_columns_;
+  std::vector<double> by_bus_;
     SparseVector moves_;  // by row: A × the nonbasic moves that the basics have yet to follow
     SparseVector direction_, rates_, given_, solved_;
     std::vector<Breakpoint> ahead_, passed_;

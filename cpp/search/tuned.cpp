@@ -53,7 +53,7 @@ void TunedOperators::after_scouts() {
 
 void TunedOperators::after_generation() {
     if (!settings_.proof) return;
-    prover_.advance(monitor_.is_about_to_stall(default_stall()));
+    prover_.advance(monitor_.is_about_to_stall(stall_with(1)));
     adopt_best();
 }
 
@@ -69,7 +69,10 @@ void TunedOperators::adopt_best() {
     }) = monitor_.best();
 }
 
-int TunedOperators::default_stall() const {
+// The complete search gets its last turn at the usual stall, and the population goes on after that.
+int TunedOperators::default_stall() const { return stall_with(patience(monitor_)); }
+
+int TunedOperators::stall_with(int patience) const {
     const Score& best = monitor_.best().score;
     // Once no schedule can exist, the search only sharpens the explanation. Two seeds that miss the
     // rules by the same amount have most likely found the least, unless side rows hide it.
@@ -79,8 +82,7 @@ int TunedOperators::default_stall() const {
                    : 1;
     // Giving up on a feasible schedule costs the caller far more than a little time.
     if (!best.feasible()) return tunables::kStallWhileInfeasible;
-    const int stall =
-        effort_.stall_at((best.cost - monitor_.bound()) / (std::abs(best.cost) + 1e-9));
+    const int stall = patience * effort_.stall_at((best.cost - monitor_.bound()) / (std::abs(best.cost) + 1e-9));
     // A trickle of small savings must not keep it going either.
     return monitor_.generation() >= tunables::kStallsInATrickle * stall + 2 ? 0 : stall;
 }

@@ -49,7 +49,8 @@ private:
     bool improved_on(const Score& before) const;
     void refine(int task, bool unpolished, Improver& improver);
     const Commitment& other_than(int member, Random& random) const;
-    void adopt_best();
+    int stall_with(int patience) const;
+  void adopt_best();
     int find_best() const;
     bool is_duplicate(const Schedule& trial, int member) const;
 

@@ -1,5 +1,6 @@
 #include "bound/market.hpp"
 
+#include "bound/export_limits.hpp"
 #include "bound/lagrangian.hpp"
 
 #include <cassert>
@@ -13,6 +14,8 @@ constexpr int kIdleRounds = 3;             // after which a plan without weight 
 constexpr int kPassesAtRest = 4;           // what does not move is looked at once in this many
 constexpr int kColumnSweeps = 2;           // a pass
 constexpr double kMixedReluctance = 0.05;  // times the usual, for a unit whose plans differ
+constexpr double kLeastExcess = 0.02;  // of an export limit
+constexpr double kOverloadedPrice = 0.5;  // of an overload's: past it, the line's cuts get no price
 constexpr double kBreachTolerance = 1e-3;  // of a typical unit
 
 }  // namespace
@@ -287,6 +290,32 @@ int Market::add_broken_limits() {
     return rows_.size() - known;
 }
 
+std::vector<HullSeparator::Found> Market::broken_export_limits(const Matrix<double>& running) {
+  std::vector<HullSeparator::Found> found;
+  exports_.resize(rows_.limits().size());
+  for (int number = 0; number < count(exports_); ++number) {
+    const FlowLimit& limit = rows_.limits()[number];
+    const double price = proximal_.prices()[rows_.limit_row(number)];
+    if (price == 0 || price > kOverloadedPrice * limit.overload_price) continue;
+    if (!exports_[number]) exports_[number] = export_limits(model_, limit);
+    std::vector<Entry>& waiting = *exports_[number];
+    const auto becomes_a_cut = [&](const Entry& held) {
+      const Unit& unit = model_.units[held.index];
+      if (&unit != &first_of(unit.group)) return true;
+      const double copies = copies_of(unit.group);
+      double excess = -held.weight * running[unit.group][limit.period];
+      for_shares(unit.group, [&](const Share& share) { excess += copies * share.weight * share.plan.of(kOutput)[limit.period]; });
+      if (excess < kLeastExcess * held.weight + kBreachTolerance * model_.typical_size) return false;
+      HullCut cut{limit.period, 0, std::vector<double>(mixtures_.size()), number, -copies / limit.weight(unit.bus)};
+      cut.weights[unit.group] = held.weight;
+      found.push_back({std::move(cut), excess});
+      return true;
+    };
+    waiting.erase(std::remove_if(waiting.begin(), waiting.end(), becomes_a_cut), waiting.end());
+  }
+  return found;
+}
+
 // A unit is the less reluctant, the nearer it comes to breaking even or the more its plans differ.
 int Market::add_hull_cuts(int threads) {
     proximal_.drop_idle_cuts();
@@ -309,7 +338,9 @@ int Market::add_hull_cuts(int threads) {
     }
     std::vector<HullCut> cuts;
     std::vector<double> violations;
-    for (auto& [cut, violation] : separator_.separate(running, reluctance, rows_.cuts(), threads)) {
+    std::vector<HullSeparator::Found> found = separator_.separate(running, reluctance, rows_.cuts(), threads);
+  for (HullSeparator::Found& own : broken_export_limits(running)) found.push_back(std::move(own));
+  for (auto& [cut, violation] : found) {
         cuts.push_back(std::move(cut));
         violations.push_back(violation);
     }

@@ -96,7 +96,8 @@ private:
     const double* prices_for(int group, const std::vector<double>& by_row);
     void spread_over_rows(int group, const std::vector<double>& supply);
     static void make_room(Mixture& mixture, Share& stalest);
-    double bend(int group) const;
+    std::vector<HullSeparator::Found> broken_export_limits(const Matrix<double>& running);
+  double bend(int group) const;
     void supply(int group, double weight);
     double rebalance(int group, Mixture& mixture);
 
@@ -116,7 +117,8 @@ private:
     std::vector<double> direction_, own_prices_;  // laid out like a plan's supply
     SparseVector activity_;                       // by row
     Share* target_ = nullptr;                     // of the step that has been aimed
-    DualPoint dual_;
+    std::vector<std::optional<std::vector<Entry>>> exports_;  // by flow limit, once it has had a price
+  DualPoint dual_;
     SideValues best_;
 };
 

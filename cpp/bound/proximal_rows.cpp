@@ -2,6 +2,7 @@
 
 #include <cassert>
 #include <cmath>
+#include <map>
 
 namespace uc {
 namespace {
@@ -17,6 +18,7 @@ constexpr double kLimitWeight = 0.3;  // over the mean square of the units' shif
 constexpr double kLeastSpread = 0.01;
 constexpr double kCutWeight = 0.4;
 constexpr int kIdleCutRounds = 12;
+constexpr double kCapMargin = 0.99;
 // The first prices and the first load count for no more and no less than these typical ones.
 constexpr double kMostFirstPrice = 10;
 constexpr double kLeastFirstPrice = 0.2;
@@ -220,6 +222,20 @@ double ProximalRows::drift() const {
 std::vector<double> ProximalRows::feasible_prices() const {
     std::vector<double> prices = price_;
     cap_overload_prices(rows_.limits(), 1, prices.data() + rows_.limit_row(0));
+  // A cut from a limit gets what the limits leave of the overload's price.
+  std::map<std::pair<int, int>, double> paid;
+  for (int number = 0; number < count(rows_.cuts()); ++number) {
+    const HullCut& cut = rows_.cuts()[number];
+    double& price = prices[rows_.cut_row(number)];
+    if (cut.limit < 0 || price == 0) continue;
+    const FlowLimit& limit = rows_.limits()[cut.limit];
+    const auto [entry, fresh] = paid.try_emplace({limit.line, limit.period}, 0);
+    for (const int other : rows_.limits_at(limit.period)) {
+      if (fresh && rows_.limits()[other].shares_overload(limit)) entry->second += prices[rows_.limit_row(other)];
+    }
+    price = clamp(kCapMargin * (limit.overload_price - entry->second) / cut.relief, 0, price);
+    entry->second += price * cut.relief;
+  }
     return prices;
 }
 

@@ -34,7 +34,8 @@ private:
         double mw = 0;
     };
 
-    double follow(double& value, double low, double high, double reduced_cost);
+    std::vector<bool> idle_columns() const;
+  double follow(double& value, double low, double high, double reduced_cost);
 
     const Model& model_;
     const Side& side_;

@@ -19,6 +19,10 @@ void Rows::add_limit(const FlowLimit& limit) {
     assert(cuts_.empty());  // they would be numbered anew
     limits_at_[limit.period].push_back(count(limits_));
     limits_.push_back(limit);
+    limit_periods_.push_back(limit.period);
+    limit_weights_.resize(model_->groups.size());
+    for (int group = 0; group < count(model_->groups); ++group)
+        limit_weights_[group].push_back(limit.weight(model_->data.side.grid.unit_bus[model_->groups[group].front()]));
 }
 
 void Rows::set_cuts(std::vector<HullCut> cuts) {
@@ -29,6 +33,7 @@ void Rows::set_cuts(std::vector<HullCut> cuts) {
             const HullCut& cut = cuts_[number];
             if (cut.weights[group] == 0) continue;
             cut_terms_.push({group, kOnline, cut.period, number, cut.weights[group]});
+            if (cut.limit >= 0) cut_terms_.push({group, kOutput, cut.period, number, -1});
         }
         cut_terms_.close();
     }

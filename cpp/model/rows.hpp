@@ -4,11 +4,15 @@
 
 namespace uc {
 
-// A facet of one period's convex hull of commitments: weights · units on ≥ low.
+// A row that holds for one period's whole commitments: weights · units on ≥ low.
 struct HullCut {
     int period = 0;
     double low = 0;
     std::vector<double> weights;  // by group
+  // If it comes from this flow limit, the output of the one group with a weight is taken off, and
+  // each MW of the line's overload makes up for `relief` MW.
+  int limit = -1;
+  double relief = 0;
 };
 
 // Every row that couples the units, in one numbering: each period's balance, each period's
@@ -24,7 +28,8 @@ public:
     int size() const { return cut_row(count(cuts_)); }
 
     const std::vector<FlowLimit>& limits() const { return limits_; }
-    bool has(const FlowLimit& limit) const;
+    const std::vector<int>& limits_at(int t) const { return limits_at_[t]; }
+  bool has(const FlowLimit& limit) const;
     void add_limit(const FlowLimit& limit);
     const std::vector<HullCut>& cuts() const { return cuts_; }
     void set_cuts(std::vector<HullCut> cuts);
@@ -53,7 +58,7 @@ public:
     }
 
     // visit(place, row, weight) for all but its own balance and reserve, where a place is quantity
-    // × periods + period. A line's weight is slow to fetch, so `matters(place, row)` may skip it.
+    // × periods + period. Flow limits are many, so `matters(place, row)` may skip one.
     template <class Matters, class Visit>
     void for_unit(const Unit& unit, Matters matters, Visit visit) const {
         const std::vector<SideRow>& side_rows = model_->data.side.rows;
@@ -68,13 +73,15 @@ public:
                        [&](int row, double weight) { visit(place, row, weight * term.weight); });
         }
         int row = limit_row(0);
-        for (const FlowLimit& limit : limits_) {
-            if (matters(limit.period, row)) visit(limit.period, row, limit.weight(unit.bus));
-            ++row;
-        }
-        if (cuts_.empty()) return;
+    const double* weight = limits_.empty() ? nullptr : limit_weights_[unit.group].data();
+    for (const int t : limit_periods_) {
+      if (*weight != 0 && matters(t, row)) visit(t, row, *weight);
+      ++row;
+      ++weight;
+    }
+    if (cuts_.empty()) return;
         for (const Term& term : cut_terms_[unit.group]) {
-            visit(kOnline * unit.periods + term.period, row + term.row, term.weight);
+            visit(term.quantity * unit.periods + term.period, row + term.row, term.weight);
         }
     }
 
@@ -89,7 +96,9 @@ private:
     const Model* model_;
     std::vector<FlowLimit> limits_;
     std::vector<std::vector<int>> limits_at_;  // by period
-    std::vector<HullCut> cuts_;
+    std::vector<int> limit_periods_;
+  std::vector<std::vector<double>> limit_weights_;  // by group, then limit
+  std::vector<HullCut> cuts_;
     Lists<Term> cut_terms_;  // by group; their rows count from the first cut
 };
 

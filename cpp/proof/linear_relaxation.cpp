@@ -1,5 +1,6 @@
 #include "proof/linear_relaxation.hpp"
 
+#include "bound/export_limits.hpp"
 #include "bound/period_needs.hpp"
 #include "network/network.hpp"
 
@@ -309,17 +310,22 @@ void LinearRelaxation::add_flow_limit(const FlowLimit& limit) {
         for (const auto& [bus, weight] : model_.data.side.injections[index])
             activity.add(side_columns_[index], weight * limit.weight(bus));
     }
-    if (limit.overload_price < kInfinity) {
-        // A row that could need more than the shared column allows is left out, which only relaxes.
+    Expression overload;
+  if (limit.overload_price < kInfinity) {
+    // A row that could need more than the shared column allows is left out, which only relaxes.
         const double most = std::max(0.0, limit.low - program_.least(activity) / per_mw_);
         const auto [entry, fresh] = overloads_.try_emplace({limit.line, t});
         if (fresh)
             entry->second =
                 amount(0, kOverloadRoom * (most + model_.typical_size), limit.overload_price);
         if (most * per_mw_ > -program_.least(-1 * entry->second)) return;
-        activity.add(entry->second);
-    }
-    program_.add_row(activity, limit.low * per_mw_, kInfinity, limit.error * per_mw_);
+        overload = entry->second;
+  }
+  program_.add_row(activity + overload, limit.low * per_mw_, kInfinity, limit.error * per_mw_);
+  for (const auto& [index, mw] : export_limits(model_, limit)) {
+    const Unit& unit = units_[index];
+    program_.add_at_least(overload, limit.weight(unit.bus) * (mw * per_mw_ * cells_[index][t].on - power(unit, t)));
+  }
 }
 
 int LinearRelaxation::add_hull_cuts() {

@@ -66,7 +66,7 @@ void evaluate(const Model& model, int commitments,
         Relaxation relaxation(model, threads, monitor.checkpoint());
         Dispatcher dispatcher(model, monitor.checkpoint());
         relax(model, {}, dispatcher, relaxation, monitor);
-        reduced.emplace(model, relaxation.solution(), monitor, threads);
+        reduced.emplace(relaxation.market(), monitor, threads);
     }
     std::vector<Workspace> workspaces;
     workspaces.reserve(threads);

@@ -145,6 +145,7 @@ private:
     }
 
     void search_tuned(Relaxation& relaxation, const Steps& steps) {
+    if (!monitor_.must_stop() && !monitor_.refuted() && relaxation.hold_exports()) raise_bound(relaxation, monitor_);
         TunedOperators operators(model_, relaxation, settings_.tuned,
                                  settings_.start ? &*settings_.start : nullptr, monitor_,
                                  settings_.seed, threads_);

@@ -63,7 +63,7 @@ std::vector<std::tuple<int, Mask, double, double>> list_moves(const Case& data,
     Monitor monitor(model, {});
     Relaxation relaxation(model, 1);
     relaxation.maximise([] { return true; });
-    const ReducedCosts reduced(model, relaxation.solution(), monitor, 1);
+    const ReducedCosts reduced(relaxation.market(), monitor, 1);
     CostEvaluator evaluator(model, reduced.relaxed);
     evaluator.load(schedule, {0, model.period_count()}, false);
     MoveCache cache(model, reduced, evaluator);

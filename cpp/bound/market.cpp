@@ -69,6 +69,13 @@ void Market::keep(double bound, double error) {
     const double* price = by_row_.data() + rows_.cut_row(0);
     for (const HullCut& cut : rows_.cuts()) dual_.counted_needs[cut.period] += *price++ * cut.low;
     best_.prices = rows_.by_kind(by_row_);
+    // To a unit that is on, a cut from a limit is that limit.
+    for (int number = 0; number < count(rows_.cuts()); ++number) {
+        const HullCut& cut = rows_.cuts()[number];
+        if (cut.limit < 0) continue;
+        double& own = best_.prices.side[model_.data.side.rows.size() + cut.limit];
+        own = std::max(own, by_row_[rows_.limit_row(cut.limit)] + by_row_[rows_.cut_row(number)] * cut.relief);
+    }
 }
 
 // Lays out the rows' prices like the group's supply.
@@ -290,7 +297,18 @@ int Market::add_broken_limits() {
     return rows_.size() - known;
 }
 
-std::vector<HullSeparator::Found> Market::broken_export_limits(const Matrix<double>& running) {
+int Market::add_cuts(std::vector<HullSeparator::Found> found) {
+  std::vector<HullCut> cuts;
+  std::vector<double> violations;
+  for (auto& [cut, violation] : found) {
+    cuts.push_back(std::move(cut));
+    violations.push_back(violation);
+  }
+  proximal_.add_cuts(std::move(cuts), violations);
+  return count(violations);
+}
+
+int Market::add_export_limits() {
   std::vector<HullSeparator::Found> found;
   exports_.resize(rows_.limits().size());
   for (int number = 0; number < count(exports_); ++number) {
@@ -303,8 +321,10 @@ std::vector<HullSeparator::Found> Market::broken_export_limits(const Matrix<doub
       const Unit& unit = model_.units[held.index];
       if (&unit != &first_of(unit.group)) return true;
       const double copies = copies_of(unit.group);
-      double excess = -held.weight * running[unit.group][limit.period];
-      for_shares(unit.group, [&](const Share& share) { excess += copies * share.weight * share.plan.of(kOutput)[limit.period]; });
+      double excess = 0;
+      for_shares(unit.group, [&](const Share& share) {
+        excess += copies * share.weight * (share.plan.of(kOutput)[limit.period] - held.weight * share.plan.of(kOnline)[limit.period]);
+      });
       if (excess < kLeastExcess * held.weight + kBreachTolerance * model_.typical_size) return false;
       HullCut cut{limit.period, 0, std::vector<double>(mixtures_.size()), number, -copies / limit.weight(unit.bus)};
       cut.weights[unit.group] = held.weight;
@@ -313,7 +333,7 @@ std::vector<HullSeparator::Found> Market::broken_export_limits(const Matrix<doub
     };
     waiting.erase(std::remove_if(waiting.begin(), waiting.end(), becomes_a_cut), waiting.end());
   }
-  return found;
+  return add_cuts(std::move(found));
 }
 
 // A unit is the less reluctant, the nearer it comes to breaking even or the more its plans differ.
@@ -336,16 +356,8 @@ int Market::add_hull_cuts(int threads) {
         for (int t = 0; t < periods_; ++t)
             reluctance[group][t] *= std::abs(prices[unit].net_cost(t, unit.limits[t]));
     }
-    std::vector<HullCut> cuts;
-    std::vector<double> violations;
-    std::vector<HullSeparator::Found> found = separator_.separate(running, reluctance, rows_.cuts(), threads);
-  for (HullSeparator::Found& own : broken_export_limits(running)) found.push_back(std::move(own));
-  for (auto& [cut, violation] : found) {
-        cuts.push_back(std::move(cut));
-        violations.push_back(violation);
-    }
-    proximal_.add_cuts(std::move(cuts), violations);
-    return count(violations);
+    const int added = add_cuts(separator_.separate(running, reluctance, rows_.cuts(), threads));
+  return added + add_export_limits();
 }
 
 }  // namespace uc

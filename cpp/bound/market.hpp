@@ -72,7 +72,8 @@ public:
     double mixture_cost();
     // These return how many rows they have added.
     int add_broken_limits();
-    int add_hull_cuts(int threads);
+    int add_export_limits();
+  int add_hull_cuts(int threads);
 
     const DualPoint& dual() const { return dual_; }
     // The prices of the bound, hull cuts aside, and the columns of the fractional schedule.
@@ -96,7 +97,7 @@ private:
     const double* prices_for(int group, const std::vector<double>& by_row);
     void spread_over_rows(int group, const std::vector<double>& supply);
     static void make_room(Mixture& mixture, Share& stalest);
-    std::vector<HullSeparator::Found> broken_export_limits(const Matrix<double>& running);
+    int add_cuts(std::vector<HullSeparator::Found> found);
   double bend(int group) const;
     void supply(int group, double weight);
     double rebalance(int group, Mixture& mixture);

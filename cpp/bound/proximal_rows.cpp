@@ -110,6 +110,10 @@ void ProximalRows::add_limit(const FlowLimit& limit, double activity) {
     rows_.add_limit(limit);
     add_row(limit.low - activity,
             kLimitWeight / std::max(kLeastSpread, spread / (capacity + kTolerance)));
+  // Limits are numbered before the cuts.
+  const auto move_up = [&](auto& values) { std::rotate(values.begin() + rows_.cut_row(0) - 1, values.end() - 1, values.end()); };
+  for (std::vector<double>* values : {&centre_, &price_, &unmet_}) move_up(*values);
+  move_up(states_);
 }
 
 void ProximalRows::drop_idle_cuts() {

@@ -281,10 +281,17 @@ void Relaxation::maximise(const std::function<bool()>& enough) {
         if (proves_infeasible() || enough()) return;
         bool done = has_converged(converged);
         if (done || round % kRoundsPerScreening == 0)
-            done = weighted([](Market& own) { return own.add_broken_limits(); }) == 0 && done;
+            done = weighted([&](Market& own) { return own.add_broken_limits() + (holds_exports_ ? own.add_export_limits() : 0); }) == 0 && done;
         if (done) return;
         move_prices(value, round > kFixedRounds);
     }
+}
+
+bool Relaxation::hold_exports() {
+  holds_exports_ = true;
+  if (weighted([](Market& own) { return own.add_export_limits(); }) == 0) return false;
+  move_prices(bound(), false);
+  return true;
 }
 
 void Relaxation::tighten(double cost, double near, const std::function<bool()>& enough) {

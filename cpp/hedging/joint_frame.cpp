@@ -35,10 +35,8 @@ JointFrame::JointFrame(const Panel& panel, const Relaxation& relaxation, Monitor
             std::vector<PatternDp>(kUnitsInHand, PatternDp(panel.model().period_count()))),
       held_(panel.model().unit_count()) {
     parallel_blocks(panel.size(), threads, [&](int seat) {
-        const Model& model = panel.model(seat);
-        reduced_[seat] = std::make_unique<ReducedCosts>(
-            model, relaxation.market(panel.scenarios[seat]).solution(), monitor, 1);
-        recourses_[seat] = std::make_unique<Recourse>(model, *reduced_[seat], monitor);
+        reduced_[seat] = std::make_unique<ReducedCosts>(relaxation.market(panel.scenarios[seat]), monitor, 1);
+    recourses_[seat] = std::make_unique<Recourse>(panel.model(seat), *reduced_[seat], monitor);
     });
 }
 

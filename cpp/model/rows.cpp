@@ -1,6 +1,6 @@
 #include "model/rows.hpp"
 
-#include <cassert>
+#include <algorithm>
 
 namespace uc {
 
@@ -16,7 +16,6 @@ bool Rows::has(const FlowLimit& limit) const {
 }
 
 void Rows::add_limit(const FlowLimit& limit) {
-    assert(cuts_.empty());  // they would be numbered anew
     limits_at_[limit.period].push_back(count(limits_));
     limits_.push_back(limit);
     limit_periods_.push_back(limit.period);
@@ -64,6 +63,7 @@ Prices Rows::by_kind(const std::vector<double>& by_row) const {
     prices.reserve.assign(first + model_->period_count(), first + side_row(0));
     prices.side.assign(first + side_row(0), first + cut_row(0));
     prices.limits = limits_;
+    
     return prices;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "bound/market.hpp"
 #include "control/monitor.hpp"
 #include "unit/earnings.hpp"
 
@@ -7,7 +8,7 @@ namespace uc {
 
 // What the relaxation's prices say about each unit, which tells the search where to look.
 struct ReducedCosts {
-    ReducedCosts(const Model& model, const SideValues& solution, Monitor& monitor, int threads);
+    ReducedCosts(const Market& market, Monitor& monitor, int threads);
 
     SideValues relaxed;
     FleetPrices prices;

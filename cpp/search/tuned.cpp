@@ -30,7 +30,7 @@ TunedOperators::TunedOperators(const Model& model, Relaxation& relaxation,
                                Monitor& monitor, std::uint64_t seed, int threads)
     : model_(model), settings_(settings), start_(start), monitor_(monitor), seed_(seed),
       prover_(model, relaxation, monitor), effort_(effort_for(model, settings)),
-      reduced_(model, relaxation.solution(), monitor, threads),
+      reduced_(relaxation.market(), monitor, threads),
       members_(settings.population > 0 ? settings.population
                : monitor.refuted()     ? tunables::kScouts
                                        : effort_.population,

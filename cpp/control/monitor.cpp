@@ -18,6 +18,13 @@ constexpr double kSecondsAfterInterrupt = 0.5;
 
 }  // namespace
 
+double doubtful_gap(const Model& model) {
+  const double cells = 1.0 * model.unit_count() * model.period_count();
+  const bool has_rules = model.has_side || !model.counted_rules.empty();
+  if (cells <= tunables::kSmallTreeCells && (has_rules || model.is_scenario)) return tunables::kNarrowGap;
+  return cells <= tunables::kMostTreeCellsAsked && model.coupled ? tunables::kDoubtfulGap : tunables::kWideGap;
+}
+
 Monitor::Monitor(const Model& model, Limits limits)
     : scale_(model.scale), limits_(std::move(limits)), best_(model), bound_(model.cost_floor) {}
 
@@ -94,8 +101,8 @@ bool Monitor::is_within(double gap) const {
            score.cost - bound_ <= std::max(gap, tunables::kClosedGap) * std::abs(score.cost);
 }
 
-bool Monitor::has_wide_gap() const {
-  return !is_within(std::max(tunables::kWideGap, tunables::kTargetsInAWideGap * limits_.gap));
+bool Monitor::is_in_doubt(double gap) const {
+  return !is_within(std::max(gap, tunables::kTargetsInAWideGap * limits_.gap));
 }
 
 double Monitor::share_of_budget_used() const {

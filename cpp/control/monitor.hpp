@@ -42,6 +42,10 @@ struct Limits {
     std::function<bool()> interrupted;           // polled, only ever from the calling thread
 };
 
+// The gap above which a stall is too poor a reason to stop. The smaller a coupled case, the cheaper
+// it is to work on, and rules make deep basins likelier.
+double doubtful_gap(const Model& model);
+
 // Keeps the best schedule and decides when to stop (step 7).
 class Monitor {
 public:
@@ -77,8 +81,8 @@ public:
     // Whether the best schedule is proved to be within that share of the optimum.
     bool is_within(double gap) const;
     bool gap_closed() const { return is_within(limits_.gap); }
-    // Whether a stall is too poor a reason to stop.
-  bool has_wide_gap() const;
+    // Whether the gap is above this one, and well above the caller's target.
+  bool is_in_doubt(double gap) const;
   double target_gap() const { return limits_.gap; }
 
     double seconds() const;

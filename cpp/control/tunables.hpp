@@ -23,6 +23,7 @@ inline constexpr double kLeastLogRandomness = 4;    // and in the others'
 inline constexpr double kMostLogRandomness = 7.5;
 inline constexpr double kUnusedPlanWeight =
     0.2;                                    // a randomness rounding also draws plans not in use
+inline constexpr double kLineErrorWeight = 2;  // of a MW on a full line, against one of supply
 inline constexpr double kSizeJitter = 0.3;  // in the order of rounding
 
 // Which moves are looked at.
@@ -136,7 +137,8 @@ inline constexpr double kNarrowGap = 5e-4;
 inline constexpr double kDoubtfulGap = 4.8e-3;
 inline constexpr double kWideGap = 0.02;
 inline constexpr double kTargetsInAWideGap = 2;
-inline constexpr int kStallsAtAWideGap = 5;
+inline constexpr int kStallInDoubt = 20;
+inline constexpr int kGenerationsPerRestart = 7;  // without progress, on a small coupled case
 
 // Scenarios: how many a search holds at once.
 inline constexpr double kPanelCells = 250'000;  // units × periods × scenarios

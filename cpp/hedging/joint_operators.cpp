@@ -1,6 +1,7 @@
 #include "hedging/joint_operators.hpp"
 
 #include "control/tunables.hpp"
+#include "search/effort.hpp"
 #include "support/parallel.hpp"
 
 namespace uc {
@@ -54,8 +55,8 @@ int JointOperators::default_stall() const {
     if (monitor_.refuted() || panel_.all.shared_units.empty()) return 0;
     if (!best_.score.feasible()) return tunables::kStallWhileInfeasible / 2;
     const double gap = (best_.score.cost - monitor_.bound()) / (std::abs(best_.score.cost) + 1e-9);
-    const int stall = patience(monitor_) * static_cast<int>(std::ceil(effort_.stall * clamp(gap / kWideJointGap, 0.05, 1)));
-    return monitor_.generation() >= tunables::kStallsInATrickle * stall + 2 ? 0 : stall;
+    const auto stall = static_cast<int>(std::ceil(effort_.stall * clamp(gap / kWideJointGap, 0.05, 1)));
+    return settings_.proof ? patient_stall(stall, panel_.model(), monitor_) : stall_now(stall, monitor_);
 }
 
 void JointOperators::offer(const Hedge& hedge) {

@@ -55,11 +55,9 @@ public:
   double work_for_gap(const Budget& budget) const {
     const double cost = monitor_.best_cost();
     const double gap = (cost - std::max(bound(), monitor_.bound())) / std::abs(cost);
-    if (!(gap > tunables::kTargetsInAWideGap * budget.gap)) return 0;
-    const bool is_small = cells_ <= tunables::kSmallTreeCells;
+    if (!(gap > std::max(doubtful_gap(model_), tunables::kTargetsInAWideGap * budget.gap))) return 0;
     if (gap > tunables::kWideGap) return tunables::kWorkWhenStuck;
-    if (gap > tunables::kDoubtfulGap) return is_small ? tunables::kWorkWhenStuck / 2 : tunables::kWorkWhenInDoubt;
-    return is_small && gap > tunables::kNarrowGap ? tunables::kWorkWhenInDoubt : 0;
+    return tunables::kWorkWhenInDoubt * (gap > tunables::kDoubtfulGap && cells_ <= tunables::kSmallTreeCells ? 2 : 1);
   }
 
   // In all turns so far. Fewer free periods earn a tree more, as it is then likely to end.

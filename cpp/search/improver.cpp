@@ -56,6 +56,14 @@ void Improver::repair(Schedule& schedule, double regret, bool rounded, Random& r
         dispatcher_.score(schedule);
         confined = schedule.score.cost < kInfinity;
     }
+    // The first cuts overrate what can be brought across full lines, so descent can ruin a good seed.
+    std::optional<Schedule> seed;
+    if (rounded && model_.data.side.grid.network) {
+        dispatcher_.score(seed.emplace(schedule));
+        offer(*seed);
+        schedule.side = seed->side;
+        schedule.warm = seed->warm;
+    }
     evaluator_.draw_view(schedule, random);
     descend_frames(schedule, regret, confined, !rounded,
                    random.uniform(tunables::kLeastSeedSoftness, tunables::kMostSeedSoftness),
@@ -65,6 +73,11 @@ void Improver::repair(Schedule& schedule, double regret, bool rounded, Random& r
         dispatcher_.score(schedule);
         offer(schedule);
         if (!model_.coupled || schedule.score.cost == kInfinity) return;
+        if (seed && seed->score.feasible() && seed->score.beats(schedule.score)) {
+            learn_from_own_dispatch(schedule, random);
+            seed->cuts = std::move(schedule.cuts);
+            schedule = *seed;
+        }
         if (schedule.score.feasible()) break;
         if (round == (monitor_.refuted() ? 0 : tunables::kMostRepairs)) return;
         backup_.on = schedule.on;

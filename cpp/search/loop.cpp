@@ -1,11 +1,10 @@
 #include "search/loop.hpp"
 
-#include "control/tunables.hpp"
 #include "support/parallel.hpp"
 
 namespace uc {
 
-int patience(const Monitor& monitor) { return monitor.has_wide_gap() ? tunables::kStallsAtAWideGap : 1; }
+
 
 void evolve(Operators& operators, const Steps& steps, Monitor& monitor, int threads) {
     using Acceleration = Steps::Acceleration;

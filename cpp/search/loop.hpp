@@ -44,8 +44,6 @@ struct Steps {
     Migration migration = Migration::kAfterAcceleration;
 };
 
-// How many of its usual stalls a search waits for.
-int patience(const Monitor& monitor);
 
 void evolve(Operators& operators, const Steps& steps, Monitor& monitor, int threads);
 

@@ -45,34 +45,50 @@ TunedOperators::TunedOperators(const Model& model, Relaxation& relaxation,
 }
 
 void TunedOperators::after_scouts() {
-    if (!settings_.proof) return;
-    prover_.tighten();
-    prover_.advance(false);
-    adopt_best();
+  if (!settings_.proof) return;
+  prover_.tighten();
+  prove(false);
 }
 
 void TunedOperators::after_generation() {
-    if (!settings_.proof) return;
-    prover_.advance(monitor_.is_about_to_stall(stall_with(1)));
-    adopt_best();
+  if (settings_.proof) prove(true);
+  const bool is_small = model_.coupled && 1.0 * model_.unit_count() * model_.period_count() <= tunables::kMostTreeCells;
+  if (is_small && monitor_.best_cost() < kInfinity && (monitor_.stalled() + 1) % tunables::kGenerationsPerRestart == 0 &&
+      monitor_.is_about_to_stall(1) && !monitor_.is_about_to_stall(default_stall()) && !monitor_.gap_closed()) {
+    restart();
+  }
 }
 
-// What the prover has found replaces the dearest member that has been made.
-void TunedOperators::adopt_best() {
-    const double noise = (model_.coupled ? 1e-6 : 1e-10) * std::abs(monitor_.best_cost());
-    if (monitor_.best_cost() == kInfinity ||
-        !monitor_.best().score.beats(members_[find_best()].score, noise))
-        return;
-    const auto made = members_.begin() + (monitor_.generation() == 0 ? scouts() : population());
+// Migrants fall back into the best member's basin, so all start anew. The monitor keeps the best.
+void TunedOperators::restart() {
+  polished_ = kImpossible;
+  parallel_for(population(), threads_, [&](int member, int thread) {
+    Random random = stream(Step::kInitialise, member);
+    if (!monitor_.must_stop()) seed(members_[member], member < tunables::kScouts, thread, random);
+    last_gain_[member] = monitor_.generation();
+  });
+}
+
+// What the prover finds replaces the dearest member that has been made.
+void TunedOperators::prove(bool may_be_last) {
+  const double before = monitor_.best_cost();
+  const auto is_last = [&] { return monitor_.is_about_to_stall(stall(false)); };
+  const bool was_last = may_be_last && is_last();
+  prover_.advance(was_last);
+  // A narrower gap shortens the stall.
+  if (!was_last && model_.has_side && is_last()) prover_.advance(true);
+  const double noise = (model_.coupled ? 1e-6 : 1e-10) * std::abs(monitor_.best_cost());
+  if (!(monitor_.best_cost() < before) || !monitor_.best().score.beats(members_[find_best()].score, noise)) return;
+  const auto made = members_.begin() + (monitor_.generation() == 0 ? scouts() : population());
     *std::max_element(members_.begin(), made, [](const Schedule& left, const Schedule& right) {
         return left.score.beats(right.score);
     }) = monitor_.best();
 }
 
 // The complete search gets its last turn at the usual stall, and the population goes on after that.
-int TunedOperators::default_stall() const { return stall_with(patience(monitor_)); }
+int TunedOperators::default_stall() const { return stall(settings_.proof); }
 
-int TunedOperators::stall_with(int patience) const {
+int TunedOperators::stall(bool is_patient) const {
     const Score& best = monitor_.best().score;
     // Once no schedule can exist, the search only sharpens the explanation. Two seeds that miss the
     // rules by the same amount have most likely found the least, unless side rows hide it.
@@ -82,9 +98,8 @@ int TunedOperators::stall_with(int patience) const {
                    : 1;
     // Giving up on a feasible schedule costs the caller far more than a little time.
     if (!best.feasible()) return tunables::kStallWhileInfeasible;
-    const int stall = patience * effort_.stall_at((best.cost - monitor_.bound()) / (std::abs(best.cost) + 1e-9));
-    // A trickle of small savings must not keep it going either.
-    return monitor_.generation() >= tunables::kStallsInATrickle * stall + 2 ? 0 : stall;
+    const int usual = effort_.stall_at((best.cost - monitor_.bound()) / (std::abs(best.cost) + 1e-9));
+    return is_patient ? patient_stall(usual, model_, monitor_) : stall_now(usual, monitor_);
 }
 
 Random TunedOperators::stream(Step step, int member) const {

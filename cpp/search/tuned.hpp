@@ -49,8 +49,9 @@ private:
     bool improved_on(const Score& before) const;
     void refine(int task, bool unpolished, Improver& improver);
     const Commitment& other_than(int member, Random& random) const;
-    int stall_with(int patience) const;
-  void adopt_best();
+    int stall(bool is_patient) const;
+  void prove(bool may_be_last);
+  void restart();
     int find_best() const;
     bool is_duplicate(const Schedule& trial, int member) const;
 

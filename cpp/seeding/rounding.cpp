@@ -8,8 +8,7 @@
 namespace uc {
 
 Rounding::Rounding(const Market& market)
-    : model_(market.model()), market_(market), order_(model_.unit_count()), sizes_(order_.size()),
-      error_(model_.period_count()), miss_(error_) {}
+    : model_(market.model()), market_(market), order_(model_.unit_count()), sizes_(order_.size()) {}
 
 // Large units go first, so that smaller ones can make up for their rounding error.
 void Rounding::draw(Schedule& schedule, double randomness, Random& random, int* slots) {
@@ -23,13 +22,20 @@ void Rounding::draw(Schedule& schedule, double randomness, Random& random, int* 
     std::sort(order_.begin(), order_.end(), [&](int left, int right) {
         return std::make_pair(sizes_[left], left) > std::make_pair(sizes_[right], right);
     });
-    std::fill(error_.begin(), error_.end(), 0.0);
-
+    const Prices& prices = market_.solution().prices;
+    std::vector<const FlowLimit*> full_lines;
+    for (int number = 0; number < count(prices.limits); ++number) {
+        if (prices.side[model_.data.side.rows.size() + number] > 0) full_lines.push_back(&prices.limits[number]);
+    }
+    error_.assign(periods + full_lines.size(), 0);
+    std::vector<double> weights(full_lines.size());
     const auto add_capacity = [&](std::vector<double>& total, const Plan& plan, double factor) {
         add_scaled(total.data(), plan.supply.data(), factor, periods);
         add_scaled(total.data(), plan.supply.data() + periods, factor, periods);
+        for (int line = 0; line < count(weights); ++line) total[periods + line] += factor * weights[line] * plan.supply[full_lines[line]->period];
     };
     for (const int i : order_) {
+        for (int line = 0; line < count(weights); ++line) weights[line] = tunables::kLineErrorWeight * full_lines[line]->weight(model_.units[i].bus);
         const std::vector<Market::Mixture>& mixtures = market_.mixtures(model_.units[i].group);
         for (const Market::Mixture& mixture : mixtures) {
             for (const Market::Share& share : mixture) {
@@ -50,7 +56,7 @@ void Rounding::draw(Schedule& schedule, double randomness, Random& random, int* 
                 add_capacity(miss_, share.plan, 1);
                 // Gumbel noise on the log weight: with no error to mend, this draws by weight.
                 const double luck = std::log(weight / random.exponential());
-                const double score = dot(miss_.data(), miss_.data(), periods) -
+                const double score = dot(miss_.data(), miss_.data(), count(miss_)) -
                                      randomness * sizes_[i] * sizes_[i] * luck;
                 if (score >= least) continue;
                 least = score;

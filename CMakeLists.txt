@@ -37,7 +37,9 @@ target_compile_definitions(unitcommit_core PRIVATE EIGEN_MPL2_ONLY EIGEN_DONT_PA
 set_source_files_properties(cpp/network/network.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 if(MSVC)
-  target_compile_options(unitcommit_core PUBLIC /W3 /utf-8 /fp:precise)
+  target_compile_options(unitcommit_core PUBLIC /W3 /utf-8 /fp:precise /bigobj)
+  # Else std::mutex crashes in a process that has loaded an older msvcp140.dll.
+  target_compile_definitions(unitcommit_core PUBLIC _DISABLE_CONSTEXPR_MUTEX_CONSTRUCTOR)
 else()
   # No contraction into FMA, so that every CPU rounds alike and a seed gives one schedule.
   target_compile_options(unitcommit_core PUBLIC
@@ -66,7 +68,8 @@ endif()
 if(OpenMP_CXX_FOUND)
   target_link_libraries(unitcommit_core PRIVATE OpenMP::OpenMP_CXX)
 else()
-  message(STATUS "Building without OpenMP: solves will use one thread")
+  find_package(Threads REQUIRED)
+  target_link_libraries(unitcommit_core PRIVATE Threads::Threads)
 endif()
 
 find_package(pybind11 CONFIG REQUIRED)

@@ -111,7 +111,7 @@ private:
         }
         for (const int first : operation_.forecast_rows) {
             const double needed = corrected(side_.rows[first + t].low, side_.rows[first + now].low,
-                                       actual_.side.rows[first + now].low);
+                                            actual_.side.rows[first + now].low);
             program_.set_row(first + t, needed, kInfinity);
         }
     }

@@ -63,7 +63,9 @@ private:
             monitor_.offer(outcome_.schedule);
         }
         const bool tuned = settings_.method == Method::kIde;
-        if (tuned && !model_.has_side && !monitor_.refuted() && monitor_.has_time_limit()) {
+        const bool is_long = model_.coupled && model_.period_count() > tunables::kLongHorizon;
+        if (tuned && !model_.has_side && !monitor_.refuted() &&
+            (monitor_.has_time_limit() || is_long)) {
             monitor_.offer(first_schedule(model_, monitor_.checkpoint()), true);
         }
         if (const std::optional<Commitment> on = only_commitment(model_); tuned && on) {
@@ -145,7 +147,8 @@ private:
     }
 
     void search_tuned(Relaxation& relaxation, const Steps& steps) {
-    if (!monitor_.must_stop() && !monitor_.refuted() && relaxation.hold_exports()) raise_bound(relaxation, monitor_);
+        if (!monitor_.must_stop() && !monitor_.refuted() && relaxation.hold_exports())
+            raise_bound(relaxation, monitor_);
         TunedOperators operators(model_, relaxation, settings_.tuned,
                                  settings_.start ? &*settings_.start : nullptr, monitor_,
                                  settings_.seed, threads_);
@@ -168,7 +171,6 @@ private:
         outcome_.dispatch.next_prices = {};
         dispatcher_.describe(schedule, outcome_.dispatch);
     }
-
 
     const Model& model_;
     const Settings& settings_;

@@ -28,7 +28,8 @@ public:
           set_(given, threads_, never_abandon), monitor_(set_[0], for_search(settings.limits)),
           outcome_{set_[0].scale, Outcome(set_[0]), {}} {
         double floor = kInfinity;
-        for (int index = 0; index < set_.size(); ++index) floor = std::min(floor, set_[index].cost_floor);
+        for (int index = 0; index < set_.size(); ++index)
+            floor = std::min(floor, set_[index].cost_floor);
         monitor_.reset_bound(floor);
     }
 
@@ -68,14 +69,16 @@ private:
         });
         if (!is_possible) monitor_.refute();
         raise_bound(relaxation, monitor_);
-    if (!monitor_.must_stop() && !monitor_.refuted() && relaxation.hold_exports()) raise_bound(relaxation, monitor_);
+        if (!monitor_.must_stop() && !monitor_.refuted() && relaxation.hold_exports())
+            raise_bound(relaxation, monitor_);
         if (relaxation.bound() == kInfinity || monitor_.interrupted()) return;
         std::vector<int> urged;
         for (int round = 0; round < kMostPanels; ++round) {
             const Panel panel(set_, relaxation, urged, threads_);
             const std::vector<double> costs = search(panel, relaxation, round);
-            if (panel.is_whole() || costs.empty() || monitor_.gap_closed() || monitor_.must_stop() ||
-                monitor_.refuted() || !urge(panel, relaxation, costs, urged)) {
+            if (panel.is_whole() || costs.empty() || monitor_.gap_closed() ||
+                monitor_.must_stop() || monitor_.refuted() ||
+                !urge(panel, relaxation, costs, urged)) {
                 return;
             }
         }
@@ -120,7 +123,8 @@ private:
         for (int index = 0; index < set_.size(); ++index) {
             if (std::count(panel.scenarios.begin(), panel.scenarios.end(), index) > 0) continue;
             losses.emplace_back(
-                relaxation.weights()[index] * (costs[index] - relaxation.estimates()[index]), index);
+                relaxation.weights()[index] * (costs[index] - relaxation.estimates()[index]),
+                index);
         }
         std::sort(losses.rbegin(), losses.rend());
         losses.resize(std::min(count(losses), kMostUrged));
@@ -147,8 +151,8 @@ private:
         Settings own;
         own.seed = settings_.seed;
         own.limits.gap = settings_.limits.gap;
-        own.limits.seconds = std::max(0.0, settings_.limits.seconds - monitor_.seconds()) * threads_ /
-                             (set_.size() - index);
+        own.limits.seconds = std::max(0.0, settings_.limits.seconds - monitor_.seconds()) *
+                             threads_ / (set_.size() - index);
         own.limits.interrupted = [&] { return monitor_.interrupted(); };
         if (known != nullptr) own.start = on;
         own.tuned.warm = true;

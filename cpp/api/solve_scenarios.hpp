@@ -18,7 +18,7 @@ struct JointOutcome {
     std::vector<Settled> scenarios;  // empty if no commitment was found
 };
 
-// One commitment for the shared units, and all else in each scenario. 
+// One commitment for the shared units, and all else in each scenario.
 JointOutcome solve_scenarios(const Uncertainty& given, const Settings& settings);
 
 }  // namespace uc

@@ -1,6 +1,6 @@
 #include "bindings/arrays.hpp"
 #include "model/model.hpp"
-#include "support/parallel.hpp"
+#include "support/team.hpp"
 
 PYBIND11_MODULE(_core, module) {
     module.doc() = "The compiled core. Private: use the unitcommit package.";

@@ -63,6 +63,7 @@ Settings read_settings(const py::handle& source, const Case& data, SignalWatch& 
                 "the start's prices have the wrong length");
     }
     if (const py::handle watch = source.attr("watch"); !watch.is_none()) {
+        settings.limits.watches_closely = source.attr("watches_closely").cast<bool>();
         settings.limits.watch = [watch, &signals](const Progress& progress) {
             const py::gil_scoped_acquire gil;
             try {

@@ -14,7 +14,7 @@ constexpr int kIdleRounds = 3;             // after which a plan without weight 
 constexpr int kPassesAtRest = 4;           // what does not move is looked at once in this many
 constexpr int kColumnSweeps = 2;           // a pass
 constexpr double kMixedReluctance = 0.05;  // times the usual, for a unit whose plans differ
-constexpr double kLeastExcess = 0.02;  // of an export limit
+constexpr double kLeastExcess = 0.02;      // of an export limit
 constexpr double kOverloadedPrice = 0.5;  // of an overload's: past it, the line's cuts get no price
 constexpr double kBreachTolerance = 1e-3;  // of a typical unit
 
@@ -74,7 +74,8 @@ void Market::keep(double bound, double error) {
         const HullCut& cut = rows_.cuts()[number];
         if (cut.limit < 0) continue;
         double& own = best_.prices.side[model_.data.side.rows.size() + cut.limit];
-        own = std::max(own, by_row_[rows_.limit_row(cut.limit)] + by_row_[rows_.cut_row(number)] * cut.relief);
+        own = std::max(
+            own, by_row_[rows_.limit_row(cut.limit)] + by_row_[rows_.cut_row(number)] * cut.relief);
     }
 }
 
@@ -227,7 +228,8 @@ Market::Quote Market::quote(int group, int slot) {
     Quote found;
     double weight = 0;
     for (Share& share : mixtures_[group][slot]) {
-        const double net = share.plan.cost - dot(share.plan.supply.data(), prices, length_of(group));
+        const double net =
+            share.plan.cost - dot(share.plan.supply.data(), prices, length_of(group));
         found.mean += share.weight * net;
         weight += share.weight;
         if (net >= found.least) continue;
@@ -298,42 +300,46 @@ int Market::add_broken_limits() {
 }
 
 int Market::add_cuts(std::vector<HullSeparator::Found> found) {
-  std::vector<HullCut> cuts;
-  std::vector<double> violations;
-  for (auto& [cut, violation] : found) {
-    cuts.push_back(std::move(cut));
-    violations.push_back(violation);
-  }
-  proximal_.add_cuts(std::move(cuts), violations);
-  return count(violations);
+    std::vector<HullCut> cuts;
+    std::vector<double> violations;
+    for (auto& [cut, violation] : found) {
+        cuts.push_back(std::move(cut));
+        violations.push_back(violation);
+    }
+    proximal_.add_cuts(std::move(cuts), violations);
+    return count(violations);
 }
 
 int Market::add_export_limits() {
-  std::vector<HullSeparator::Found> found;
-  exports_.resize(rows_.limits().size());
-  for (int number = 0; number < count(exports_); ++number) {
-    const FlowLimit& limit = rows_.limits()[number];
-    const double price = proximal_.prices()[rows_.limit_row(number)];
-    if (price == 0 || price > kOverloadedPrice * limit.overload_price) continue;
-    if (!exports_[number]) exports_[number] = export_limits(model_, limit);
-    std::vector<Entry>& waiting = *exports_[number];
-    const auto becomes_a_cut = [&](const Entry& held) {
-      const Unit& unit = model_.units[held.index];
-      if (&unit != &first_of(unit.group)) return true;
-      const double copies = copies_of(unit.group);
-      double excess = 0;
-      for_shares(unit.group, [&](const Share& share) {
-        excess += copies * share.weight * (share.plan.of(kOutput)[limit.period] - held.weight * share.plan.of(kOnline)[limit.period]);
-      });
-      if (excess < kLeastExcess * held.weight + kBreachTolerance * model_.typical_size) return false;
-      HullCut cut{limit.period, 0, std::vector<double>(mixtures_.size()), number, -copies / limit.weight(unit.bus)};
-      cut.weights[unit.group] = held.weight;
-      found.push_back({std::move(cut), excess});
-      return true;
-    };
-    waiting.erase(std::remove_if(waiting.begin(), waiting.end(), becomes_a_cut), waiting.end());
-  }
-  return add_cuts(std::move(found));
+    std::vector<HullSeparator::Found> found;
+    exports_.resize(rows_.limits().size());
+    for (int number = 0; number < count(exports_); ++number) {
+        const FlowLimit& limit = rows_.limits()[number];
+        const double price = proximal_.prices()[rows_.limit_row(number)];
+        if (price == 0 || price > kOverloadedPrice * limit.overload_price) continue;
+        if (!exports_[number]) exports_[number] = export_limits(model_, limit);
+        std::vector<Entry>& waiting = *exports_[number];
+        const auto becomes_a_cut = [&](const Entry& held) {
+            const Unit& unit = model_.units[held.index];
+            if (&unit != &first_of(unit.group)) return true;
+            const double copies = copies_of(unit.group);
+            double excess = 0;
+            for_shares(unit.group, [&](const Share& share) {
+                excess += copies * share.weight *
+                          (share.plan.of(kOutput)[limit.period] -
+                           held.weight * share.plan.of(kOnline)[limit.period]);
+            });
+            if (excess < kLeastExcess * held.weight + kBreachTolerance * model_.typical_size)
+                return false;
+            HullCut cut{limit.period, 0, std::vector<double>(mixtures_.size()), number,
+                        -copies / limit.weight(unit.bus)};
+            cut.weights[unit.group] = held.weight;
+            found.push_back({std::move(cut), excess});
+            return true;
+        };
+        waiting.erase(std::remove_if(waiting.begin(), waiting.end(), becomes_a_cut), waiting.end());
+    }
+    return add_cuts(std::move(found));
 }
 
 // A unit is the less reluctant, the nearer it comes to breaking even or the more its plans differ.
@@ -357,7 +363,7 @@ int Market::add_hull_cuts(int threads) {
             reluctance[group][t] *= std::abs(prices[unit].net_cost(t, unit.limits[t]));
     }
     const int added = add_cuts(separator_.separate(running, reluctance, rows_.cuts(), threads));
-  return added + add_export_limits();
+    return added + add_export_limits();
 }
 
 }  // namespace uc

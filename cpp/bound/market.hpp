@@ -73,7 +73,7 @@ public:
     // These return how many rows they have added.
     int add_broken_limits();
     int add_export_limits();
-  int add_hull_cuts(int threads);
+    int add_hull_cuts(int threads);
 
     const DualPoint& dual() const { return dual_; }
     // The prices of the bound, hull cuts aside, and the columns of the fractional schedule.
@@ -98,7 +98,7 @@ private:
     void spread_over_rows(int group, const std::vector<double>& supply);
     static void make_room(Mixture& mixture, Share& stalest);
     int add_cuts(std::vector<HullSeparator::Found> found);
-  double bend(int group) const;
+    double bend(int group) const;
     void supply(int group, double weight);
     double rebalance(int group, Mixture& mixture);
 
@@ -118,8 +118,9 @@ private:
     std::vector<double> direction_, own_prices_;  // laid out like a plan's supply
     SparseVector activity_;                       // by row
     Share* target_ = nullptr;                     // of the step that has been aimed
-    std::vector<std::optional<std::vector<Entry>>> exports_;  // by flow limit, once it has had a price
-  DualPoint dual_;
+    std::vector<std::optional<std::vector<Entry>>>
+        exports_;  // by flow limit, once it has had a price
+    DualPoint dual_;
     SideValues best_;
 };
 

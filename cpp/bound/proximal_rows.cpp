@@ -110,10 +110,12 @@ void ProximalRows::add_limit(const FlowLimit& limit, double activity) {
     rows_.add_limit(limit);
     add_row(limit.low - activity,
             kLimitWeight / std::max(kLeastSpread, spread / (capacity + kTolerance)));
-  // Limits are numbered before the cuts.
-  const auto move_up = [&](auto& values) { std::rotate(values.begin() + rows_.cut_row(0) - 1, values.end() - 1, values.end()); };
-  for (std::vector<double>* values : {&centre_, &price_, &unmet_}) move_up(*values);
-  move_up(states_);
+    // Limits are numbered before the cuts.
+    const auto move_up = [&](auto& values) {
+        std::rotate(values.begin() + rows_.cut_row(0) - 1, values.end() - 1, values.end());
+    };
+    for (std::vector<double>* values : {&centre_, &price_, &unmet_}) move_up(*values);
+    move_up(states_);
 }
 
 void ProximalRows::drop_idle_cuts() {
@@ -188,7 +190,8 @@ double ProximalRows::curvature(const SparseVector& activity) const {
 double ProximalRows::gain_change(const SparseVector& activity, double length) const {
     double change = 0;
     for (const int row : activity.indices())
-        change += activity[row] * (price_at(row, unmet_[row] - length * activity[row]) - price_[row]);
+        change +=
+            activity[row] * (price_at(row, unmet_[row] - length * activity[row]) - price_[row]);
     return change;
 }
 
@@ -226,20 +229,21 @@ double ProximalRows::drift() const {
 std::vector<double> ProximalRows::feasible_prices() const {
     std::vector<double> prices = price_;
     cap_overload_prices(rows_.limits(), 1, prices.data() + rows_.limit_row(0));
-  // A cut from a limit gets what the limits leave of the overload's price.
-  std::map<std::pair<int, int>, double> paid;
-  for (int number = 0; number < count(rows_.cuts()); ++number) {
-    const HullCut& cut = rows_.cuts()[number];
-    double& price = prices[rows_.cut_row(number)];
-    if (cut.limit < 0 || price == 0) continue;
-    const FlowLimit& limit = rows_.limits()[cut.limit];
-    const auto [entry, fresh] = paid.try_emplace({limit.line, limit.period}, 0);
-    for (const int other : rows_.limits_at(limit.period)) {
-      if (fresh && rows_.limits()[other].shares_overload(limit)) entry->second += prices[rows_.limit_row(other)];
+    // A cut from a limit gets what the limits leave of the overload's price.
+    std::map<std::pair<int, int>, double> paid;
+    for (int number = 0; number < count(rows_.cuts()); ++number) {
+        const HullCut& cut = rows_.cuts()[number];
+        double& price = prices[rows_.cut_row(number)];
+        if (cut.limit < 0 || price == 0) continue;
+        const FlowLimit& limit = rows_.limits()[cut.limit];
+        const auto [entry, fresh] = paid.try_emplace({limit.line, limit.period}, 0);
+        for (const int other : rows_.limits_at(limit.period)) {
+            if (fresh && rows_.limits()[other].shares_overload(limit))
+                entry->second += prices[rows_.limit_row(other)];
+        }
+        price = clamp(kCapMargin * (limit.overload_price - entry->second) / cut.relief, 0, price);
+        entry->second += price * cut.relief;
     }
-    price = clamp(kCapMargin * (limit.overload_price - entry->second) / cut.relief, 0, price);
-    entry->second += price * cut.relief;
-  }
     return prices;
 }
 

@@ -7,7 +7,8 @@ namespace uc {
 
 // Newton's step for a gain that falls by `bend` a unit, cut back where `gain_at(length)` shows that
 // more rows come into play.
-template <class GainAt> double search_line(double gain, double bend, double longest, GainAt gain_at) {
+template <class GainAt>
+double search_line(double gain, double bend, double longest, GainAt gain_at) {
     constexpr int kAttempts = 4;
     // It ends once the gain left is between these shares of the first.
     constexpr double kMostOvershoot = -0.5;

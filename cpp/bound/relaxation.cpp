@@ -38,16 +38,17 @@ constexpr double kLeastProgress = 0.08;  // over those, as a share of the gap
 constexpr double kCutStiffness = 3;      // new cuts have far to go, so the prices are loosened
 constexpr double kConverged = 5e-5;      // the estimated share of the bound still to be gained
 
-constexpr int kIdleSlotRounds = 4;       // after which a pattern without weight is replaced
-constexpr double kLeastWeight = 1e-12;   // of a scenario, so that its infinite costs stay so
-constexpr double kMeanInWeights = 1e-4;  // keeps a scenario outside the tail in view
+constexpr int kIdleSlotRounds = 4;         // after which a pattern without weight is replaced
+constexpr double kLeastWeight = 1e-12;     // of a scenario, so that its infinite costs stay so
+constexpr double kMeanInWeights = 1e-4;    // keeps a scenario outside the tail in view
 constexpr double kErrorPerScenario = 0.1;  // what each adds to the rounding error of one
 
 }  // namespace
 
 Relaxation::Relaxation(const Model& model, int threads, Checkpoint checkpoint)
     : threads_(count(model.groups) * model.period_count() < kLeastParallelCells ? 1 : threads),
-      checkpoint_(std::move(checkpoint)), responses_(threads_, PriceResponse(model.period_count())) {
+      checkpoint_(std::move(checkpoint)),
+      responses_(threads_, PriceResponse(model.period_count())) {
     markets_.push_back(std::make_unique<Market>(model, kMixtureValues));
 }
 
@@ -244,7 +245,8 @@ void Relaxation::reweigh() {
     for (int index = 0; index < count(worst); ++index) {
         const double wanted =
             worst[index] + kMeanInWeights * (risk.probabilities[index] - worst[index]);
-        weights_[index] = std::max(kLeastWeight, weights_[index] + step * (wanted - weights_[index]));
+        weights_[index] =
+            std::max(kLeastWeight, weights_[index] + step * (wanted - weights_[index]));
     }
     rules_.emplace(*scenarios_, weights_);
 }
@@ -281,17 +283,21 @@ void Relaxation::maximise(const std::function<bool()>& enough) {
         if (proves_infeasible() || enough()) return;
         bool done = has_converged(converged);
         if (done || round % kRoundsPerScreening == 0)
-            done = weighted([&](Market& own) { return own.add_broken_limits() + (holds_exports_ ? own.add_export_limits() : 0); }) == 0 && done;
+            done =
+                weighted([&](Market& own) {
+                    return own.add_broken_limits() + (holds_exports_ ? own.add_export_limits() : 0);
+                }) == 0 &&
+                done;
         if (done) return;
         move_prices(value, round > kFixedRounds);
     }
 }
 
 bool Relaxation::hold_exports() {
-  holds_exports_ = true;
-  if (weighted([](Market& own) { return own.add_export_limits(); }) == 0) return false;
-  move_prices(bound(), false);
-  return true;
+    holds_exports_ = true;
+    if (weighted([](Market& own) { return own.add_export_limits(); }) == 0) return false;
+    move_prices(bound(), false);
+    return true;
 }
 
 void Relaxation::tighten(double cost, double near, const std::function<bool()>& enough) {

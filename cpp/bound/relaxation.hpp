@@ -28,9 +28,9 @@ public:
     // Runs until the bound converges or `enough` says so; at least one round.
     void maximise(const std::function<bool()>& enough);
     // From now on, a unit behind a full line is held to its share of that line. Its prices are then
-  // no longer those of the convex hull. False if nothing changes.
-  bool hold_exports();
-  // Goes on from there with hull cuts, for as long as they close much of the gap to `cost`.
+    // no longer those of the convex hull. False if nothing changes.
+    bool hold_exports();
+    // Goes on from there with hull cuts, for as long as they close much of the gap to `cost`.
     // A gap of `near` or less is left to a complete search.
     void tighten(double cost, double near, const std::function<bool()>& enough);
 
@@ -73,7 +73,7 @@ private:
     Commitment shared_answers_;             // likewise
     double estimate_ = kInfinity;           // of the best bound, from the mixtures
     bool has_cuts_ = false;
-  bool holds_exports_ = false;
+    bool holds_exports_ = false;
     std::vector<PriceResponse> responses_;  // one a thread
 };
 

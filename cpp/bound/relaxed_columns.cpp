@@ -37,27 +37,32 @@ double RelaxedColumns::follow(double& value, double low, double high, double red
     return std::abs(reduced_cost) * step;
 }
 
-// A large network has load to shed at thousands of buses, and few prices come near to paying for it.
+// A large network has load to shed at thousands of buses, and few prices come near to paying for
+// it.
 std::vector<bool> RelaxedColumns::idle_columns() const {
-  std::vector<bool> is_idle(values_.size());
-  const std::vector<double>& prices = proximal_.prices();
-  std::vector<double> congestion;
-  for (int t = 0; screening_ && t < model_.period_count(); ++t) {
-    if (model_.periods[t].last_resorts.empty()) continue;
-    congestion.assign(side_.buses, 0);
-    for (const int number : rows_.limits_at(t)) {
-      const FlowLimit& limit = rows_.limits()[number];
-      const double price = prices[rows_.limit_row(number)];
-      if (price != 0) add_scaled(congestion.data(), limit.factors->data(), limit.sign * price, side_.buses);
+    std::vector<bool> is_idle(values_.size());
+    const std::vector<double>& prices = proximal_.prices();
+    std::vector<double> congestion;
+    for (int t = 0; screening_ && t < model_.period_count(); ++t) {
+        if (model_.periods[t].last_resorts.empty()) continue;
+        congestion.assign(side_.buses, 0);
+        for (const int number : rows_.limits_at(t)) {
+            const FlowLimit& limit = rows_.limits()[number];
+            const double price = prices[rows_.limit_row(number)];
+            if (price != 0)
+                add_scaled(congestion.data(), limit.factors->data(), limit.sign * price,
+                           side_.buses);
+        }
+        for (const int index : model_.periods[t].last_resorts) {
+            const Column& column = side_.columns[index];
+            double pay = column.balance * prices[t];
+            for (const auto& [bus, weight] : side_.injections[index])
+                pay += weight * congestion[bus];
+            is_idle[index] = values_[index] == 0 && pay < column.price && column.reserve == 0 &&
+                             side_.entries[index].empty();
+        }
     }
-    for (const int index : model_.periods[t].last_resorts) {
-      const Column& column = side_.columns[index];
-      double pay = column.balance * prices[t];
-      for (const auto& [bus, weight] : side_.injections[index]) pay += weight * congestion[bus];
-      is_idle[index] = values_[index] == 0 && pay < column.price && column.reserve == 0 && side_.entries[index].empty();
-    }
-  }
-  return is_idle;
+    return is_idle;
 }
 
 double RelaxedColumns::descend(bool all) {
@@ -80,9 +85,9 @@ double RelaxedColumns::descend(bool all) {
     if (all) {
         in_play_.clear();
         const std::vector<bool> is_idle = idle_columns();
-    for (int index = 0; index < count(values_); ++index) {
-      if (!is_idle[index] && visit(index)) in_play_.push_back(index);
-    }
+        for (int index = 0; index < count(values_); ++index) {
+            if (!is_idle[index] && visit(index)) in_play_.push_back(index);
+        }
     } else {
         // Back and forth, so that news travels along a store's periods both ways.
         std::reverse(in_play_.begin(), in_play_.end());

@@ -35,7 +35,7 @@ private:
     };
 
     std::vector<bool> idle_columns() const;
-  double follow(double& value, double low, double high, double reduced_cost);
+    double follow(double& value, double low, double high, double reduced_cost);
 
     const Model& model_;
     const Side& side_;

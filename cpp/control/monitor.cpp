@@ -19,10 +19,12 @@ constexpr double kSecondsAfterInterrupt = 0.5;
 }  // namespace
 
 double doubtful_gap(const Model& model) {
-  const double cells = 1.0 * model.unit_count() * model.period_count();
-  const bool has_rules = model.has_side || !model.counted_rules.empty();
-  if (cells <= tunables::kSmallTreeCells && (has_rules || model.is_scenario)) return tunables::kNarrowGap;
-  return cells <= tunables::kMostTreeCellsAsked && model.coupled ? tunables::kDoubtfulGap : tunables::kWideGap;
+    const double cells = 1.0 * model.unit_count() * model.period_count();
+    const bool has_rules = model.has_side || !model.counted_rules.empty();
+    if (cells <= tunables::kSmallTreeCells && (has_rules || model.is_scenario))
+        return tunables::kNarrowGap;
+    return cells <= tunables::kMostTreeCellsAsked && model.coupled ? tunables::kDoubtfulGap
+                                                                   : tunables::kWideGap;
 }
 
 Monitor::Monitor(const Model& model, Limits limits)
@@ -64,12 +66,22 @@ void Monitor::stop(Stop reason) {
     reason_.compare_exchange_strong(running, reason);
 }
 
+void Monitor::show_any_news() {
+    std::unique_lock lock(mutex_);
+    const double cost = best_cost();
+    lock.unlock();
+    if (std::exchange(shown_cost_, cost) != cost &&
+        limits_.watch({generation_, seconds(), cost * scale_.money, bound_ * scale_.money}))
+        stop(Stop::kCallback);
+}
+
 bool Monitor::must_stop() {
     const double now = seconds();
     if (now >= limits_.seconds) stop(Stop::kTimeLimit);
     if (limits_.interrupted && std::this_thread::get_id() == caller_ &&
         now - last_poll_ >= kPollSeconds) {
         last_poll_ = now;
+        if (limits_.watches_closely && limits_.watch && reason_ == Stop::kRunning) show_any_news();
         if (reason_ != Stop::kInterrupt && limits_.interrupted()) {
             interrupted_at_ = now;
             reason_ = Stop::kInterrupt;
@@ -102,7 +114,7 @@ bool Monitor::is_within(double gap) const {
 }
 
 bool Monitor::is_in_doubt(double gap) const {
-  return !is_within(std::max(gap, tunables::kTargetsInAWideGap * limits_.gap));
+    return !is_within(std::max(gap, tunables::kTargetsInAWideGap * limits_.gap));
 }
 
 double Monitor::share_of_budget_used() const {

@@ -39,6 +39,7 @@ struct Limits {
     int stall = -1;            // negative: the method's own choice, unless a budget is given
     double gap = 0;
     std::function<bool(const Progress&)> watch;  // after each generation; true cancels
+    bool watches_closely = false;                // and whenever the cost has fallen in between
     std::function<bool()> interrupted;           // polled, only ever from the calling thread
 };
 
@@ -82,8 +83,8 @@ public:
     bool is_within(double gap) const;
     bool gap_closed() const { return is_within(limits_.gap); }
     // Whether the gap is above this one, and well above the caller's target.
-  bool is_in_doubt(double gap) const;
-  double target_gap() const { return limits_.gap; }
+    bool is_in_doubt(double gap) const;
+    double target_gap() const { return limits_.gap; }
 
     double seconds() const;
     double share_of_time_used() const { return seconds() / limits_.seconds; }
@@ -104,6 +105,7 @@ public:
 private:
     using Clock = std::chrono::steady_clock;
 
+    void show_any_news();
     bool has_progressed() const;
     int stall_limit(int default_stall) const {
         return limits_.stall >= 0 || has_budget() ? limits_.stall : default_stall;
@@ -115,6 +117,7 @@ private:
     Clock::time_point began_ = Clock::now();
     std::thread::id caller_ = std::this_thread::get_id();
     double last_poll_ = 0;
+    double shown_cost_ = kInfinity;
     std::atomic<double> interrupted_at_{kInfinity};
     std::atomic<Stop> reason_{Stop::kRunning};
     std::atomic<bool> has_feasible_{false};

@@ -15,6 +15,7 @@ inline constexpr double kRegretsShare = 0.5;  // past this share, regrets are on
 inline constexpr double kFirstMargin = 0.02;  // of the load: capacity committed to spare
 inline constexpr double kIdleShare = 0.02;    // what a period not needed weighs against one needed
 inline constexpr int kFirstAttempts = 6;
+inline constexpr int kLongHorizon = 64;  // periods: past this, it is made even with no time limit
 
 // Seeding.
 inline constexpr int kScouts = 2;  // members rounded for cost rather than for variety
@@ -22,9 +23,9 @@ inline constexpr double kCautiousRandomness = 0.5;  // the weight of chance in t
 inline constexpr double kLeastLogRandomness = 4;    // and in the others'
 inline constexpr double kMostLogRandomness = 7.5;
 inline constexpr double kUnusedPlanWeight =
-    0.2;                                    // a randomness rounding also draws plans not in use
+    0.2;                                       // a randomness rounding also draws plans not in use
 inline constexpr double kLineErrorWeight = 2;  // of a MW on a full line, against one of supply
-inline constexpr double kSizeJitter = 0.3;  // in the order of rounding
+inline constexpr double kSizeJitter = 0.3;     // in the order of rounding
 
 // Which moves are looked at.
 inline constexpr double kChoicesPerPeriod = 16;

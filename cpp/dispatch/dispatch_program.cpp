@@ -121,7 +121,8 @@ void DispatchProgram::add_awards(const Unit& unit, int t) {
         const int room = offer.up ? cell.headroom_row : cell.footroom_row;
         if (room >= 0) constraints_.enter(room, offer.up ? 1 : -1);
         if (offer.up && counts_for_reserve(unit, t)) constraints_.enter(reserve_row(t), -1);
-        nudges_.push_back(static_cast<float>(draw_nudge(constraints_.end_column(t), unit, quantity++)));
+        nudges_.push_back(
+            static_cast<float>(draw_nudge(constraints_.end_column(t), unit, quantity++)));
     }
 }
 

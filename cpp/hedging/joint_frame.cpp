@@ -22,7 +22,8 @@ int blocks_for(int seats) {
 
 }  // namespace
 
-Hedge::Hedge(const Panel& panel) : shared(panel.model().unit_count(), panel.model().period_count()) {
+Hedge::Hedge(const Panel& panel)
+    : shared(panel.model().unit_count(), panel.model().period_count()) {
     for (int seat = 0; seat < panel.size(); ++seat) schedules.emplace_back(panel.model(seat));
 }
 
@@ -35,8 +36,9 @@ JointFrame::JointFrame(const Panel& panel, const Relaxation& relaxation, Monitor
             std::vector<PatternDp>(kUnitsInHand, PatternDp(panel.model().period_count()))),
       held_(panel.model().unit_count()) {
     parallel_blocks(panel.size(), threads, [&](int seat) {
-        reduced_[seat] = std::make_unique<ReducedCosts>(relaxation.market(panel.scenarios[seat]), monitor, 1);
-    recourses_[seat] = std::make_unique<Recourse>(panel.model(seat), *reduced_[seat], monitor);
+        reduced_[seat] =
+            std::make_unique<ReducedCosts>(relaxation.market(panel.scenarios[seat]), monitor, 1);
+        recourses_[seat] = std::make_unique<Recourse>(panel.model(seat), *reduced_[seat], monitor);
     });
 }
 
@@ -57,8 +59,8 @@ Score JointFrame::score_of(const Hedge& hedge, const std::vector<Score>& changes
     for (int at = 0; !panel_.is_whole() && at < count(panel_.all.shared_units); ++at) {
         const int unit = panel_.all.shared_units[at];
         const double* bias = panel_.bias[rules(unit).group];
-        total.cost = std::inner_product(bias, bias + hedge.shared.columns(), hedge.shared[unit],
-                                        total.cost);
+        total.cost =
+            std::inner_product(bias, bias + hedge.shared.columns(), hedge.shared[unit], total.cost);
     }
     return total;
 }
@@ -81,7 +83,8 @@ void JointFrame::open(Hedge& hedge, Window frame, bool confined, double regret, 
     const bool needs_spreading =
         *std::min_element(weights_.begin(), weights_.end()) < kEvenWeight / panel_.size();
     for (double& weight : weights_)
-        weight += needs_spreading && panel_.is_whole() ? kEvenWeight * (1.0 / panel_.size() - weight) : 0;
+        weight +=
+            needs_spreading && panel_.is_whole() ? kEvenWeight * (1.0 / panel_.size() - weight) : 0;
 }
 
 void JointFrame::close(Hedge& hedge) {
@@ -126,7 +129,8 @@ bool JointFrame::write(int unit, const std::uint8_t* pattern) {
     std::copy(pattern + frame_.begin, pattern + frame_.end, hedge_->shared[unit] + frame_.begin);
     std::atomic<bool> is_legal{true};
     in_each([&](int seat) {
-        if (!recourses_[seat]->follow(unit, pattern, panel_.all.until(panel_.scenarios[seat], unit)))
+        if (!recourses_[seat]->follow(unit, pattern,
+                                      panel_.all.until(panel_.scenarios[seat], unit)))
             is_legal = false;
     });
     return is_legal;
@@ -143,7 +147,8 @@ void JointFrame::set_pattern(int unit, const std::uint8_t* pattern, bool hold) {
 
 void JointFrame::copy_quick_units(const Hedge& donor, Mask window) {
     if (!has_quick_units_) return;
-    in_each([&](int seat) { recourses_[seat]->copy_quick_units(donor.schedules[seat].on, window); });
+    in_each(
+        [&](int seat) { recourses_[seat]->copy_quick_units(donor.schedules[seat].on, window); });
 }
 
 double JointFrame::penalised_cost() {
@@ -174,7 +179,8 @@ std::vector<int> JointFrame::candidates(Mask slots, Random& random) const {
         for (const int unit : panel_.model().groups[group]) {
             const auto is_twin = [&](int other) {
                 return held_[other] == held_[unit] &&
-                       std::equal(pattern(unit), pattern(unit) + committed_.columns(), pattern(other));
+                       std::equal(pattern(unit), pattern(unit) + committed_.columns(),
+                                  pattern(other));
             };
             if (std::none_of(units.begin() + first, units.end(), is_twin) &&
                 (movable(unit) & slots) != 0) {
@@ -263,7 +269,8 @@ bool JointFrame::descend(bool quick_first, double hopeless, Random& random) {
         monitor_.check();
         seen_ = dirty_;
         if (respond(random) || (dirty_ |= adapt()) != 0) {
-            if (hopeless < kInfinity && hedge_->shared.values() == committed_.values()) return false;
+            if (hopeless < kInfinity && hedge_->shared.values() == committed_.values())
+                return false;
             continue;
         }
         if (penalised_cost() > hopeless) return false;
@@ -290,7 +297,8 @@ void JointFrame::conclude(double least_gain, double doubt) {
     const Score& present = hedge_->score;
     Score seeming = score_of(*hedge_, changes);
     // A broken store or budget shows in no single period.
-    if (model.has_side && !present.feasible() && seeming.violation <= present.violation + kTolerance)
+    if (model.has_side && !present.feasible() &&
+        seeming.violation <= present.violation + kTolerance)
         seeming = {};
     if (!seeming.beats(present, least_gain - (model.coupled ? doubt : 0)) ||
         std::count(refuted_.begin(), refuted_.end(), hash) > 0) {
@@ -310,8 +318,9 @@ void JointFrame::conclude(double least_gain, double doubt) {
 }
 
 void JointFrame::roll_back(bool measured) {
-    const bool confine = refutations() >= (panel_.model().has_side ? tunables::kSideRefutationsToConfine
-                                                                   : tunables::kRefutationsToConfine);
+    const bool confine =
+        refutations() >= (panel_.model().has_side ? tunables::kSideRefutationsToConfine
+                                                  : tunables::kRefutationsToConfine);
     in_each([&](int seat) { recourses_[seat]->reject(measured, confine); });
     hedge_->shared = committed_;
 }

@@ -7,7 +7,6 @@
 namespace uc {
 namespace {
 
-
 constexpr double kWideJointGap = 2e-3;
 constexpr double kRecallRate = 0.15;
 constexpr double kJointExchangeRate = 0.2;
@@ -55,8 +54,10 @@ int JointOperators::default_stall() const {
     if (monitor_.refuted() || panel_.all.shared_units.empty()) return 0;
     if (!best_.score.feasible()) return tunables::kStallWhileInfeasible / 2;
     const double gap = (best_.score.cost - monitor_.bound()) / (std::abs(best_.score.cost) + 1e-9);
-    const auto stall = static_cast<int>(std::ceil(effort_.stall * clamp(gap / kWideJointGap, 0.05, 1)));
-    return settings_.proof ? patient_stall(stall, panel_.model(), monitor_) : stall_now(stall, monitor_);
+    const auto stall =
+        static_cast<int>(std::ceil(effort_.stall * clamp(gap / kWideJointGap, 0.05, 1)));
+    return settings_.proof ? patient_stall(stall, panel_.model(), monitor_)
+                           : stall_now(stall, monitor_);
 }
 
 void JointOperators::offer(const Hedge& hedge) {
@@ -106,7 +107,8 @@ void JointOperators::repair(Hedge& hedge, Random& random) {
     for (int attempt = 0; attempt < (monitor_.refuted() ? 1 : kJointRepairs); ++attempt) {
         for (const Window& frame : std::vector(joint_.recourse(0).cut_frames(random))) {
             joint_.open(hedge, frame, true, regret_, random);
-            joint_.open_proposal(attempt == 0 ? tunables::kMostSeedSoftness : tunables::kRepairSoftness);
+            joint_.open_proposal(attempt == 0 ? tunables::kMostSeedSoftness
+                                              : tunables::kRepairSoftness);
             joint_.consider_everything();
             joint_.descend(true, kInfinity, random);
         }
@@ -124,8 +126,9 @@ void JointOperators::repair(Hedge& hedge, Random& random) {
 
 void JointOperators::initialise(int member, int /*thread*/) {
     Random random = stream(kSeedStep, member);
-    const double randomness =
-        member < tunables::kScouts ? tunables::kCautiousRandomness : std::exp(random.uniform(0, kMostJointLogRandomness));
+    const double randomness = member < tunables::kScouts
+                                  ? tunables::kCautiousRandomness
+                                  : std::exp(random.uniform(0, kMostJointLogRandomness));
     round(members_[member], member == 0 ? start_ : nullptr, randomness, random);
     repair(members_[member], random);
 }
@@ -180,7 +183,8 @@ void JointOperators::improve(Hedge& hedge, int member, double regret, double cro
             const double hopeless =
                 hedge.score.feasible() && move > 0 ? tunables::kHopeless * regret : kInfinity;
             if (joint_.descend(random.chance(0.5), hopeless, random)) {
-                joint_.conclude(least_gain, move > 0 ? effort_.doubt * regret * random.uniform() : 0);
+                joint_.conclude(least_gain,
+                                move > 0 ? effort_.doubt * regret * random.uniform() : 0);
             } else {
                 joint_.roll_back();
             }

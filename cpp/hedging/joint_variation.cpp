@@ -13,7 +13,8 @@ constexpr double kMeanShift = 1.5;        // periods, beyond the first
 }  // namespace
 
 JointVariation::JointVariation(const Panel& panel, const Relaxation& relaxation, JointFrame& joint)
-    : panel_(panel), relaxation_(relaxation), joint_(joint), patterns_(panel.model().period_count()) {}
+    : panel_(panel), relaxation_(relaxation), joint_(joint),
+      patterns_(panel.model().period_count()) {}
 
 Mask JointVariation::random_window(Random& random) const {
     const int periods = joint_.frame().length();
@@ -55,10 +56,12 @@ Commitment JointVariation::aligned(const Commitment& donor) const {
             const auto distance = [&](int other) {
                 return bit_count(packed(joint_.pattern(*unit)) ^ packed(matched[other]));
             };
-            const int nearest = *std::min_element(
-                unit, units.end(), [&](int left, int right) { return distance(left) < distance(right); });
+            const int nearest = *std::min_element(unit, units.end(), [&](int left, int right) {
+                return distance(left) < distance(right);
+            });
             if (nearest != *unit)
-                std::swap_ranges(matched[*unit], matched[*unit] + donor.columns(), matched[nearest]);
+                std::swap_ranges(matched[*unit], matched[*unit] + donor.columns(),
+                                 matched[nearest]);
         }
     }
     return matched;

@@ -58,7 +58,8 @@ void Panel::sample(const Relaxation& relaxation) {
     const std::vector<double> pressure = pressures(relaxation, all[0].period_count());
     std::stable_sort(rest.begin(), rest.end(),
                      [&](int left, int right) { return pressure[left] < pressure[right]; });
-    for (int taken = 0; taken < seats / 2; ++taken, rest.pop_back()) scenarios.push_back(rest.back());
+    for (int taken = 0; taken < seats / 2; ++taken, rest.pop_back())
+        scenarios.push_back(rest.back());
     risk = {};
     for (const int index : scenarios) risk.probabilities.push_back(weights[index]);
 
@@ -101,7 +102,8 @@ void Panel::price_groups(const Relaxation& relaxation, int threads) {
     for (const int group : all.shared_groups) {
         for (const Relaxation::Slot& slot : relaxation.slots(group)) {
             for (int t = 0; t < periods; ++t)
-                offset -= count(all[0].groups[group]) * slot.weight * slot.pattern[t] * bias[group][t];
+                offset -=
+                    count(all[0].groups[group]) * slot.weight * slot.pattern[t] * bias[group][t];
         }
     }
 }

@@ -11,7 +11,8 @@ namespace uc {
 // price on its status.
 struct Panel {
     // `urged` scenarios are taken in any case.
-    Panel(const ScenarioSet& set, const Relaxation& relaxation, std::vector<int> urged, int threads);
+    Panel(const ScenarioSet& set, const Relaxation& relaxation, std::vector<int> urged,
+          int threads);
 
     int size() const { return count(scenarios); }
     bool is_whole() const { return size() == all.size(); }

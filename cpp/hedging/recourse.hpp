@@ -34,7 +34,9 @@ public:
 
 private:
     unsigned offset() const { return evaluator_.slot(evaluator_.frame().begin); }
-    Mask in_frame(Mask slots) const { return (widened(slots) & evaluator_.frame_mask()) >> offset(); }
+    Mask in_frame(Mask slots) const {
+        return (widened(slots) & evaluator_.frame_mask()) >> offset();
+    }
 
     std::vector<Mask> before_;  // by unit
 };

@@ -38,16 +38,18 @@ const Constraints::FlowRow& Constraints::add_flow_row(int period, const double* 
 }
 
 // Sums the weighted flow rows of this one's period. False unless it is the first of them.
-bool Constraints::sum_from(int number, const SparseVector& weights, std::vector<double>& by_bus) const {
-  const std::vector<int>& numbers = flow_rows_at_[flow_rows_[number].period];
-  auto next = std::find_if(numbers.begin(), numbers.end(), [&](int own) { return weights[fixed_rows() + own] != 0; });
-  if (next == numbers.end() || *next != number) return false;
-  by_bus.assign(buses_, 0);
-  for (; next != numbers.end(); ++next) {
-    const double weight = flow_rows_[*next].sign * weights[fixed_rows() + *next];
-    if (weight != 0) add_scaled(by_bus.data(), flow_rows_[*next].factors, weight, buses_);
-  }
-  return true;
+bool Constraints::sum_from(int number, const SparseVector& weights,
+                           std::vector<double>& by_bus) const {
+    const std::vector<int>& numbers = flow_rows_at_[flow_rows_[number].period];
+    auto next = std::find_if(numbers.begin(), numbers.end(),
+                             [&](int own) { return weights[fixed_rows() + own] != 0; });
+    if (next == numbers.end() || *next != number) return false;
+    by_bus.assign(buses_, 0);
+    for (; next != numbers.end(); ++next) {
+        const double weight = flow_rows_[*next].sign * weights[fixed_rows() + *next];
+        if (weight != 0) add_scaled(by_bus.data(), flow_rows_[*next].factors, weight, buses_);
+    }
+    return true;
 }
 
 void Constraints::drop_flow_rows() {

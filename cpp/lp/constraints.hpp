@@ -36,9 +36,9 @@ public:
     // Give a column's entries and injections, then end it.
     void enter(int row, double weight) { by_column_.push({row, weight}); }
     void inject(int bus, double weight) {
-    injections_.push({bus, weight});
-    buses_ = std::max(buses_, bus + 1);
-  }
+        injections_.push({bus, weight});
+        buses_ = std::max(buses_, bus + 1);
+    }
     int end_column(int period);
     int add_logical(int row, int period);
     void close();
@@ -82,26 +82,28 @@ public:
         }
     }
 
-    // The same for the sum of the rows, each times its weight. A period's flow rows are summed by bus
-  // first, in `by_bus`, so that its injections are walked once.
-  template <class Visit> void for_rows(const SparseVector& weights, std::vector<double>& by_bus, Visit visit) const {
-    for (const int row : weights.indices()) {
-      const double factor = weights[row];
-      if (row < fixed_rows()) {
-        for (const auto& [column, weight] : by_row_[row]) visit(column, factor * weight);
-        continue;
-      }
-      const FlowRow& flow = flow_rows_[row - fixed_rows()];
-      visit(flow.logical, -factor);
-      visit(flow.relief, factor);
-      if (!sum_from(row - fixed_rows(), weights, by_bus)) continue;
-      for (const auto& [column, bus, weight] : injections_by_period_[flow.period]) {
-        if (by_bus[bus] != 0) visit(column, weight * by_bus[bus]);
-      }
+    // The same for the sum of the rows, each times its weight. A period's flow rows are summed by
+    // bus
+    // first, in `by_bus`, so that its injections are walked once.
+    template <class Visit>
+    void for_rows(const SparseVector& weights, std::vector<double>& by_bus, Visit visit) const {
+        for (const int row : weights.indices()) {
+            const double factor = weights[row];
+            if (row < fixed_rows()) {
+                for (const auto& [column, weight] : by_row_[row]) visit(column, factor * weight);
+                continue;
+            }
+            const FlowRow& flow = flow_rows_[row - fixed_rows()];
+            visit(flow.logical, -factor);
+            visit(flow.relief, factor);
+            if (!sum_from(row - fixed_rows(), weights, by_bus)) continue;
+            for (const auto& [column, bus, weight] : injections_by_period_[flow.period]) {
+                if (by_bus[bus] != 0) visit(column, weight * by_bus[bus]);
+            }
+        }
     }
-  }
 
-  // visit(column, bus, weight)
+    // visit(column, bus, weight)
     template <class Visit> void for_injections(int period, Visit visit) const {
         for (const auto& [column, bus, weight] : injections_by_period_[period]) {
             visit(column, bus, weight);
@@ -117,8 +119,8 @@ private:
 
     bool sum_from(int number, const SparseVector& weights, std::vector<double>& by_bus) const;
 
-  int buses_ = 0;
-  Lists<Entry> by_column_, by_row_, injections_;
+    int buses_ = 0;
+    Lists<Entry> by_column_, by_row_, injections_;
     std::vector<std::vector<Injection>> injections_by_period_;
     std::vector<int> period_of_, logicals_;
     std::vector<FlowRow> flow_rows_;

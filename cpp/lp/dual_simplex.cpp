@@ -71,7 +71,8 @@ void DualSimplex::extend() {
     }
     grow();
     for (int row = known_rows; row < count(basis_); ++row) position_of_[basis_[row]] = row;
-    for (int column = known_columns; column < count(states_); ++column) objective_ += place(column, paid(column));
+    for (int column = known_columns; column < count(states_); ++column)
+        objective_ += place(column, paid(column));
     for (int row = known_rows; row < count(basis_); ++row) {
         double activity = 0;
         states_[basis_[row]].value = 0;
@@ -125,7 +126,7 @@ double DualSimplex::place(int column, double pay) {
     const Variable& variable = variables[column];
     State& state = states_[column];
     state.paid = pay;
-  const double best = variable.best(state.paid, chords, state.value);
+    const double best = variable.best(state.paid, chords, state.value);
     double lowest = best;
     double highest = best;
     const double tie = kTiedPrice + kRelativeTiedPrice * std::abs(state.paid);
@@ -181,15 +182,16 @@ void DualSimplex::refresh() {
     correct_multipliers();
     moves_.clear();
     objective_ = 0;
-  given_.clear();
-  for (int row = 0; row < count(multipliers_); ++row) {
-    if (multipliers_[row] != 0) given_.add(row, multipliers_[row]);
-  }
-  for (State& state : states_) state.paid = 0;
-  constraints_->for_rows(given_, by_bus_, [&](int column, double pay) { states_[column].paid += pay; });
-  for (int column = 0; column < count(states_); ++column) {
-    if (column % kWorkPerCheckpoint == 0) checkpoint_();
-    objective_ += place(column, states_[column].paid);
+    given_.clear();
+    for (int row = 0; row < count(multipliers_); ++row) {
+        if (multipliers_[row] != 0) given_.add(row, multipliers_[row]);
+    }
+    for (State& state : states_) state.paid = 0;
+    constraints_->for_rows(given_, by_bus_,
+                           [&](int column, double pay) { states_[column].paid += pay; });
+    for (int column = 0; column < count(states_); ++column) {
+        if (column % kWorkPerCheckpoint == 0) checkpoint_();
+        objective_ += place(column, states_[column].paid);
         if (value(column) != 0) push_move(column, value(column));
     }
     apply_moves();
@@ -203,9 +205,9 @@ void DualSimplex::change(int column, const Variable& variable) {
     const double best =
         position < 0 ? before.value : clamp(before.value, before.lower, before.upper);
     const double pay = paid(column);
-  objective_ -= variables[column].cost(best, chords) - pay * best;
-  variables[column] = variable;
-  objective_ += place(column, pay);
+    objective_ -= variables[column].cost(best, chords) - pay * best;
+    variables[column] = variable;
+    objective_ += place(column, pay);
     if (position >= 0) {
         nominate(position);
     } else if (value(column) != before.value) {
@@ -351,9 +353,9 @@ bool DualSimplex::pivot(int position) {
     factor_.solve_transposed(given_, direction_);
     rates_.clear();
     constraints_->for_rows(direction_, by_bus_, [&](int column, double rate) {
-    if (movable_[column] != 0) rates_.add(column, rate);
-  });
-  // It takes part like any other, as its own next piece may be all that it needs.
+        if (movable_[column] != 0) rates_.add(column, rate);
+    });
+    // It takes part like any other, as its own next piece may be all that it needs.
     rates_.add(leaving, 1);
     states_[leaving].paid = paid(leaving);
     rest_at(leaving, excess > 0 ? before.upper : before.lower);

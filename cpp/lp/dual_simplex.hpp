@@ -111,7 +111,7 @@ private:
     bool needs_refresh_ = false;
 
     Lists<Entry> basis_columns_;
-  std::vector<double> by_bus_;
+    std::vector<double> by_bus_;
     SparseVector moves_;  // by row: A × the nonbasic moves that the basics have yet to follow
     SparseVector direction_, rates_, given_, solved_;
     std::vector<Breakpoint> ahead_, passed_;

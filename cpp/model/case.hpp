@@ -49,7 +49,7 @@ struct UnitData {
     double shutdown_limit = kInfinity;
     bool gives_reserve = true;
     bool is_shared = false;  // its pattern is decided for several scenarios at once
-    int kind = 0;  // units with the same number have the same data
+    int kind = 0;            // units with the same number have the same data
 };
 
 // A validated problem, as the caller states it.

@@ -88,8 +88,8 @@ public:
     std::vector<int> counted_rules;        // the counted rows that drive no column
     int quantities = kOnline;              // the most that any unit has priced
     int widest_grid = 0;
-    bool has_side = false;  // the dispatch has side rows, columns or lines
-    bool coupled = false;   // slow units or side rows: periods cannot be dispatched one by one
+    bool has_side = false;     // the dispatch has side rows, columns or lines
+    bool coupled = false;      // slow units or side rows: periods cannot be dispatched one by one
     bool is_scenario = false;  // one of several: its cost is only a part of the objective
     bool has_standby = false;
     bool has_unlike_slopes = false;        // a running sum of them would lose MW in rounding

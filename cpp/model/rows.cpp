@@ -21,7 +21,8 @@ void Rows::add_limit(const FlowLimit& limit) {
     limit_periods_.push_back(limit.period);
     limit_weights_.resize(model_->groups.size());
     for (int group = 0; group < count(model_->groups); ++group)
-        limit_weights_[group].push_back(limit.weight(model_->data.side.grid.unit_bus[model_->groups[group].front()]));
+        limit_weights_[group].push_back(
+            limit.weight(model_->data.side.grid.unit_bus[model_->groups[group].front()]));
 }
 
 void Rows::set_cuts(std::vector<HullCut> cuts) {
@@ -63,7 +64,7 @@ Prices Rows::by_kind(const std::vector<double>& by_row) const {
     prices.reserve.assign(first + model_->period_count(), first + side_row(0));
     prices.side.assign(first + side_row(0), first + cut_row(0));
     prices.limits = limits_;
-    
+
     return prices;
 }
 

@@ -9,10 +9,10 @@ struct HullCut {
     int period = 0;
     double low = 0;
     std::vector<double> weights;  // by group
-  // If it comes from this flow limit, the output of the one group with a weight is taken off, and
-  // each MW of the line's overload makes up for `relief` MW.
-  int limit = -1;
-  double relief = 0;
+    // If it comes from this flow limit, the output of the one group with a weight is taken off, and
+    // each MW of the line's overload makes up for `relief` MW.
+    int limit = -1;
+    double relief = 0;
 };
 
 // Every row that couples the units, in one numbering: each period's balance, each period's
@@ -29,7 +29,7 @@ public:
 
     const std::vector<FlowLimit>& limits() const { return limits_; }
     const std::vector<int>& limits_at(int t) const { return limits_at_[t]; }
-  bool has(const FlowLimit& limit) const;
+    bool has(const FlowLimit& limit) const;
     void add_limit(const FlowLimit& limit);
     const std::vector<HullCut>& cuts() const { return cuts_; }
     void set_cuts(std::vector<HullCut> cuts);
@@ -73,13 +73,13 @@ public:
                        [&](int row, double weight) { visit(place, row, weight * term.weight); });
         }
         int row = limit_row(0);
-    const double* weight = limits_.empty() ? nullptr : limit_weights_[unit.group].data();
-    for (const int t : limit_periods_) {
-      if (*weight != 0 && matters(t, row)) visit(t, row, *weight);
-      ++row;
-      ++weight;
-    }
-    if (cuts_.empty()) return;
+        const double* weight = limits_.empty() ? nullptr : limit_weights_[unit.group].data();
+        for (const int t : limit_periods_) {
+            if (*weight != 0 && matters(t, row)) visit(t, row, *weight);
+            ++row;
+            ++weight;
+        }
+        if (cuts_.empty()) return;
         for (const Term& term : cut_terms_[unit.group]) {
             visit(term.quantity * unit.periods + term.period, row + term.row, term.weight);
         }
@@ -97,8 +97,8 @@ private:
     std::vector<FlowLimit> limits_;
     std::vector<std::vector<int>> limits_at_;  // by period
     std::vector<int> limit_periods_;
-  std::vector<std::vector<double>> limit_weights_;  // by group, then limit
-  std::vector<HullCut> cuts_;
+    std::vector<std::vector<double>> limit_weights_;  // by group, then limit
+    std::vector<HullCut> cuts_;
     Lists<Term> cut_terms_;  // by group; their rows count from the first cut
 };
 

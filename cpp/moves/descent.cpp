@@ -54,7 +54,8 @@ void Descent::load_costs(int unit, const Stretch& stretch, Mask movable) {
                                 evaluator_.slot(t));
     };
     for (int t = stretch.begin; t < stretch.end; ++t) {
-        const bool free = evaluator_.frame().contains(t) && subject.status[t] == kFree && has_bit(movable, evaluator_.slot(t));
+        const bool free = evaluator_.frame().contains(t) && subject.status[t] == kFree &&
+                          has_bit(movable, evaluator_.slot(t));
         patterns_.status[t] = free ? kFree : static_cast<Status>(pattern_[t]);
         patterns_.on_cost[t] =
             free ? cost_at(t, Unit::kSteadyPhase) - cost_at(t, Unit::kOffPhase) : 0;

@@ -22,7 +22,6 @@ public:
     // The unit's legal pattern nearest to `wanted`; its present pattern if there is none.
     Mask nearest_legal(int unit, Mask wanted);
 
-
     // For a search over several scenarios: what each period of the unit's pattern costs against
     // the rest, if only the `movable` slots may change.
     const PatternDp& price_pattern(int unit, Mask movable);

@@ -9,11 +9,13 @@
 namespace uc {
 
 ReducedCosts::ReducedCosts(const Market& market, Monitor& monitor, int threads)
-  : relaxed(market.solution()), prices(market.dual().bound > -kInfinity ? market.dual().prices : FleetPrices(market.model(), relaxed.prices)),
-    preferred(count(market.model().groups), market.model().period_count()),
-    regret(preferred.rows(), preferred.columns(), std::numeric_limits<float>::infinity()) {
-  const Model& model = market.model();
-  std::vector<PriceResponse> responses(threads, PriceResponse(model.period_count()));
+    : relaxed(market.solution()),
+      prices(market.dual().bound > -kInfinity ? market.dual().prices
+                                              : FleetPrices(market.model(), relaxed.prices)),
+      preferred(count(market.model().groups), market.model().period_count()),
+      regret(preferred.rows(), preferred.columns(), std::numeric_limits<float>::infinity()) {
+    const Model& model = market.model();
+    std::vector<PriceResponse> responses(threads, PriceResponse(model.period_count()));
     parallel_for(count(model.groups), threads, [&](int group, int thread) {
         monitor.check();
         const Unit& unit = model.units[model.groups[group].front()];

@@ -153,7 +153,7 @@ void MovingWindow::aim(int index, double target, double price, double margin) {
 }
 
 void MovingWindow::release_aims() {
-    for (const int column : aimed_) write(column, wanted_[column]);  
+    for (const int column : aimed_) write(column, wanted_[column]);
     aimed_.clear();
     aim_costs_.clear();
 }

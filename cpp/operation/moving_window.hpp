@@ -63,8 +63,8 @@ private:
     DualSimplex simplex_;
     std::optional<LimitFinder> finder_;
     Window window_;
-    std::vector<Variable> wanted_;              // by column, as they are inside the window
-    std::vector<bool> waits_;                 // the logical of a row that is free beyond the window
+    std::vector<Variable> wanted_;  // by column, as they are inside the window
+    std::vector<bool> waits_;       // the logical of a row that is free beyond the window
     std::vector<std::vector<int>> columns_at_;  // by period
     std::vector<int> aimed_;                    // the program's columns
     std::deque<AimCost> aim_costs_;             // which point into these

@@ -7,9 +7,9 @@
 namespace uc {
 namespace {
 
-constexpr int kMostRefusals = 3;     // in one period
-constexpr double kAlike = 0.01;      // promises this close
-constexpr double kGrowth = 2;        // of a refused promise, after which it is heard again
+constexpr int kMostRefusals = 3;        // in one period
+constexpr double kAlike = 0.01;         // promises this close
+constexpr double kGrowth = 2;           // of a refused promise, after which it is heard again
 constexpr double kLeastPromise = 1e-3;  // of a typical unit's cost in a period
 
 }  // namespace

@@ -311,8 +311,8 @@ void LinearRelaxation::add_flow_limit(const FlowLimit& limit) {
             activity.add(side_columns_[index], weight * limit.weight(bus));
     }
     Expression overload;
-  if (limit.overload_price < kInfinity) {
-    // A row that could need more than the shared column allows is left out, which only relaxes.
+    if (limit.overload_price < kInfinity) {
+        // A row that could need more than the shared column allows is left out, which only relaxes.
         const double most = std::max(0.0, limit.low - program_.least(activity) / per_mw_);
         const auto [entry, fresh] = overloads_.try_emplace({limit.line, t});
         if (fresh)
@@ -320,12 +320,13 @@ void LinearRelaxation::add_flow_limit(const FlowLimit& limit) {
                 amount(0, kOverloadRoom * (most + model_.typical_size), limit.overload_price);
         if (most * per_mw_ > -program_.least(-1 * entry->second)) return;
         overload = entry->second;
-  }
-  program_.add_row(activity + overload, limit.low * per_mw_, kInfinity, limit.error * per_mw_);
-  for (const auto& [index, mw] : export_limits(model_, limit)) {
-    const Unit& unit = units_[index];
-    program_.add_at_least(overload, limit.weight(unit.bus) * (mw * per_mw_ * cells_[index][t].on - power(unit, t)));
-  }
+    }
+    program_.add_row(activity + overload, limit.low * per_mw_, kInfinity, limit.error * per_mw_);
+    for (const auto& [index, mw] : export_limits(model_, limit)) {
+        const Unit& unit = units_[index];
+        program_.add_at_least(overload, limit.weight(unit.bus) *
+                                            (mw * per_mw_ * cells_[index][t].on - power(unit, t)));
+    }
 }
 
 int LinearRelaxation::add_hull_cuts() {

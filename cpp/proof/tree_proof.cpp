@@ -12,55 +12,65 @@ public:
           cells_(1.0 * model.unit_count() * model.period_count()) {}
 
     bool suits() const override { return cells_ <= tunables::kMostTreeCellsAsked; }
-    double bound() const override { return std::max(earlier_bound_, tree_ ? tree_->bound() : -kInfinity); }
+    double bound() const override {
+        return std::max(earlier_bound_, tree_ ? tree_->bound() : -kInfinity);
+    }
     bool is_complete() const override { return tree_ && tree_->exhausted(); }
 
     void run(const Budget& budget) override {
-    const bool stuck = monitor_.best_cost() == kInfinity;
-    // A larger tree's root alone costs many generations, so it waits until they stop paying.
-    const bool due = is_provable() || budget.is_last || monitor_.stalled() >= tunables::kStallBeforeProving;
-    const bool insistent = stuck || (due && budget.is_insistent);
-    const bool is_early = budget.turn == 0 && !stuck && cells_ > tunables::kEarlyTreeCells;
-    if (!is_early && (insistent || cells_ <= tunables::kMostTreeCells) && plant(budget, insistent))
-      grow_to(work_for(budget, insistent, stuck));
-    if (!budget.is_last || stuck) return;
-    while (work() < work_for_gap(budget) && !is_complete() && !monitor_.must_stop()) {
-      const double before = work();
-      plant(budget, true);
-      grow_to(before + tunables::kTreeWorkPerTurn);
-      if (work() <= before) return;  // its open nodes fill their memory
+        const bool stuck = monitor_.best_cost() == kInfinity;
+        // A larger tree's root alone costs many generations, so it waits until they stop paying.
+        const bool due =
+            is_provable() || budget.is_last || monitor_.stalled() >= tunables::kStallBeforeProving;
+        const bool insistent = stuck || (due && budget.is_insistent);
+        const bool is_early = budget.turn == 0 && !stuck && cells_ > tunables::kEarlyTreeCells;
+        if (!is_early && (insistent || cells_ <= tunables::kMostTreeCells) &&
+            plant(budget, insistent))
+            grow_to(work_for(budget, insistent, stuck));
+        if (!budget.is_last || stuck) return;
+        while (work() < work_for_gap(budget) && !is_complete() && !monitor_.must_stop()) {
+            const double before = work();
+            plant(budget, true);
+            grow_to(before + tunables::kTreeWorkPerTurn);
+            if (work() <= before) return;  // its open nodes fill their memory
+        }
     }
-  }
 
- private:
-  bool is_provable() const { return cells_ <= tunables::kMostUnitsProved * 24; }
-  double work() const { return static_cast<double>(earlier_work_ + (tree_ ? tree_->work() : 0)); }
-  void grow_to(double work) { tree_->run(static_cast<std::int64_t>(work) - earlier_work_); }
+private:
+    bool is_provable() const { return cells_ <= tunables::kMostUnitsProved * 24; }
+    double work() const { return static_cast<double>(earlier_work_ + (tree_ ? tree_->work() : 0)); }
+    void grow_to(double work) { tree_->run(static_cast<std::int64_t>(work) - earlier_work_); }
 
-  // Starts anew once a better schedule lets many more periods be fixed. False if too many are free.
-  bool plant(const Budget& budget, bool insistent) {
-    const double cutoff = TreeSearch::cutoff(monitor_.best_cost(), budget.gap);
-    if (tree_ && !(cutoff - relaxation_.bound() < tunables::kRestartShare * planted_gap_)) return true;
-    Fixing fixing(model_, relaxation_.dual(), cutoff, monitor_.checkpoint());
-    free_periods_ = fixing.free_periods;
-    if (!insistent && free_periods_ > tunables::kMostFreeCells && cells_ > tunables::kSmallTreeCells) return false;
-    earlier_work_ += tree_ ? tree_->work() : 0;
-    earlier_bound_ = bound();
-    planted_gap_ = cutoff - relaxation_.bound();
-    tree_ = std::make_unique<TreeSearch>(model_, std::move(fixing), budget.gap, monitor_);
-    return true;
-  }
+    // Starts anew once a better schedule lets many more periods be fixed. False if too many are
+    // free.
+    bool plant(const Budget& budget, bool insistent) {
+        const double cutoff = TreeSearch::cutoff(monitor_.best_cost(), budget.gap);
+        if (tree_ && !(cutoff - relaxation_.bound() < tunables::kRestartShare * planted_gap_))
+            return true;
+        Fixing fixing(model_, relaxation_.dual(), cutoff, monitor_.checkpoint());
+        free_periods_ = fixing.free_periods;
+        if (!insistent && free_periods_ > tunables::kMostFreeCells &&
+            cells_ > tunables::kSmallTreeCells)
+            return false;
+        earlier_work_ += tree_ ? tree_->work() : 0;
+        earlier_bound_ = bound();
+        planted_gap_ = cutoff - relaxation_.bound();
+        tree_ = std::make_unique<TreeSearch>(model_, std::move(fixing), budget.gap, monitor_);
+        return true;
+    }
 
-  // A stall proves nothing while the gap is wide, so the wider it is, the more work it earns.
-  double work_for_gap(const Budget& budget) const {
-    const double cost = monitor_.best_cost();
-    const double gap = (cost - std::max(bound(), monitor_.bound())) / std::abs(cost);
-    if (!(gap > std::max(doubtful_gap(model_), tunables::kTargetsInAWideGap * budget.gap))) return 0;
-    if (gap > tunables::kWideGap) return tunables::kWorkWhenStuck;
-    return tunables::kWorkWhenInDoubt * (gap > tunables::kDoubtfulGap && cells_ <= tunables::kSmallTreeCells ? 2 : 1);
-  }
+    // A stall proves nothing while the gap is wide, so the wider it is, the more work it earns.
+    double work_for_gap(const Budget& budget) const {
+        const double cost = monitor_.best_cost();
+        const double gap = (cost - std::max(bound(), monitor_.bound())) / std::abs(cost);
+        if (!(gap > std::max(doubtful_gap(model_), tunables::kTargetsInAWideGap * budget.gap)))
+            return 0;
+        if (gap > tunables::kWideGap) return tunables::kWorkWhenStuck;
+        return tunables::kWorkWhenInDoubt *
+               (gap > tunables::kDoubtfulGap && cells_ <= tunables::kSmallTreeCells ? 2 : 1);
+    }
 
-  // In all turns so far. Fewer free periods earn a tree more, as it is then likely to end.
+    // In all turns so far. Fewer free periods earn a tree more, as it is then likely to end.
     double work_for(const Budget& budget, bool insistent, bool stuck) const {
         const double earned =
             tunables::kTreeWork *
@@ -82,7 +92,7 @@ public:
     double planted_gap_ = kInfinity;  // when its periods were last fixed
     int free_periods_ = 0;
     std::int64_t earlier_work_ = 0;  // these two, of the trees before this one
-  double earlier_bound_ = -kInfinity;
+    double earlier_bound_ = -kInfinity;
 };
 
 }  // namespace

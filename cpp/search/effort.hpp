@@ -11,14 +11,15 @@ namespace uc {
 // The generations without progress after which a search ends, given its `usual` number. A trickle
 // of small savings must not keep it going either.
 inline int stall_now(int usual, const Monitor& monitor) {
-  return monitor.generation() >= tunables::kStallsInATrickle * usual + 2 ? 0 : usual;
+    return monitor.generation() >= tunables::kStallsInATrickle * usual + 2 ? 0 : usual;
 }
 
 // The same, but far longer while the gap leaves the schedule in doubt.
 inline int patient_stall(int usual, const Model& model, const Monitor& monitor) {
-  const int patient = std::max(tunables::kStallInDoubt, 2 * usual);
-  const bool waits = monitor.is_in_doubt(doubtful_gap(model)) && monitor.generation() < 2 * patient;
-  return waits ? patient : stall_now(usual, monitor);
+    const int patient = std::max(tunables::kStallInDoubt, 2 * usual);
+    const bool waits =
+        monitor.is_in_doubt(doubtful_gap(model)) && monitor.generation() < 2 * patient;
+    return waits ? patient : stall_now(usual, monitor);
 }
 
 // How hard the tuned search works by default. All of it varies smoothly with the model's size;

@@ -56,7 +56,8 @@ void Improver::repair(Schedule& schedule, double regret, bool rounded, Random& r
         dispatcher_.score(schedule);
         confined = schedule.score.cost < kInfinity;
     }
-    // The first cuts overrate what can be brought across full lines, so descent can ruin a good seed.
+    // The first cuts overrate what can be brought across full lines, so descent can ruin a good
+    // seed.
     std::optional<Schedule> seed;
     if (rounded && model_.data.side.grid.network) {
         dispatcher_.score(seed.emplace(schedule));

@@ -4,8 +4,6 @@
 
 namespace uc {
 
-
-
 void evolve(Operators& operators, const Steps& steps, Monitor& monitor, int threads) {
     using Acceleration = Steps::Acceleration;
     using Migration = Steps::Migration;

@@ -44,7 +44,6 @@ struct Steps {
     Migration migration = Migration::kAfterAcceleration;
 };
 
-
 void evolve(Operators& operators, const Steps& steps, Monitor& monitor, int threads);
 
 }  // namespace uc

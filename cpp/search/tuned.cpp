@@ -45,41 +45,47 @@ TunedOperators::TunedOperators(const Model& model, Relaxation& relaxation,
 }
 
 void TunedOperators::after_scouts() {
-  if (!settings_.proof) return;
-  prover_.tighten();
-  prove(false);
+    if (!settings_.proof) return;
+    prover_.tighten();
+    prove(false);
 }
 
 void TunedOperators::after_generation() {
-  if (settings_.proof) prove(true);
-  const bool is_small = model_.coupled && 1.0 * model_.unit_count() * model_.period_count() <= tunables::kMostTreeCells;
-  if (is_small && monitor_.best_cost() < kInfinity && (monitor_.stalled() + 1) % tunables::kGenerationsPerRestart == 0 &&
-      monitor_.is_about_to_stall(1) && !monitor_.is_about_to_stall(default_stall()) && !monitor_.gap_closed()) {
-    restart();
-  }
+    if (settings_.proof) prove(true);
+    const bool is_small = model_.coupled && 1.0 * model_.unit_count() * model_.period_count() <=
+                                                tunables::kMostTreeCells;
+    if (is_small && monitor_.best_cost() < kInfinity &&
+        (monitor_.stalled() + 1) % tunables::kGenerationsPerRestart == 0 &&
+        monitor_.is_about_to_stall(1) && !monitor_.is_about_to_stall(default_stall()) &&
+        !monitor_.gap_closed()) {
+        restart();
+    }
 }
 
 // Migrants fall back into the best member's basin, so all start anew. The monitor keeps the best.
 void TunedOperators::restart() {
-  polished_ = kImpossible;
-  parallel_for(population(), threads_, [&](int member, int thread) {
-    Random random = stream(Step::kInitialise, member);
-    if (!monitor_.must_stop()) seed(members_[member], member < tunables::kScouts, thread, random);
-    last_gain_[member] = monitor_.generation();
-  });
+    polished_ = kImpossible;
+    parallel_for(population(), threads_, [&](int member, int thread) {
+        Random random = stream(Step::kInitialise, member);
+        if (!monitor_.must_stop())
+            seed(members_[member], member < tunables::kScouts, thread, random);
+        last_gain_[member] = monitor_.generation();
+    });
 }
 
 // What the prover finds replaces the dearest member that has been made.
 void TunedOperators::prove(bool may_be_last) {
-  const double before = monitor_.best_cost();
-  const auto is_last = [&] { return monitor_.is_about_to_stall(stall(false)); };
-  const bool was_last = may_be_last && is_last();
-  prover_.advance(was_last);
-  // A narrower gap shortens the stall.
-  if (!was_last && model_.has_side && is_last()) prover_.advance(true);
-  const double noise = (model_.coupled ? 1e-6 : 1e-10) * std::abs(monitor_.best_cost());
-  if (!(monitor_.best_cost() < before) || !monitor_.best().score.beats(members_[find_best()].score, noise)) return;
-  const auto made = members_.begin() + (monitor_.generation() == 0 ? scouts() : population());
+    const double before = monitor_.best_cost();
+    const auto is_last = [&] { return monitor_.is_about_to_stall(stall(false)); };
+    const bool was_last = may_be_last && is_last();
+    prover_.advance(was_last);
+    // A narrower gap shortens the stall.
+    if (!was_last && model_.has_side && is_last()) prover_.advance(true);
+    const double noise = (model_.coupled ? 1e-6 : 1e-10) * std::abs(monitor_.best_cost());
+    if (!(monitor_.best_cost() < before) ||
+        !monitor_.best().score.beats(members_[find_best()].score, noise))
+        return;
+    const auto made = members_.begin() + (monitor_.generation() == 0 ? scouts() : population());
     *std::max_element(members_.begin(), made, [](const Schedule& left, const Schedule& right) {
         return left.score.beats(right.score);
     }) = monitor_.best();
@@ -98,7 +104,8 @@ int TunedOperators::stall(bool is_patient) const {
                    : 1;
     // Giving up on a feasible schedule costs the caller far more than a little time.
     if (!best.feasible()) return tunables::kStallWhileInfeasible;
-    const int usual = effort_.stall_at((best.cost - monitor_.bound()) / (std::abs(best.cost) + 1e-9));
+    const int usual =
+        effort_.stall_at((best.cost - monitor_.bound()) / (std::abs(best.cost) + 1e-9));
     return is_patient ? patient_stall(usual, model_, monitor_) : stall_now(usual, monitor_);
 }
 

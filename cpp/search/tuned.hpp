@@ -50,8 +50,8 @@ private:
     void refine(int task, bool unpolished, Improver& improver);
     const Commitment& other_than(int member, Random& random) const;
     int stall(bool is_patient) const;
-  void prove(bool may_be_last);
-  void restart();
+    void prove(bool may_be_last);
+    void restart();
     int find_best() const;
     bool is_duplicate(const Schedule& trial, int member) const;
 

@@ -25,17 +25,21 @@ void Rounding::draw(Schedule& schedule, double randomness, Random& random, int* 
     const Prices& prices = market_.solution().prices;
     std::vector<const FlowLimit*> full_lines;
     for (int number = 0; number < count(prices.limits); ++number) {
-        if (prices.side[model_.data.side.rows.size() + number] > 0) full_lines.push_back(&prices.limits[number]);
+        if (prices.side[model_.data.side.rows.size() + number] > 0)
+            full_lines.push_back(&prices.limits[number]);
     }
     error_.assign(periods + full_lines.size(), 0);
     std::vector<double> weights(full_lines.size());
     const auto add_capacity = [&](std::vector<double>& total, const Plan& plan, double factor) {
         add_scaled(total.data(), plan.supply.data(), factor, periods);
         add_scaled(total.data(), plan.supply.data() + periods, factor, periods);
-        for (int line = 0; line < count(weights); ++line) total[periods + line] += factor * weights[line] * plan.supply[full_lines[line]->period];
+        for (int line = 0; line < count(weights); ++line)
+            total[periods + line] += factor * weights[line] * plan.supply[full_lines[line]->period];
     };
     for (const int i : order_) {
-        for (int line = 0; line < count(weights); ++line) weights[line] = tunables::kLineErrorWeight * full_lines[line]->weight(model_.units[i].bus);
+        for (int line = 0; line < count(weights); ++line)
+            weights[line] =
+                tunables::kLineErrorWeight * full_lines[line]->weight(model_.units[i].bus);
         const std::vector<Market::Mixture>& mixtures = market_.mixtures(model_.units[i].group);
         for (const Market::Mixture& mixture : mixtures) {
             for (const Market::Share& share : mixture) {

@@ -7,7 +7,8 @@
 
 namespace uc {
 
-// Turns the relaxation's fractional schedule into a commitment that nearly meets the same totals, and puts the same flows on the lines that are full.
+// Turns the relaxation's fractional schedule into a commitment that nearly meets the same totals,
+// and puts the same flows on the lines that are full.
 class Rounding {
 public:
     explicit Rounding(const Market& market);
@@ -21,7 +22,7 @@ private:
     const Model& model_;
     const Market& market_;
     std::vector<int> order_;
-    std::vector<double> sizes_;  // by unit, jittered
+    std::vector<double> sizes_;         // by unit, jittered
     std::vector<double> error_, miss_;  // by period, then by full line
 };
 

@@ -1,19 +1,16 @@
 #include "support/parallel.hpp"
 
+#include "support/team.hpp"
+
 #include <algorithm>
 #include <atomic>
 #include <exception>
 
-#ifdef _OPENMP
-#include <omp.h>
 #ifndef _WIN32
 #include <unistd.h>
 #endif
-#endif
 
 namespace uc {
-
-#ifdef _OPENMP
 namespace {
 
 long process_id() {
@@ -33,20 +30,17 @@ template <class Work> void on_each_thread(int threads, Work work) {
     pool_owner() = process_id();
     std::exception_ptr failure;
     std::atomic<bool> failed{false};
-#pragma omp parallel num_threads(threads)
-    {
+    run_team(threads, [&](int thread, int team) {
         try {
-            work(omp_get_thread_num(), omp_get_num_threads());
+            work(thread, team);
         } catch (...) {
             if (!failed.exchange(true)) failure = std::current_exception();
         }
-    }
+    });
     if (failure) std::rethrow_exception(failure);
 }
 
 }  // namespace
-
-bool has_openmp() { return true; }
 
 int usable_threads(int requested) {
     const long owner = pool_owner();
@@ -77,21 +71,5 @@ void parallel_blocks(int tasks, int threads, const std::function<void(int)>& tas
     if (std::min(tasks, threads) <= 1 || usable_threads(threads) == 1) return run_block(0, 1);
     on_each_thread(std::min(tasks, threads), run_block);
 }
-
-#else
-
-bool has_openmp() { return false; }
-
-int usable_threads(int /*requested*/) { return 1; }
-
-void parallel_blocks(int tasks, int /*threads*/, const std::function<void(int)>& task) {
-    for (int index = 0; index < tasks; ++index) task(index);
-}
-
-void parallel_for(int tasks, int /*threads*/, const std::function<void(int, int)>& task) {
-    for (int index = 0; index < tasks; ++index) task(index, 0);
-}
-
-#endif
 
 }  // namespace uc

@@ -4,9 +4,8 @@
 
 namespace uc {
 
-// `requested`, or 1 in a serial build or in a child forked after OpenMP ran (libgomp hangs there).
+// `requested`, or 1 in a child forked after threads ran (libgomp hangs there).
 int usable_threads(int requested);
-bool has_openmp();
 
 // Runs task(index, thread) for each index. The first exception is rethrown after the region.
 void parallel_for(int tasks, int threads, const std::function<void(int, int)>& task);

@@ -12,7 +12,8 @@ void price_role(const Unit& rules, const Role& role, PatternDp& patterns) {
     std::copy(rules.status.begin(), rules.status.end(), patterns.status.begin());
     for (int t = 0; t < role.until; ++t) {
         const Pay pay = role.pay(t);
-        const double plain = patterns.on_cost[t] = respond_to(unit, t, unit.limits[t], pay).net_cost;
+        const double plain = patterns.on_cost[t] =
+            respond_to(unit, t, unit.limits[t], pay).net_cost;
         patterns.start_cost[t] = -role.prices.of(kStart, t);
         patterns.stop_cost[t] = -role.prices.of(kStop, t);
         if (unit.head + unit.tail == 0) continue;
@@ -133,11 +134,12 @@ double PriceResponse::respond(const Unit& unit, Span<Role> roles, std::uint8_t* 
     return value;
 }
 
-void PriceResponse::measure_regret(const Unit& unit, Span<Role> roles,
-                                   std::uint8_t* pattern, float* regret, bool roughly) {
+void PriceResponse::measure_regret(const Unit& unit, Span<Role> roles, std::uint8_t* pattern,
+                                   float* regret, bool roughly) {
     constexpr int kReach = 24;  // periods on each side that may adapt to the flip
     const auto solve = [&](const Stretch& stretch, std::uint8_t* result) {
-        return patterns_.solve(unit, stretch, result, prices_switches_); };
+        return patterns_.solve(unit, stretch, result, prices_switches_);
+    };
     load_costs(unit, roles);
     solve(whole_horizon(unit), pattern);
     for (int t = 0; roughly && t < unit.periods; ++t) {

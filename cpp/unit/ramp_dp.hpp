@@ -30,8 +30,8 @@ public:
 
 private:
     struct Run {
-        int start = 0;      // kFromEntry for the run that the horizon opens with
-        int free_from = 0;  // the first period in which it may be off
+        int start = 0;                       // kFromEntry for the run that the horizon opens with
+        int free_from = 0;                   // the first period in which it may be off
         std::vector<ConvexFunction> values;  // by role
     };
 

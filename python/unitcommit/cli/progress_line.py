@@ -15,6 +15,8 @@ LOG_SECONDS = 15  # between lines, where the output is a file or a pipe
 class ProgressLine:
     """A thread keeps the clock running, as one generation of a large case can take long."""
 
+    watches_closely = True  # the core tells it of each better schedule too
+
     def __init__(self) -> None:
         self._terminal = sys.stderr.isatty()
         self._state = "looking for a first schedule"

@@ -120,6 +120,7 @@ class Request:
             start=start,
             start_prices=prices,
             watch=self.watch if self.callback else None,
+            watches_closely=getattr(self.callback, "watches_closely", False),
             seconds_spent=time.perf_counter() - began,
         )
 

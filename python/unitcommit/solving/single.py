@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+import warnings
 from collections.abc import Callable
 
 from numpy.typing import ArrayLike
@@ -15,7 +16,7 @@ from unitcommit.solving.admission import admit
 from unitcommit.solving.joint import PackedScenarios
 from unitcommit.solving.joint_result import finish_scenarios
 from unitcommit.solving.options import Options
-from unitcommit.solving.outcome import finish
+from unitcommit.solving.outcome import WIDE_GAP_NOTE, finish
 from unitcommit.solving.request import Progress, Request
 
 
@@ -62,5 +63,9 @@ def run(problem: Problem, request: Request, began: float) -> Result:
     else:
         outcome = _core.solve(packed.case, request.core_settings(problem, began))
     if isinstance(packed, PackedScenarios):
-        return finish_scenarios(packed, outcome, request, began)
-    return finish(problem, packed, outcome, request, began)
+        result = finish_scenarios(packed, outcome, request, began)
+    else:
+        result = finish(problem, packed, outcome, request, began)
+    if WIDE_GAP_NOTE in result.notes:
+        warnings.warn(WIDE_GAP_NOTE, RuntimeWarning, stacklevel=3)
+    return result

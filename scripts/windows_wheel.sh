@@ -9,19 +9,23 @@ root=$work/python
 [ -f "$root/python.exe" ] ||
   micromamba create --quiet --yes --prefix "$root" --platform win-64 --channel conda-forge python=3.11
 
+# The build's own tools must be Linux's, so they are installed before the platform is changed.
+python3.11 -m venv "$work/tools"
+"$work/tools/bin/pip" install --quiet build cmake cmeel-eigen ninja pybind11 scikit-build-core
+
 # The compiler's runtimes are linked in, so the wheel needs no DLL of its own.
 rm -rf "$work/dist" "$work/site/unitcommit"*
 gomp=$(x86_64-w64-mingw32-g++-posix -print-file-name=libgomp.a)
 CXX=x86_64-w64-mingw32-g++-posix CXXFLAGS=-Wa,-mbig-obj LDFLAGS=-static \
   _PYTHON_HOST_PLATFORM=win-amd64 SETUPTOOLS_EXT_SUFFIX=.cp311-win_amd64.pyd \
-  python3.11 -m pip wheel --quiet --no-deps --wheel-dir "$work/dist" . \
-  --config-settings=build-dir="$work/objects" \
-  --config-settings=cmake.define.CMAKE_SYSTEM_NAME=Windows \
-  --config-settings=cmake.define.CMAKE_SYSTEM_PROCESSOR=AMD64 \
-  --config-settings=cmake.define.PYBIND11_USE_CROSSCOMPILING=ON \
-  --config-settings=cmake.define.OpenMP_gomp_LIBRARY="$gomp" \
-  --config-settings=cmake.define.Python_INCLUDE_DIR="$root/include" \
-  --config-settings=cmake.define.Python_LIBRARY="$root/libs/python311.lib"
+  PATH="$work/tools/bin:$PATH" python -m build --wheel --no-isolation --outdir "$work/dist" \
+  --config-setting=build-dir="$work/objects" \
+  --config-setting=cmake.define.CMAKE_SYSTEM_NAME=Windows \
+  --config-setting=cmake.define.CMAKE_SYSTEM_PROCESSOR=AMD64 \
+  --config-setting=cmake.define.PYBIND11_USE_CROSSCOMPILING=ON \
+  --config-setting=cmake.define.OpenMP_gomp_LIBRARY="$gomp" \
+  --config-setting=cmake.define.Python_INCLUDE_DIR="$root/include" \
+  --config-setting=cmake.define.Python_LIBRARY="$root/libs/python311.lib"
 mkdir -p wheelhouse && cp "$work"/dist/*.whl wheelhouse/
 
 python3.11 -m pip install --quiet --upgrade --only-binary=:all: --platform=win_amd64 --target "$work/site" \

@@ -57,7 +57,7 @@ int JointOperators::default_stall() const {
     const auto stall =
         static_cast<int>(std::ceil(effort_.stall * clamp(gap / kWideJointGap, 0.05, 1)));
     return settings_.proof ? patient_stall(stall, panel_.model(), monitor_)
-                           : stall_now(stall, monitor_);
+                           : stall_now(stall, panel_.model(), monitor_);
 }
 
 void JointOperators::offer(const Hedge& hedge) {

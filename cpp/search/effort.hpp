@@ -10,8 +10,11 @@ namespace uc {
 
 // The generations without progress after which a search ends, given its `usual` number. A trickle
 // of small savings must not keep it going either.
-inline int stall_now(int usual, const Monitor& monitor) {
-    return monitor.generation() >= tunables::kStallsInATrickle * usual + 2 ? 0 : usual;
+inline int stall_now(int usual, const Model& model, const Monitor& monitor) {
+    // It is cut shortest where a generation costs the most: for a large fleet, or over many days with stores.
+    const double dear = model.coupled ? std::max(clamp((model.unit_count() - 400) / 400.0, 0, 1), model.has_side ? clamp((model.days() - 2) / 8, 0, 0.8) : 0) : 0;
+    const double most = usual + (1 - dear) * ((tunables::kStallsInATrickle - 1) * usual + 2);
+    return monitor.generation() >= most ? 0 : usual;
 }
 
 // The same, but far longer while the gap leaves the schedule in doubt.
@@ -19,7 +22,7 @@ inline int patient_stall(int usual, const Model& model, const Monitor& monitor) 
     const int patient = std::max(tunables::kStallInDoubt, 2 * usual);
     const bool waits =
         monitor.is_in_doubt(doubtful_gap(model)) && monitor.generation() < 2 * patient;
-    return waits ? patient : stall_now(usual, monitor);
+    return waits ? patient : stall_now(usual, model, monitor);
 }
 
 // How hard the tuned search works by default. All of it varies smoothly with the model's size;

@@ -106,7 +106,7 @@ int TunedOperators::stall(bool is_patient) const {
     if (!best.feasible()) return tunables::kStallWhileInfeasible;
     const int usual =
         effort_.stall_at((best.cost - monitor_.bound()) / (std::abs(best.cost) + 1e-9));
-    return is_patient ? patient_stall(usual, model_, monitor_) : stall_now(usual, monitor_);
+    return is_patient ? patient_stall(usual, model_, monitor_) : stall_now(usual, model_, monitor_);
 }
 
 Random TunedOperators::stream(Step step, int member) const {

@@ -81,7 +81,7 @@ def combined(
     ]
     if len(failed) > MOST_SCENARIOS_TOLD:
         reasons.append(f"{len(failed) - MOST_SCENARIOS_TOLD} more scenarios fail too")
-    stated = claims(outcome, cost, request, began)
+    stated = claims(outcome, cost, began)
     stated["notes"] = (
         *dict.fromkeys(note for own in parts for note in own.notes),
         *stated["notes"],

@@ -33,11 +33,6 @@ NO_BOUND = (
     "no bound is given: the schedule costs less than the one that was proved, by using the "
     "tolerance on MW at very high prices"
 )
-WIDE_GAP = 0.02
-WIDE_GAP_NOTE = (
-    f"the search gave up with a gap above {WIDE_GAP:.0%}, so a much cheaper schedule may exist; "
-    "try a time limit, other seeds, or method bb with this result as its start"
-)
 NO_PROOF = "the case's figures span too many orders for rounding to allow a proof"
 
 
@@ -55,7 +50,7 @@ def finish(
     audit = Audit(problem, schedule, with_limits=outcome["found"])
     # In gigawatts the check's tolerance is wide, so the core's own measure must agree.
     feasible = outcome["found"] and not audit.violations and outcome["violation"] <= TOLERANCE_MW
-    stated = claims(outcome, audit.total_cost if feasible else math.inf, request, began)
+    stated = claims(outcome, audit.total_cost if feasible else math.inf, began)
     reasons: tuple[str, ...] = ()
     if not feasible and outcome["impossible_unit"] >= 0:
         reasons = explain_unit(problem, outcome["impossible_unit"])
@@ -93,9 +88,7 @@ def finish(
     )
 
 
-def claims(
-    outcome: Mapping[str, Any], cost: float, request: Request, began: float
-) -> dict[str, Any]:
+def claims(outcome: Mapping[str, Any], cost: float, began: float) -> dict[str, Any]:
     """A result's status, bound and history, given the checked cost: infinite if there is none."""
     feasible = math.isfinite(cost)
     bound = outcome["bound"] if math.isfinite(outcome["bound"]) else None
@@ -110,13 +103,9 @@ def claims(
             bound = min(bound, cost)
         gap = relative_gap(cost, bound)
         status = "optimal" if gap is not None and gap <= PROVED_GAP else "feasible"
-        gave_up = (
-            outcome["stop_reason"] == "stall" and request.method == "ide" and request.stall is None
-        )
-        if gave_up and gap is not None and gap > max(WIDE_GAP, request.gap):
-            notes = (WIDE_GAP_NOTE,)
+
     limited = outcome["limited_by_rounding"] or (outcome["feasible"] and not feasible)
-    if limited and NO_BOUND not in notes and status in ("feasible", "unknown"):
+    if limited and not notes and status in ("feasible", "unknown"):
         notes = (NO_PROOF,)
     now = time.perf_counter() - began
     return {

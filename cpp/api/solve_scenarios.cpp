@@ -12,6 +12,7 @@ namespace uc {
 namespace {
 
 constexpr double kSearchShare = 0.8;  // of a time limit; the rest settles the scenarios
+constexpr double kSamplingGap = 4.5e-4;  // a sample cannot tell apart plans that are closer
 constexpr int kMostPanels = 4;
 constexpr int kMostUrged = 12;        // scenarios, after each panel
 constexpr double kUrgingShare = 0.1;  // of the gap, that such scenarios must account for
@@ -76,7 +77,7 @@ private:
         for (int round = 0; round < kMostPanels; ++round) {
             const Panel panel(set_, relaxation, urged, threads_);
             const std::vector<double> costs = search(panel, relaxation, round);
-            if (panel.is_whole() || costs.empty() || monitor_.gap_closed() ||
+            if (panel.is_whole() || costs.empty() || monitor_.gap_closed() || (monitor_.target_gap() > 0 && monitor_.is_within(kSamplingGap)) ||
                 monitor_.must_stop() || monitor_.refuted() ||
                 !urge(panel, relaxation, costs, urged)) {
                 return;
@@ -89,6 +90,7 @@ private:
         Limits limits = for_search(settings_.limits);
         limits.seconds_spent = monitor_.seconds();
         limits.watch = {};
+        if (limits.gap > 0) limits.gap = std::max(limits.gap, kSamplingGap);
         limits.interrupted = [&] { return monitor_.interrupted(); };
         Monitor of_sample(set_[0], limits);
         of_sample.reset_bound(monitor_.bound());

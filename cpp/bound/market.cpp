@@ -142,7 +142,7 @@ void Market::admit(int group, int slot, bool is_new) {
         }
     }
     if (known) return;
-    const double room = room_ / count(answer.supply) / count(model_.groups);
+    const double room = room_ / count(answer.supply) / count(model_.groups) / count(mixtures_[group]);
     if (stalest->idle < kIdleRounds && count(mixture) < clamp(room, kFewestPlans, kMostPlans)) {
         mixture.push_back({answer, 0, 0});
         return;
@@ -210,7 +210,9 @@ double Market::improve(int pass) {
     if (pass == 0) unsettled_.clear();
     for (int group = 0; pass == 0 && group < count(mixtures_); ++group) {
         for (int slot = 0; slot < count(mixtures_[group]); ++slot) {
-            if (mixtures_[group][slot].size() > 1) unsettled_.push_back({group, slot, kInfinity});
+            const Mixture& mixture = mixtures_[group][slot];
+            const auto is_used = [](const Share& share) { return share.weight > 0; };
+            if (mixture.size() > 1 && std::any_of(mixture.begin(), mixture.end(), is_used)) unsettled_.push_back({group, slot, kInfinity});
         }
     }
     double total = 0;

@@ -16,6 +16,7 @@ constexpr double kDriftToCome = 10;  // times the last round's
 constexpr double kStiffening = 1.3;
 constexpr double kSoftening = 0.8;
 constexpr double kSmallFleet = 30;   // units; a smaller fleet's bound converges sooner
+constexpr double kManyScenarios = 200;  // and so does that of more than these
 constexpr double kWidestGap = 0.01;  // of the bound: what cuts can be hoped to close
 constexpr double kGapConverged = 0.2;
 constexpr double kEstimateTrust = 0.7;  // the share of the estimated gain that is counted on
@@ -38,7 +39,7 @@ constexpr double kLeastProgress = 0.08;  // over those, as a share of the gap
 constexpr double kCutStiffness = 3;      // new cuts have far to go, so the prices are loosened
 constexpr double kConverged = 5e-5;      // the estimated share of the bound still to be gained
 
-constexpr int kIdleSlotRounds = 4;         // after which a pattern without weight is replaced
+constexpr int kIdleSlotRounds = 2;         // after which a pattern without weight is replaced
 constexpr double kLeastWeight = 1e-12;     // of a scenario, so that its infinite costs stay so
 constexpr double kMeanInWeights = 1e-4;    // keeps a scenario outside the tail in view
 constexpr double kErrorPerScenario = 0.1;  // what each adds to the rounding error of one
@@ -176,13 +177,13 @@ double Relaxation::play_round() {
 }
 
 // Shifts weight from a shared group's dearest pattern in use to its cheapest. Returns their gap.
-double Relaxation::rebalance_slots(int group) {
+double Relaxation::rebalance_slots(int group, bool all) {
     std::vector<Slot>& slots = slots_[group];
+    const auto is_quoted = [&](int at) { return all || slots[at].is_contender; };
     Matrix<Market::Quote> by_market(count(markets_), count(slots));
     parallel_blocks(count(markets_), count(markets_) < kLeastParallelMarkets ? 1 : threads_,
                     [&](int index) {
-                        for (int at = 0; at < count(slots); ++at)
-                            by_market[index][at] = market(index).quote(group, at);
+                        for (int at = 0; at < count(slots); ++at) { if (is_quoted(at)) by_market[index][at] = market(index).quote(group, at); }
                     });
     std::vector<Market::Quote> quotes(slots.size(), {0, 0});
     for (int index = 0; index < count(markets_); ++index) {
@@ -195,13 +196,15 @@ double Relaxation::rebalance_slots(int group) {
     int to = 0;
     double cost = 0;
     for (int at = 0; at < count(slots); ++at) {
-        cost += slots[at].weight * quotes[at].least;
+        if (slots[at].weight > 0) cost += slots[at].weight * quotes[at].least;
         if (quotes[at].least < quotes[to].least) to = at;
     }
     for (int at = 0; at < count(slots); ++at) {
         if (at != to && slots[at].weight > 0 && (from < 0 || quotes[at].mean > quotes[from].mean))
             from = at;
     }
+    for (int at = 0; at < count(slots); ++at)
+        slots[at].is_contender = slots[at].weight > 0 || at == to || (from >= 0 && quotes[at].least < quotes[from].mean);
     const double copies = count(model().groups[group]);
     const double gain = from < 0 ? 0 : copies * (quotes[from].mean - quotes[to].least);
     if (!(gain > 0)) return 0;
@@ -229,7 +232,7 @@ void Relaxation::improve_mixtures() {
         double gap = weighted([&](Market& own) { return own.improve(pass); });
         for (int group = 0; group < count(slots_); ++group) {
             if (slots_[group].size() > 1 && (gaps[group] > 0 || 2 * pass == kMostPasses))
-                gap += gaps[group] = rebalance_slots(group);
+                gap += gaps[group] = rebalance_slots(group, pass == 0);
         }
         if (pass == 0) first = gap;
         if (gap <= (has_cuts_ ? kPaceWithCuts : kPlainPace).gap_left * first) break;
@@ -277,7 +280,7 @@ void Relaxation::move_prices(double value, bool adapt) {
 void Relaxation::maximise(const std::function<bool()>& enough) {
     // A small fleet's gap is wide anyway, so the last digits of its bound are not worth their time.
     const double converged =
-        kConverged * clamp(kSmallFleet / model().unit_count(), 1, 3) * (model().has_side ? 2 : 1);
+        kConverged * clamp(kSmallFleet / model().unit_count(), 1, 3) * (model().has_side ? 2 : 1) * clamp(count(markets_) / kManyScenarios, 1, 4);
     for (int round = 1; round <= kMostRounds; ++round) {
         const double value = play_round();
         if (proves_infeasible() || enough()) return;

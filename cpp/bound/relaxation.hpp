@@ -20,6 +20,7 @@ public:
         std::vector<std::uint8_t> pattern;
         double weight = 0;
         int idle = 0;
+        bool is_contender = true;  // it has weight, or was lately about the cheapest
     };
 
     Relaxation(const Model& model, int threads, Checkpoint checkpoint = never_abandon);
@@ -55,7 +56,7 @@ private:
     void answer(int group, int thread);
     double evaluate();
     int place(int group);
-    double rebalance_slots(int group);
+    double rebalance_slots(int group, bool all);
     void improve_mixtures();
     void reweigh();
     void move_prices(double value, bool adapt);

@@ -8,7 +8,20 @@ import warnings
 from importlib import metadata
 from pathlib import Path
 
-from bench import fleets, races, scaling, small, studies, systems, throughput
+from bench import (
+    fleets,
+    hunt,
+    races,
+    rules,
+    scaling,
+    scenarios,
+    simulation,
+    small,
+    steps,
+    studies,
+    systems,
+    throughput,
+)
 from bench.setup import Setup
 
 SECTIONS = {
@@ -17,6 +30,15 @@ SECTIONS = {
     "small": small.small_fleets,
     "resources": systems.resources,
     "networks": systems.networks,
+    "hard": systems.hard_cases,
+    "rules": rules.rules,
+    "steps": steps.short_steps,
+    "hunt": hunt.section,
+    "scenarios": scenarios.scenarios,
+    "many-scenarios": scenarios.many_scenarios,
+    "prescient": simulation.beside_prescient,
+    "simulated-year": simulation.whole_year,
+    "simulation-growth": simulation.growth,
     "pypsa": systems.beside_pypsa,
     "pglib": fleets.pglib,
     "scaling": scaling.scaling,
@@ -36,12 +58,19 @@ def main() -> None:
     parser.add_argument("--output", type=Path, default=Path("bench/results"))
     parser.add_argument("--peer-seconds", type=float, default=600, help="HiGHS's limit on each run")
     parser.add_argument("--peer-seeds", type=int, default=3)
+    parser.add_argument("--prescient", type=Path, help="a Python that has Prescient installed")
     arguments = parser.parse_args()
     for section in set(arguments.sections) - set(SECTIONS):
         parser.error(f"unknown section {section!r}")
     warnings.simplefilter("ignore")
     arguments.output.mkdir(parents=True, exist_ok=True)
-    setup = Setup(arguments.cases, arguments.output, arguments.peer_seconds, arguments.peer_seeds)
+    setup = Setup(
+        arguments.cases,
+        arguments.output,
+        arguments.peer_seconds,
+        arguments.peer_seeds,
+        arguments.prescient,
+    )
     print(
         f"{platform.platform()}, Python {platform.python_version()}, "
         f"highspy {metadata.version('highspy')}\n"

@@ -56,8 +56,15 @@ def race(setup: Setup, problem: uc.Problem, name: str, seeds: int, within: float
     return Race(name, best, within, ours, theirs)
 
 
-def races_of(setup: Setup, prefixes: Sequence[str], seeds: int, within: float) -> list[Race]:
-    names = [name for prefix in prefixes for name in BEST_COSTS if name.startswith(prefix)]
+def races_of(
+    setup: Setup, prefixes: Sequence[str], seeds: int, within: float, exactly: bool = False
+) -> list[Race]:
+    names = [
+        name
+        for prefix in prefixes
+        for name in BEST_COSTS
+        if name == prefix or (name.startswith(prefix) and not exactly)
+    ]
     return [
         race(setup, problem, name, seeds, within) for name in names if (problem := setup.load(name))
     ]
@@ -125,7 +132,7 @@ def ramps(setup: Setup) -> str:
     return table(
         (title, races_of(setup, prefixes, 5, 1e-3))
         for title, prefixes in (
-            ("Egret and OR-Library", ["egret", "orlib"]),
+            ("Egret and OR-Library", ["egret-1", "egret-2", "orlib"]),
             ("pglib-uc", ["rts_gmlc", "ca-2014", "ca-Scen", "ferc"]),
         )
     )

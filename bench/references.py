@@ -1,7 +1,8 @@
 """The best known cost of each benchmark case.
 
 They come from long runs of HiGHS, whole or on neighbourhoods, of a MILP that clusters like units,
-of Lagrangian heuristics, and from public Gurobi logs (rts_gmlc 01-27 and 07-06).
+of Lagrangian heuristics, and from public Gurobi logs (rts_gmlc 01-27 and 07-06), mpi-sppy's
+published log (wecc-10), and this solver's own earlier runs.
 """
 
 BEST_COSTS = {
@@ -32,15 +33,25 @@ BEST_COSTS = {
     "rts-storage-summer": 3_642_953.66,
     "rts-carbon-summer": 3_796_855.39,
     "rts-reserves-summer": 3_745_653.00,
-    "rts-reserves-autumn": 1_923_776.31,
+    "rts-reserves-autumn": 1_909_671.24,
     "unlike-100-storage": 5_254_094.61,
     "ca-storage": 32_949.08,
     "rts-grid-summer": 3_735_028.40,
-    "rts-grid-winter": 1_340_587.59,
+    "rts-grid-winter": 1_333_938.76,
     "rts-secure-spring": 2_056_496.64,
-    "rts-secure-summer": 3_749_195.20,
-    "rts-everything-autumn": 1_597_807.11,
+    "rts-secure-summer": 3_745_742.05,
+    "rts-everything-autumn": 1_595_578.69,
     "pegase-89": 3_534_678.76,
     "pegase-1354": 19_110_528.46,
-    "rte-1888": 26_485_706.91,
+    "rte-1888": 26_411_859.86,
+    "egret-rule-1": 490_366.25,
+    "egret-rule-2": 490_013.77,
+    "rts-stability-winter": 1_591_357.28,
+    "rts-stability-spring": 2_105_619.06,
+    "rts-wear-summer": 3_803_014.22,
+    "rts-infeed-autumn": 1_897_208.35,
+    "rts-interfaces-summer": 3_742_003.13,
+    "rts-trajectories-summer": 3_723_520.92,
+    "wecc-10": 61_384.06,
+    "rts-wind-5": 1_984_308.25,
 }

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import logging
+import multiprocessing
 import statistics
+import warnings
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pypsa
 
 import unitcommit as uc
 from bench.races import Race, races_of, solve_seeds, table
-from bench.scaling import peak_memory
+from bench.scaling import memory_mb
 from bench.setup import Setup, timed
 from unitcommit.model.one_bus import on_one_bus
 from unitcommit.reproduce.systems import load_profile, unlike_system
@@ -78,6 +81,28 @@ def beside_pypsa(setup: Setup) -> str:
     )
 
 
+def hard_cases(setup: Setup) -> str:
+    """Those whose relaxation is weak, or whose many full lines make each move dear."""
+    rows = [["Case", "Cost", "Proved gap %", "s", "First schedule s", "Peak MB"]]
+    for name in ("prescient-day-2", "rte-6468", "pegase-9241"):
+        if problem := setup.load(name):
+            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+                rows.append([name, *pool.submit(_figures_of, problem).result()])
+    return columns(rows)
+
+
+def _figures_of(problem: uc.Problem) -> list[str]:
+    warnings.simplefilter("ignore")
+    (own,) = solve_seeds(problem, 1)
+    return [
+        f"{own.total_cost:,.2f}",
+        f"{100 * own.gap:.3f}",
+        f"{own.seconds:.1f}",
+        f"{own.history[0][0]:.2f}",
+        f"{memory_mb():.0f}",
+    ]
+
+
 def networks(setup: Setup) -> str:
     races = races_of(
         setup, ["rts-grid", "rts-secure", "rts-everything", "pegase", "rte-1888"], SEEDS, 1e-3
@@ -88,12 +113,4 @@ def networks(setup: Setup) -> str:
         for name in LARGEST_NETWORKS
         if (problem := setup.load(name))
     ]
-    memory = (
-        f"The process peaks at {peak_memory(large[-1].ours[0].problem)[0]:.0f} "
-        f"MB on {large[-1].name}."
-        if large
-        else ""
-    )
-    return (
-        f"{table([('All', races)])}\n\n{_beside_plain(large, 'On one bus', on_one_bus)}\n\n{memory}"
-    )
+    return f"{table([('All', races)])}\n\n{_beside_plain(large, 'On one bus', on_one_bus)}"

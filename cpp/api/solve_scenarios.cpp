@@ -11,7 +11,7 @@
 namespace uc {
 namespace {
 
-constexpr double kSearchShare = 0.8;  // of a time limit; the rest settles the scenarios
+constexpr double kSearchShare = 0.8;     // of a time limit; the rest settles the scenarios
 constexpr double kSamplingGap = 4.5e-4;  // a sample cannot tell apart plans that are closer
 constexpr int kMostPanels = 4;
 constexpr int kMostUrged = 12;        // scenarios, after each panel
@@ -77,7 +77,8 @@ private:
         for (int round = 0; round < kMostPanels; ++round) {
             const Panel panel(set_, relaxation, urged, threads_);
             const std::vector<double> costs = search(panel, relaxation, round);
-            if (panel.is_whole() || costs.empty() || monitor_.gap_closed() || (monitor_.target_gap() > 0 && monitor_.is_within(kSamplingGap)) ||
+            if (panel.is_whole() || costs.empty() || monitor_.gap_closed() ||
+                (monitor_.target_gap() > 0 && monitor_.is_within(kSamplingGap)) ||
                 monitor_.must_stop() || monitor_.refuted() ||
                 !urge(panel, relaxation, costs, urged)) {
                 return;
@@ -95,16 +96,12 @@ private:
         Monitor of_sample(set_[0], limits);
         of_sample.reset_bound(monitor_.bound());
         Monitor& monitor = panel.is_whole() ? monitor_ : of_sample;
-        const auto tighten = [&] {
-            if (round == 0 && settings_.tuned.proof) tighten_bound(relaxation, monitor, 0);
-            monitor_.raise_bound(monitor.bound());
-        };
         const Commitment* start = settings_.start ? &*settings_.start : nullptr;
         if (round > 0) start = &outcome_.whole->schedule.on;
         std::optional<Hedge> best;
         {
             JointOperators operators(panel, relaxation, settings_.tuned, start, monitor,
-                                     settings_.seed + round, threads_, tighten);
+                                     settings_.seed + round, threads_);
             try {
                 evolve(operators, tuned_steps(settings_), monitor, 1);
             } catch (const Abandoned&) {
@@ -112,6 +109,7 @@ private:
             }
             best = operators.best();
         }
+        monitor_.raise_bound(relaxation.bound());
         if (best->score.cost == kInfinity) return {};
         std::vector<double> costs = settle(panel, *best);
         if (!panel.is_whole()) monitor_.next_generation(-1);

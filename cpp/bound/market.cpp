@@ -142,7 +142,8 @@ void Market::admit(int group, int slot, bool is_new) {
         }
     }
     if (known) return;
-    const double room = room_ / count(answer.supply) / count(model_.groups) / count(mixtures_[group]);
+    const double room =
+        room_ / count(answer.supply) / count(model_.groups) / count(mixtures_[group]);
     if (stalest->idle < kIdleRounds && count(mixture) < clamp(room, kFewestPlans, kMostPlans)) {
         mixture.push_back({answer, 0, 0});
         return;
@@ -212,7 +213,8 @@ double Market::improve(int pass) {
         for (int slot = 0; slot < count(mixtures_[group]); ++slot) {
             const Mixture& mixture = mixtures_[group][slot];
             const auto is_used = [](const Share& share) { return share.weight > 0; };
-            if (mixture.size() > 1 && std::any_of(mixture.begin(), mixture.end(), is_used)) unsettled_.push_back({group, slot, kInfinity});
+            if (mixture.size() > 1 && std::any_of(mixture.begin(), mixture.end(), is_used))
+                unsettled_.push_back({group, slot, kInfinity});
         }
     }
     double total = 0;

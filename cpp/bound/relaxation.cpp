@@ -15,9 +15,9 @@ constexpr int kFixedRounds = 3;      // before the stiffness adapts
 constexpr double kDriftToCome = 10;  // times the last round's
 constexpr double kStiffening = 1.3;
 constexpr double kSoftening = 0.8;
-constexpr double kSmallFleet = 30;   // units; a smaller fleet's bound converges sooner
+constexpr double kSmallFleet = 30;      // units; a smaller fleet's bound converges sooner
 constexpr double kManyScenarios = 200;  // and so does that of more than these
-constexpr double kWidestGap = 0.01;  // of the bound: what cuts can be hoped to close
+constexpr double kWidestGap = 0.01;     // of the bound: what cuts can be hoped to close
 constexpr double kGapConverged = 0.2;
 constexpr double kEstimateTrust = 0.7;  // the share of the estimated gain that is counted on
 
@@ -183,7 +183,10 @@ double Relaxation::rebalance_slots(int group, bool all) {
     Matrix<Market::Quote> by_market(count(markets_), count(slots));
     parallel_blocks(count(markets_), count(markets_) < kLeastParallelMarkets ? 1 : threads_,
                     [&](int index) {
-                        for (int at = 0; at < count(slots); ++at) { if (is_quoted(at)) by_market[index][at] = market(index).quote(group, at); }
+                        for (int at = 0; at < count(slots); ++at) {
+                            if (is_quoted(at))
+                                by_market[index][at] = market(index).quote(group, at);
+                        }
                     });
     std::vector<Market::Quote> quotes(slots.size(), {0, 0});
     for (int index = 0; index < count(markets_); ++index) {
@@ -204,7 +207,8 @@ double Relaxation::rebalance_slots(int group, bool all) {
             from = at;
     }
     for (int at = 0; at < count(slots); ++at)
-        slots[at].is_contender = slots[at].weight > 0 || at == to || (from >= 0 && quotes[at].least < quotes[from].mean);
+        slots[at].is_contender =
+            slots[at].weight > 0 || at == to || (from >= 0 && quotes[at].least < quotes[from].mean);
     const double copies = count(model().groups[group]);
     const double gain = from < 0 ? 0 : copies * (quotes[from].mean - quotes[to].least);
     if (!(gain > 0)) return 0;
@@ -279,8 +283,9 @@ void Relaxation::move_prices(double value, bool adapt) {
 
 void Relaxation::maximise(const std::function<bool()>& enough) {
     // A small fleet's gap is wide anyway, so the last digits of its bound are not worth their time.
-    const double converged =
-        kConverged * clamp(kSmallFleet / model().unit_count(), 1, 3) * (model().has_side ? 2 : 1) * clamp(count(markets_) / kManyScenarios, 1, 4);
+    const double converged = kConverged * clamp(kSmallFleet / model().unit_count(), 1, 3) *
+                             (model().has_side ? 2 : 1) *
+                             clamp(count(markets_) / kManyScenarios, 1, 4);
     for (int round = 1; round <= kMostRounds; ++round) {
         const double value = play_round();
         if (proves_infeasible() || enough()) return;

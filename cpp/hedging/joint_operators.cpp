@@ -35,12 +35,15 @@ JointEffort::JointEffort(const Panel& panel) {
     doubt = 0.5 * small;
 }
 
-JointOperators::JointOperators(const Panel& panel, const Relaxation& relaxation,
+JointOperators::JointOperators(const Panel& panel, Relaxation& relaxation,
                                const TunedSettings& settings, const Commitment* start,
-                               Monitor& monitor, std::uint64_t seed, int threads,
-                               std::function<void()> after_first)
+                               Monitor& monitor, std::uint64_t seed, int threads)
     : panel_(panel), relaxation_(relaxation), settings_(settings), start_(start), monitor_(monitor),
-      seed_(seed), threads_(threads), after_first_(std::move(after_first)),
+      seed_(seed), threads_(threads),
+      prover_(panel.all, relaxation,
+              panel.is_whole() ? TreeProgram::Offer([this](const auto& found) { adopt(found); })
+                               : nullptr,
+              monitor),
       joint_(panel, relaxation, monitor, threads), variation_(panel, relaxation, joint_),
       effort_(panel),
       members_(settings.population > 0 ? settings.population : effort_.population, Hedge(panel)),
@@ -50,14 +53,42 @@ Random JointOperators::stream(int step, int member) const {
     return {seed_, 4ULL * monitor_.generation() + step, static_cast<std::uint64_t>(member)};
 }
 
-int JointOperators::default_stall() const {
+void JointOperators::after_scouts() {
+    if (settings_.proof) prover_.tighten();
+}
+
+void JointOperators::after_generation() {
+    if (!settings_.proof) return;
+    const double before = best_.score.cost;
+    prover_.advance(monitor_.is_about_to_stall(stall(false)));
+    if (best_.score.cost == before) return;
+    // Its dispatches are finer than the search's own, which must be able to go on from them.
+    Hedge& adopted = members_.back() = best_;
+    joint_.in_each([&](int seat) {
+        Dispatcher(panel_.model(seat), monitor_.checkpoint()).score(adopted.schedules[seat]);
+    });
+    adopted.score = joint_.score_of(adopted);
+}
+
+void JointOperators::adopt(const std::vector<Schedule>& schedules) {
+    trial_.schedules = schedules;
+    for (const int unit : panel_.all.shared_units)
+        std::copy_n(schedules[panel_.all.lead(unit)].on[unit], trial_.shared.columns(),
+                    trial_.shared[unit]);
+    trial_.score = joint_.score_of(trial_);
+    offer(trial_);
+}
+
+int JointOperators::default_stall() const { return stall(settings_.proof); }
+
+int JointOperators::stall(bool is_patient) const {
     if (monitor_.refuted() || panel_.all.shared_units.empty()) return 0;
     if (!best_.score.feasible()) return tunables::kStallWhileInfeasible / 2;
     const double gap = (best_.score.cost - monitor_.bound()) / (std::abs(best_.score.cost) + 1e-9);
-    const auto stall =
+    const auto usual =
         static_cast<int>(std::ceil(effort_.stall * clamp(gap / kWideJointGap, 0.05, 1)));
-    return settings_.proof ? patient_stall(stall, panel_.model(), monitor_)
-                           : stall_now(stall, panel_.model(), monitor_);
+    return is_patient ? patient_stall(usual, panel_.model(), monitor_)
+                      : stall_now(usual, panel_.model(), monitor_);
 }
 
 void JointOperators::offer(const Hedge& hedge) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "hedging/joint_variation.hpp"
+#include "proof/prover.hpp"
 #include "search/tuned.hpp"
 #include "seeding/rounding.hpp"
 
@@ -21,16 +22,15 @@ struct JointEffort {
 // the scenarios.
 class JointOperators final : public Operators {
 public:
-    // `after_first` may raise the bound once there is a schedule.
-    JointOperators(const Panel& panel, const Relaxation& relaxation, const TunedSettings& settings,
-                   const Commitment* start, Monitor& monitor, std::uint64_t seed, int threads,
-                   std::function<void()> after_first);
+    JointOperators(const Panel& panel, Relaxation& relaxation, const TunedSettings& settings,
+                   const Commitment* start, Monitor& monitor, std::uint64_t seed, int threads);
 
     int population() const override { return count(members_); }
     int scouts() const override { return 1; }
     int default_stall() const override;
     void initialise(int member, int thread) override;
-    void after_scouts() override { after_first_(); }
+    void after_scouts() override;
+    void after_generation() override;
     void begin_generation() override;
     void breed(int turn, int thread) override;
     bool select() override;
@@ -43,7 +43,9 @@ public:
 
 private:
     Random stream(int step, int member) const;
+    int stall(bool is_patient) const;
     void offer(const Hedge& hedge);
+    void adopt(const std::vector<Schedule>& schedules);
     void round(Hedge& hedge, const Commitment* start, double randomness, Random& random);
     void repair(Hedge& hedge, Random& random);
     void improve_recourse(Hedge& hedge, int moves, Random& random);
@@ -57,7 +59,7 @@ private:
     Monitor& monitor_;
     std::uint64_t seed_;
     int threads_;
-    std::function<void()> after_first_;
+    Prover prover_;
     JointFrame joint_;
     JointVariation variation_;
     JointEffort effort_;

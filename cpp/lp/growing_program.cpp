@@ -135,7 +135,7 @@ void GrowingProgram::rebuild(const std::vector<int>& active) {
         const int place = column < built_columns_ ? 0 : place_after[column - built_columns_];
         if (place >= 0) basis.push_back(column < built_columns_ ? column : columns() + place);
         if (place_after[before] >= 0)
-            values[columns() + place_after[before]] = value(built_columns_ + before);
+            values[columns() + place_after[before]] = simplex_->value(built_columns_ + before);
         rows_[active_[before]].place = -1;
     }
     Lists<Entry> by_column;
@@ -190,7 +190,7 @@ void GrowingProgram::retire_slack_rows() {
     std::vector<int> active;
     for (const int index : active_) {
         const Row& row = rows_[index];
-        const double activity = value(built_columns_ + row.place);
+        const double activity = simplex_->value(built_columns_ + row.place);
         const bool slack = activity > row.low + kBroken && activity < row.high - kBroken;
         if (!slack || !simplex_->is_basic(built_columns_ + row.place)) active.push_back(index);
     }

@@ -54,7 +54,10 @@ public:
     int columns() const { return count(columns_); }
     const Column& column(int index) const { return columns_[index]; }
     void set_bounds(int index, double low, double high);
-    double value(int index) const { return simplex_->value(index); }
+    // One that was added since the last solve is at its lower bound.
+    double value(int index) const {
+        return index < built_columns_ ? simplex_->value(index) : columns_[index].low;
+    }
     double value(const Expression& expression) const;
     // Within the columns' first bounds.
     double least(const Expression& expression) const;

@@ -80,7 +80,7 @@ SharedRules::SharedRules(const ScenarioSet& scenarios, const std::vector<double>
 
 void SharedRules::merge(const ScenarioSet& scenarios, const std::vector<double>& weights,
                         int index) {
-    const Unit& lead = scenarios[scenarios.lead_[index]].units[index];
+    const Unit& lead = scenarios[scenarios.lead(index)].units[index];
     Unit& unit = *(units_[lead.group] = std::make_unique<Unit>(lead));
     UnitData& data = data_.emplace_back(*lead.data);
     const int tiers = count(data.tiers);

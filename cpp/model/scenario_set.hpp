@@ -27,6 +27,8 @@ public:
     const Model& operator[](int scenario) const { return *models_[scenario]; }
     // The unit follows the shared pattern before this period, and is out from it on.
     int until(int scenario, int unit) const { return until_[scenario][unit]; }
+    // The scenario in which the unit stays in service longest, and so has the whole shared pattern.
+    int lead(int unit) const { return lead_[unit]; }
     // Writes what the shared units do in that scenario.
     void impose(int scenario, const Commitment& shared, Commitment& on) const;
 
@@ -34,14 +36,12 @@ public:
     std::vector<int> shared_units, shared_groups;
 
 private:
-    friend class SharedRules;
-
     void regroup();
     void find_trips();
 
     std::vector<std::unique_ptr<Model>> models_;
     Matrix<int> until_;
-    std::vector<int> lead_;  // by unit: the scenario in which it stays in service longest
+    std::vector<int> lead_;
 };
 
 // For each shared group, a unit whose rules are those of all scenarios together, and whose starts

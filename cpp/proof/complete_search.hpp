@@ -2,6 +2,7 @@
 
 #include "bound/relaxation.hpp"
 #include "control/monitor.hpp"
+#include "proof/tree_program.hpp"
 
 #include <memory>
 
@@ -43,5 +44,9 @@ std::unique_ptr<CompleteSearch> make_beam_proof(const Model& model, const Relaxa
 // Branch and cut, for a small case of any kind.
 std::unique_ptr<CompleteSearch> make_tree_proof(const Model& model, const Relaxation& relaxation,
                                                 Monitor& monitor);
+
+// The same over all scenarios at once. What it finds goes to `offer`.
+std::unique_ptr<CompleteSearch> make_tree_proof(const ScenarioSet& scenarios,
+                                                TreeProgram::Offer offer, Monitor& monitor);
 
 }  // namespace uc

@@ -26,11 +26,11 @@ double extra_cost(const Curve& curve, double output) {
 }  // namespace
 
 LinearRelaxation::LinearRelaxation(const Model& model, const std::vector<Unit>& units,
-                                   GrowingProgram& program)
+                                   GrowingProgram& program, double weight)
     : model_(model), units_(units), program_(program), per_mw_(1 / model.typical_size),
-      money_(model.typical_size * model.typical_price),
-      cells_(model.unit_count(), model.period_count()), reserve_(model.period_count()),
-      side_rows_(model.data.side.rows.size()), side_columns_(model.data.side.columns.size()) {
+      money_(money_of(model)), weight_(weight), cells_(model.unit_count(), model.period_count()),
+      reserve_(model.period_count()), side_rows_(model.data.side.rows.size()),
+      side_columns_(model.data.side.columns.size()) {
     if (model.data.side.grid.network) screening_.emplace(model);
     for (const Unit& unit : units) {
         add_switches(unit);
@@ -45,9 +45,14 @@ LinearRelaxation::LinearRelaxation(const Model& model, const std::vector<Unit>& 
     add_side_rows();
 }
 
+void LinearRelaxation::pay(const Expression& cost) {
+    program_.add_cost(weight_ * cost);
+    cost_.add(cost);
+}
+
 Expression LinearRelaxation::amount(double low, double high, double price) {
     Expression column = program_.add_column(low * per_mw_, high * per_mw_);
-    program_.add_cost(price / model_.typical_price * column);
+    pay(price / model_.typical_price * column);
     return column;
 }
 
@@ -82,7 +87,7 @@ void LinearRelaxation::add_switches(const Unit& unit) {
         }
         cell.stop = cell.start - cell.on + before;
         program_.add_at_least(cell.stop, 0);
-        program_.add_cost(unit.rules.stop_cost(t) / money_ * cell.stop);
+        pay(unit.rules.stop_cost(t) / money_ * cell.stop);
         Expression starts;
         Expression stops;
         for (int past = t - unit.rules.binding_starts(t) + 1; past <= t; ++past)
@@ -103,7 +108,7 @@ void LinearRelaxation::add_start_costs(const Unit& unit) {
                                  1);  // of each stop; the first is before the horizon
     for (int t = 0; t < unit.periods; ++t) {
         const double dearest = unit.rules.dearest_start(t);
-        program_.add_cost(dearest / money_ * cells[t].start);
+        pay(dearest / money_ * cells[t].start);
         Expression matched;
         for (int stop = unit.data->initially_on ? 0 : -1;
              stop < 0 || stop <= t - unit.rules.min_down; ++stop) {
@@ -113,7 +118,7 @@ void LinearRelaxation::add_start_costs(const Unit& unit) {
             if (saving <= 0 || unit.status[t] == kOff || (stop >= 0 && unit.status[stop] == kOn))
                 continue;
             const Expression match = program_.add_column(0, 1);
-            program_.add_cost(-saving / money_ * match);
+            pay(-saving / money_ * match);
             matched.add(match);
             uses[stop + 1].add(match);
         }
@@ -130,11 +135,11 @@ void LinearRelaxation::add_output(const Unit& unit, int t) {
     const Curve& curve = unit.curve(t);
     const double span = unit.status[t] == kOff ? 0 : curve.span;
     const double price = curve.first == curve.last ? 0 : curve.first->price;
-    program_.add_cost(curve.base_cost / money_ * cell.on);
+    pay(curve.base_cost / money_ * cell.on);
     cell.output = amount(0, span, price);
     // Its upper bound is wide, so that rounding cannot set it against a tangent.
     cell.extra_cost = program_.add_column(0, 2 * extra_cost(curve, span) / money_);
-    program_.add_cost(cell.extra_cost);
+    pay(cell.extra_cost);
     for (const Segment& segment : curve) {
         if (cell.extra_cost.terms.empty()) break;
         if (&segment != curve.first) add_tangent(unit, t, segment, 0);
@@ -245,7 +250,7 @@ void LinearRelaxation::add_system(int t) {
     const Period& period = model_.periods[t];
     const Side& side = model_.data.side;
     Expression supply;
-    program_.add_cost(period.source_floor_cost / money_);
+    pay(period.source_floor_cost / money_);
     for (const Unit& unit : units_) supply.add(power(unit, t));
     for (const SourceStep& step : period.steps) supply.add(amount(0, step.width, step.price));
     for (const int index : period.columns) {

@@ -16,15 +16,17 @@ namespace uc {
 // exactly. Power is counted in typical units, and money in `money()`.
 class LinearRelaxation {
 public:
-    // `units` are the model's, perhaps with more periods fixed.
-    LinearRelaxation(const Model& model, const std::vector<Unit>& units, GrowingProgram& program);
+    // `units` are the model's, perhaps with more periods fixed. Its costs enter the program times
+    // `weight`.
+    LinearRelaxation(const Model& model, const std::vector<Unit>& units, GrowingProgram& program,
+                     double weight);
 
+    static double money_of(const Model& model) { return model.typical_size * model.typical_price; }
     double money() const { return money_; }
-    // -1 where the case fixes the status.
-    int on_column(int unit, int t) const {
-        const Expression& on = cells_[unit][t].on;
-        return on.terms.empty() ? -1 : on.terms.front().index;
-    }
+    // A constant where the case fixes the status.
+    const Expression& on(int unit, int t) const { return cells_[unit][t].on; }
+    const Expression& cost() const { return cost_; }
+
     // These add rows that the program's solution breaks, and return how many.
     int add_tangents(double tolerance);
     int add_flow_limits();
@@ -39,6 +41,7 @@ private:
         Expression extra_cost;  // over the first segment's price
     };
 
+    void pay(const Expression& cost);
     void add_switches(const Unit& unit);
     void add_start_costs(const Unit& unit);
     void add_output(const Unit& unit, int t);
@@ -59,6 +62,8 @@ private:
     GrowingProgram& program_;
     double per_mw_;
     double money_;
+    double weight_;
+    Expression cost_;
     Matrix<Cell> cells_;
     std::vector<Expression> reserve_;  // by period
     std::vector<Expression> side_rows_, side_columns_;

@@ -17,31 +17,31 @@ bool has_few_choices(const Model& model) {
 
 Prover::Prover(const Model& model, Relaxation& relaxation, Monitor& monitor)
     : model_(model), relaxation_(relaxation), monitor_(monitor), is_tiny_(has_few_choices(model)) {
-    for (const auto make : {make_beam_proof, make_tree_proof}) {
-        search_ = make(model, relaxation, monitor);
-        if (search_->suits()) return;
-    }
-    search_.reset();
+    search_ = make_beam_proof(model, relaxation, monitor);
+    if (!search_->suits()) search_ = make_tree_proof(model, relaxation, monitor);
+    if (!search_->suits()) search_.reset();
+}
+
+Prover::Prover(const ScenarioSet& scenarios, Relaxation& relaxation, TreeProgram::Offer offer,
+               Monitor& monitor)
+    : model_(scenarios[0]), relaxation_(relaxation), monitor_(monitor), is_tiny_(false) {
+    if (offer) search_ = make_tree_proof(scenarios, std::move(offer), monitor);
+    if (search_ && !search_->suits()) search_.reset();
 }
 
 bool Prover::is_finished() const {
     return (search_ && search_->is_complete()) || monitor_.refuted() || monitor_.must_stop();
 }
 
-void tighten_bound(Relaxation& relaxation, Monitor& monitor, double near) {
-    if (monitor.refuted() || monitor.must_stop() || monitor.gap_closed()) return;
-    const double deadline = monitor.share_of_time_used() + tunables::kBoundShare;
-    relaxation.tighten(monitor.best_cost(), near, [&] {
-        monitor.raise_bound(relaxation.bound());
-        return monitor.must_stop() || monitor.gap_closed() ||
-               monitor.share_of_time_used() > deadline;
-    });
-    if (relaxation.proves_infeasible()) monitor.refute();
-}
-
 void Prover::tighten() {
-    if (!is_finished() && !is_tiny_)
-        tighten_bound(relaxation_, monitor_, search_ ? search_->easy_gap() : 0);
+    if (is_finished() || is_tiny_ || monitor_.gap_closed()) return;
+    const double deadline = monitor_.share_of_time_used() + tunables::kBoundShare;
+    relaxation_.tighten(monitor_.best_cost(), search_ ? search_->easy_gap() : 0, [&] {
+        monitor_.raise_bound(relaxation_.bound());
+        return monitor_.must_stop() || monitor_.gap_closed() ||
+               monitor_.share_of_time_used() > deadline;
+    });
+    if (relaxation_.proves_infeasible()) monitor_.refute();
 }
 
 void Prover::advance(bool last) {

@@ -4,14 +4,14 @@
 
 namespace uc {
 
-// Hull cuts, for as long as they close much of the gap. One of `near` or less is left as it is.
-void tighten_bound(Relaxation& relaxation, Monitor& monitor, double near);
-
 // Raises the bound between generations: by hull cuts, then by the first complete search that suits
 // the case.
 class Prover {
 public:
     Prover(const Model& model, Relaxation& relaxation, Monitor& monitor);
+
+    Prover(const ScenarioSet& scenarios, Relaxation& relaxation, TreeProgram::Offer offer,
+           Monitor& monitor);
 
     void tighten();
     // One turn. A `last` one is taken when the population has stalled.

@@ -28,7 +28,8 @@ public:
             plant(budget, insistent))
             grow_to(work_for(budget, insistent, stuck));
         if (!budget.is_last || stuck) return;
-        while (work() < work_for_gap(budget) && !is_complete() && !monitor_.must_stop()) {
+        while (work() < work_in_doubt(model_, monitor_, bound()) && !is_complete() &&
+               !monitor_.must_stop()) {
             const double before = work();
             plant(budget, true);
             grow_to(before + tunables::kTreeWorkPerTurn);
@@ -55,19 +56,10 @@ private:
         earlier_work_ += tree_ ? tree_->work() : 0;
         earlier_bound_ = bound();
         planted_gap_ = cutoff - relaxation_.bound();
-        tree_ = std::make_unique<TreeSearch>(model_, std::move(fixing), budget.gap, monitor_);
+        tree_ = std::make_unique<TreeSearch>(
+            std::make_unique<TreeProgram>(model_, std::move(fixing), monitor_), budget.gap,
+            monitor_);
         return true;
-    }
-
-    // A stall proves nothing while the gap is wide, so the wider it is, the more work it earns.
-    double work_for_gap(const Budget& budget) const {
-        const double cost = monitor_.best_cost();
-        const double gap = (cost - std::max(bound(), monitor_.bound())) / std::abs(cost);
-        if (!(gap > std::max(doubtful_gap(model_), tunables::kTargetsInAWideGap * budget.gap)))
-            return 0;
-        if (gap > tunables::kWideGap) return tunables::kWorkWhenStuck;
-        return tunables::kWorkWhenInDoubt *
-               (gap > tunables::kDoubtfulGap && cells_ <= tunables::kSmallTreeCells ? 2 : 1);
     }
 
     // In all turns so far. Fewer free periods earn a tree more, as it is then likely to end.
@@ -95,7 +87,52 @@ private:
     double earlier_bound_ = -kInfinity;
 };
 
+// With scenarios no period can be fixed beforehand, so the tree waits until the population stalls.
+class JointTreeProof final : public CompleteSearch {
+public:
+    JointTreeProof(const ScenarioSet& scenarios, TreeProgram::Offer offer, Monitor& monitor)
+        : scenarios_(scenarios), offer_(std::move(offer)), monitor_(monitor) {}
+
+    bool suits() const override {
+        return 1.0 * scenarios_.size() * scenarios_[0].unit_count() *
+                   scenarios_[0].period_count() <=
+               tunables::kMostTreeCellsAsked;
+    }
+    double bound() const override { return tree_ ? tree_->bound() : -kInfinity; }
+    bool is_complete() const override { return tree_ && tree_->exhausted(); }
+
+    void run(const Budget& budget) override {
+        if (!budget.is_last && !(budget.is_insistent && monitor_.stalled() > 0)) return;
+        if (!tree_)
+            tree_ = std::make_unique<TreeSearch>(
+                std::make_unique<TreeProgram>(scenarios_, offer_, monitor_), budget.gap, monitor_);
+        const auto earned = [&] {
+            if (budget.is_insistent)
+                return budget.is_last ? tunables::kWorkWhenAsked
+                                      : tunables::kTreeWorkPerTurn * budget.turn;
+            return std::max(tunables::kTreeWorkPerTurn,
+                            work_in_doubt(scenarios_[0], monitor_, bound()));
+        };
+        for (std::int64_t before = -1;
+             tree_->work() > before && static_cast<double>(tree_->work()) < earned();) {
+            before = tree_->work();
+            tree_->run(before + static_cast<std::int64_t>(tunables::kTreeWorkPerTurn));
+        }
+    }
+
+private:
+    const ScenarioSet& scenarios_;
+    TreeProgram::Offer offer_;
+    Monitor& monitor_;
+    std::unique_ptr<TreeSearch> tree_;
+};
+
 }  // namespace
+
+std::unique_ptr<CompleteSearch> make_tree_proof(const ScenarioSet& scenarios,
+                                                TreeProgram::Offer offer, Monitor& monitor) {
+    return std::make_unique<JointTreeProof>(scenarios, std::move(offer), monitor);
+}
 
 std::unique_ptr<CompleteSearch> make_tree_proof(const Model& model, const Relaxation& relaxation,
                                                 Monitor& monitor) {

@@ -1,5 +1,7 @@
 #include "proof/tree_search.hpp"
 
+#include "control/tunables.hpp"
+
 #include <cmath>
 
 namespace uc {
@@ -20,7 +22,6 @@ constexpr double kLeastGain = 1e-9;
 constexpr double kMostProbeGain = 0.1;  // of the bound
 // Work, in steps of about 20 ns.
 constexpr int kCutWorkPerChoice = 100;
-constexpr int kDispatchWorkPerCell = 300;
 constexpr std::size_t kMostOpenBytes = 200'000'000;
 constexpr int kRootRounds = 30;
 constexpr double kTangentTolerance = 2e-4;  // of the gap, for each unit and period
@@ -32,18 +33,23 @@ constexpr double kPlungeShare = 0.8;  // of the gap
 
 }  // namespace
 
-TreeSearch::TreeSearch(const Model& model, Fixing fixing, double gap, Monitor& monitor)
-    : monitor_(monitor), gap_(gap), dispatcher_(model, monitor.checkpoint()), schedule_(model),
-      dispatch_(model), fixing_(std::move(fixing)), program_(model.rounding, monitor.checkpoint()),
-      relaxation_(model, fixing_.units, program_) {
-    close(fixing_.excluded / relaxation_.money());
-    for (const Unit& unit : fixing_.units) {
-        for (int t = 0; t < unit.periods; ++t) {
-            const int column = relaxation_.on_column(unit.index, t);
-            if (column >= 0) choices_.push_back({column, unit.index, t});
-            schedule_.on[unit.index][t] = unit.status[t] == kOn ? 1 : 0;
-        }
-    }
+double work_in_doubt(const Model& model, const Monitor& monitor, double bound) {
+    const double cost = monitor.best_cost();
+    if (cost == kInfinity) return tunables::kWorkWhenStuck;
+    const double gap = (cost - std::max(bound, monitor.bound())) / std::abs(cost);
+    if (!(gap > std::max(doubtful_gap(model), tunables::kTargetsInAWideGap * monitor.target_gap())))
+        return 0;
+    if (gap > tunables::kWideGap) return tunables::kWorkWhenStuck;
+    const bool is_small = model.unit_count() * model.period_count() <= tunables::kSmallTreeCells;
+    return tunables::kWorkWhenInDoubt * (gap > tunables::kDoubtfulGap && is_small ? 2 : 1);
+}
+
+TreeSearch::TreeSearch(std::unique_ptr<TreeProgram> program, double gap, Monitor& monitor)
+    : monitor_(monitor), gap_(gap), relaxation_(std::move(program)),
+      program_(relaxation_->linear()) {
+    close(relaxation_->excluded());
+    for (const TreeProgram::Cell& cell : relaxation_->cells())
+        choices_.push_back({cell.column, cell.period});
     open_.push_back({-kInfinity, std::vector<std::int8_t>(choices_.size(), kFree)});
 }
 
@@ -57,7 +63,7 @@ double TreeSearch::gap_above(double bound) const {
 }
 
 double TreeSearch::bound() const {
-    return relaxation_.money() *
+    return relaxation_->money() *
            std::min({closed_, in_hand_, open_.empty() ? kInfinity : open_.front().bound});
 }
 
@@ -97,8 +103,8 @@ double TreeSearch::relax(const Node& node) {
         const double tolerance = std::max(kLeastTangentGain, kTangentTolerance * gap_above(bound));
         other_work_ += kCutWorkPerChoice * count(choices_);
         // Flow limits come last, as they may add columns, which have no values yet.
-        int added = relaxation_.add_tangents(tolerance) + relaxation_.add_hull_cuts();
-        added += relaxation_.add_flow_limits();
+        int added = relaxation_->add_tangents(tolerance) + relaxation_->add_hull_cuts();
+        added += relaxation_->add_flow_limits();
         if (added == 0) break;
         const double before = std::exchange(bound, program_.solve(cutoff()));
         stalled = bound - before < kLeastRootGain * gap_above(bound) ? stalled + 1 : 0;
@@ -129,14 +135,14 @@ bool TreeSearch::process(Node& node) {
     if (chosen < 0) {
         // The solution is whole, or the method has failed. Either way the dispatch decides.
         if (program_.converged()) {
-            int added = relaxation_.add_tangents(
+            int added = relaxation_->add_tangents(
                 std::max(2 * kLeastTangentGain,
                          kLeafTangentShare * std::min(1.0, cutoff() - bound) / count(choices_)));
-            added += relaxation_.add_flow_limits();
+            added += relaxation_->add_flow_limits();
             if (added > 0 && node.depth < kDepthPerChoice * count(choices_) + kSpareDepth)
                 return true;
         }
-        const double dispatched = dispatch_solution();
+        const double dispatched = relaxation_->dispatch_solution();
         if (node.bound >= cutoff()) return true;
         for (int index = 0; index < count(choices_); ++index) {
             const auto reluctance = [&](int choice) {
@@ -180,25 +186,6 @@ void TreeSearch::fix_by_reduced_cost(Node& node, double bound) {
         node.status[index] = reduced > 0 ? kOff : kOn;
         close(bound + std::abs(reduced));
     }
-}
-
-// Returns what the dispatch has proved of that commitment.
-double TreeSearch::dispatch_solution() {
-    bool changed = !std::exchange(has_dispatched_, true);
-    for (const Choice& choice : choices_) {
-        const GrowingProgram::Column& column = program_.column(choice.column);
-        const std::uint8_t on =
-            clamp(program_.value(choice.column), column.low, column.high) > 0.5 ? 1 : 0;
-        changed = std::exchange(schedule_.on[choice.unit][choice.period], on) != on || changed;
-    }
-    if (changed) {
-        other_work_ += kDispatchWorkPerCell * count(schedule_.on.values());
-        const Verdict verdict = dispatcher_.dispatch(
-            schedule_, dispatch_, Dispatcher::Wanted::kBound, monitor_.best_cost());
-        if (verdict.status == Verdict::Status::kSolved) monitor_.offer(schedule_);
-        dispatched_bound_ = verdict.bound / relaxation_.money();
-    }
-    return dispatched_bound_;
 }
 
 void TreeSearch::learn(int choice, int side, double change, double gain) {

@@ -1,12 +1,11 @@
 #pragma once
 
 #include "control/monitor.hpp"
-#include "dispatch/dispatcher.hpp"
-#include "proof/fixing.hpp"
-#include "proof/linear_relaxation.hpp"
+#include "proof/tree_program.hpp"
 
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 namespace uc {
@@ -16,7 +15,7 @@ namespace uc {
 // takes turns with the population, whose schedules prune it.
 class TreeSearch {
 public:
-    TreeSearch(const Model& model, Fixing fixing, double gap, Monitor& monitor);
+    TreeSearch(std::unique_ptr<TreeProgram> program, double gap, Monitor& monitor);
 
     // What no schedule needs to be looked for above.
     static double cutoff(double cost, double gap);
@@ -26,12 +25,11 @@ public:
     // No schedule costs less. Infinite if there is none.
     double bound() const;
     bool exhausted() const { return open_.empty(); }
-    std::int64_t work() const { return program_.work() + other_work_; }
+    std::int64_t work() const { return relaxation_->work() + other_work_; }
 
 private:
     struct Choice {
         int column;
-        int unit;
         int period;
         std::array<double, 2>
             gain{};  // the sums of past gains in the bound, for each unit of change
@@ -48,14 +46,13 @@ private:
         bool operator<(const Node& other) const { return bound > other.bound; }
     };
 
-    double cutoff() const { return cutoff(monitor_.best_cost(), gap_) / relaxation_.money(); }
+    double cutoff() const { return cutoff(monitor_.best_cost(), gap_) / relaxation_->money(); }
     // What is left to close above that bound, as far as it guides a tolerance.
     double gap_above(double bound) const;
     void impose(const Node& node);
     double relax(const Node& node);
     bool process(Node& node);
     void fix_by_reduced_cost(Node& node, double bound);
-    double dispatch_solution();
     void keep_near_breaches(std::vector<std::pair<double, int>>& candidates) const;
     int choose(Node& node, double bound, std::array<double, 2>& bounds);
     void learn(int choice, int side, double change, double gain);
@@ -63,14 +60,8 @@ private:
 
     Monitor& monitor_;
     double gap_;
-    Dispatcher dispatcher_;
-    Schedule schedule_;
-    Dispatch dispatch_;
-    double dispatched_bound_ = -kInfinity;
-    bool has_dispatched_ = false;
-    Fixing fixing_;
-    GrowingProgram program_;
-    LinearRelaxation relaxation_;
+    std::unique_ptr<TreeProgram> relaxation_;
+    GrowingProgram& program_;
     std::vector<Choice> choices_;
     Choice all_choices_{};
     std::vector<Node> open_;      // a heap
@@ -78,5 +69,8 @@ private:
     double closed_ = kInfinity;   // the least bound of those closed
     std::int64_t other_work_ = 0;
 };
+
+// The work that a tree has earned once the population has stalled: the more, the wider the gap.
+double work_in_doubt(const Model& model, const Monitor& monitor, double bound);
 
 }  // namespace uc

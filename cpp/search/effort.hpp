@@ -11,8 +11,12 @@ namespace uc {
 // The generations without progress after which a search ends, given its `usual` number. A trickle
 // of small savings must not keep it going either.
 inline int stall_now(int usual, const Model& model, const Monitor& monitor) {
-    // It is cut shortest where a generation costs the most: for a large fleet, or over many days with stores.
-    const double dear = model.coupled ? std::max(clamp((model.unit_count() - 400) / 400.0, 0, 1), model.has_side ? clamp((model.days() - 2) / 8, 0, 0.8) : 0) : 0;
+    // It is cut shortest where a generation costs the most: for a large fleet, or over many days
+    // with stores.
+    const double dear = model.coupled
+                            ? std::max(clamp((model.unit_count() - 400) / 400.0, 0, 1),
+                                       model.has_side ? clamp((model.days() - 2) / 8, 0, 0.8) : 0)
+                            : 0;
     const double most = usual + (1 - dear) * ((tunables::kStallsInATrickle - 1) * usual + 2);
     return monitor.generation() >= most ? 0 : usual;
 }

@@ -14,7 +14,7 @@ from unitcommit.model.hints import suggestion
 # No case or solution comes near these, and parsing what does would take long.
 MOST_VALUES = 64_000_000
 LEAST_CHARACTERS_A_CONTAINER = 12
-STRETCH = 2**20  # characters, in which a list of one value a period must end
+STRETCH = 2**20  # characters
 
 
 def _check_size(text: str) -> None:
@@ -29,7 +29,7 @@ def _check_size(text: str) -> None:
         if (
             "]" not in stretch
             and ":" not in stretch
-            and stretch.count(",") > 6 * values.MOST_PERIODS
+            and stretch.count(",") > 2 * values.MOST_PERIODS
         ):
             raise InputError(
                 f"holds a list that is above the limit, {values.MOST_PERIODS:,} periods"

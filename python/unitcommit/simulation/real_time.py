@@ -31,8 +31,9 @@ from unitcommit.solving.outcome import audited_fields, schedule_from
 from unitcommit.solving.prices import at_multipliers, binding_limits
 
 LEAST_MARGIN = 0.03  # of the usual price: what straying from a store's plan costs at least
-REVIEW_HOURS = 0.5  # the far look-ahead, and quick starts that were refused, are seen this often
+REVIEW_HOURS = 1  # the far look-ahead, and quick starts that were refused, are seen this often
 MOST_LEAD_HOURS = 24
+MOST_PIECE_PERIODS = 96  # in one kept program, whose frozen past slows each factorisation
 
 
 class CoreOperation(NamedTuple):
@@ -93,6 +94,8 @@ class RealTime:
         one dispatch of the whole span.
         """
         now, ratio = span.start, self._ratio
+        if lasting is None:
+            span = slice(now, min(span.stop, now + MOST_PIECE_PERIODS))
         seen = slice(now, min(span.stop + self._sight, plan.stop * ratio))
         changes, stop = self.outlook.changes(seen, span.stop)
         for key, own in (lasting or {}).items():

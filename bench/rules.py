@@ -44,5 +44,6 @@ def rules(setup: Setup) -> str:
     plain, once, tenfold = (statistics.median(own.seconds for own in run) for run in runs)
     return (
         f"{text}\n\nca-many-rows takes {once:.1f} s, {once / plain:.1f}× as long as without its "
-        f"rules, at a proved gap of {runs[1][0].gap:.2%}. Ten times the rows take {tenfold / once:.1f}× that."
+        f"rules, at a proved gap of {runs[1][0].gap:.2%}. "
+        f"Ten times the rows take {tenfold / once:.1f}× that."
     )

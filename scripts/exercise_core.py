@@ -6,6 +6,8 @@ import numpy as np
 
 import unitcommit as uc
 from tests.support.random_cases import random_problem
+from tests.support.random_rules import with_rules
+from tests.support.random_scenarios import with_scenarios
 from tests.support.random_systems import random_system
 from unitcommit.reproduce.systems import lumpy_system
 
@@ -29,6 +31,14 @@ def main() -> None:
         uc.solve(problem, seed=seed, threads=2, generations=2)
     for problem in (uc.read("six-bus"), *(lumpy_system(seed, 5) for seed in range(4))):
         assert uc.solve(problem, threads=2).feasible
+    for seed in range(8):
+        ruled = with_rules(random_system(seed, 4, 6), seed)
+        uc.solve(ruled, threads=2, generations=2)
+        uc.solve(with_scenarios(random_system(seed, 3, 4), seed), threads=2)
+    forecast, actual = (uc.read(name).window(0, 30) for name in ("six-bus-year", "six-bus-actual"))
+    assert uc.simulate(
+        forecast, actual, commit_horizon=24, target_gap=0.05, progress=False
+    ).feasible
     problems = [uc.kazarlis(40), *(random_problem(seed, 4, 7) for seed in range(6))]
     for method in ("ide", "ide-paper", "de", "hde", "ga", "sa"):
         assert uc.solve_many(problems, method=method, generations=4, threads=2)[0].feasible

@@ -27,7 +27,7 @@ public:
     JointRun(const Uncertainty& given, const Settings& settings)
         : given_(given), settings_(settings), threads_(usable_threads(settings.threads)),
           set_(given, threads_, never_abandon), monitor_(set_[0], for_search(settings.limits)),
-          outcome_{set_[0].scale, Outcome(set_[0]), {}} {
+          outcome_{set_[0].scale, std::make_unique<Outcome>(set_[0]), {}} {
         double floor = kInfinity;
         for (int index = 0; index < set_.size(); ++index)
             floor = std::min(floor, set_[index].cost_floor);
@@ -162,7 +162,7 @@ private:
             own.method = Method::kDispatchOnly;
             own.start = on;
         }
-        settled.outcome = solve(*settled.model, own);
+        settled.outcome = std::make_unique<Outcome>(solve(*settled.model, own));
         return settled;
     }
 
@@ -180,6 +180,7 @@ private:
         whole.on = shared;
         whole.score = {};
         std::vector<double> costs;
+        costs.reserve(settled.size());
         for (const Settled& own : settled) costs.push_back(own.outcome->schedule.score.cost);
         whole.score.cost = set_.risk.objective(costs);
         for (int index = 0; index < set_.size(); ++index) {

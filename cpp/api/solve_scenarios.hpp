@@ -8,13 +8,13 @@ namespace uc {
 // A scenario under a given shared commitment.
 struct Settled {
     std::unique_ptr<Model> model;
-    std::optional<Outcome> outcome;
+    std::unique_ptr<Outcome> outcome;
 };
 
 struct JointOutcome {
     Scale scale;
     // Its commitment is the shared one, and its score the objective. It has no dispatch.
-    std::optional<Outcome> whole;
+    std::unique_ptr<Outcome> whole;
     std::vector<Settled> scenarios;  // empty if no commitment was found
 };
 

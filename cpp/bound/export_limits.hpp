@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/flow_limit.hpp"
 #include "model/model.hpp"
 
 #include <vector>

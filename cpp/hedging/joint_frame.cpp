@@ -78,6 +78,7 @@ void JointFrame::open(Hedge& hedge, Window frame, bool confined, double regret, 
                                      std::min(regret, reduced_[seat]->usual_regret), own);
     });
     std::vector<double> costs;
+    costs.reserve(hedge.schedules.size());
     for (const Schedule& schedule : hedge.schedules) costs.push_back(schedule.score.cost);
     weights_ = panel_.risk.weights(costs);
     const bool needs_spreading =
@@ -268,7 +269,9 @@ bool JointFrame::descend(bool quick_first, double hopeless, Random& random) {
     for (int turn = 0, raises = 0; turn < kMostTurns && is_legal_; ++turn) {
         monitor_.check();
         seen_ = dirty_;
-        if (respond(random) || (dirty_ |= adapt()) != 0) {
+        const bool moved = respond(random);
+        if (!moved) dirty_ |= adapt();
+        if (moved || dirty_ != 0) {
             if (hopeless < kInfinity && hedge_->shared.values() == committed_.values())
                 return false;
             continue;

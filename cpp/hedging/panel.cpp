@@ -65,8 +65,9 @@ void Panel::sample(const Relaxation& relaxation) {
 
     std::stable_sort(rest.begin(), rest.end(),
                      [&](int left, int right) { return costs[left] < costs[right]; });
+    const int sampled = seats - seats / 2;
     double stride = 0;
-    for (const int index : rest) stride += weights[index] / (seats - seats / 2);
+    for (const int index : rest) stride += weights[index] / sampled;
     double passed = stride / 2;
     for (const int index : rest) {
         const double strides = std::floor((passed += weights[index]) / stride);

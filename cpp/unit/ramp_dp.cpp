@@ -68,7 +68,8 @@ double RampDp::closing_cost(const Run& run, int t) {
     double cost = 0;
     const ConvexFunction* value = run.values.data();
     for (const Role& role : roles_) {
-        if (!advance(role, trial_ = *value++, run.start, t, true)) return kInfinity;
+        trial_ = *value++;
+        if (!advance(role, trial_, run.start, t, true)) return kInfinity;
         cost += role.weight * trial_.minimum().value;
     }
     return cost;

@@ -60,7 +60,8 @@ def test_a_problem_does_not_share_the_callers_array():
         (lambda: uc.Problem(UNITS * 2, [1]), "'big', name: is used by 2"),
         (lambda: uc.Problem([], [1]), "at least one"),
         (lambda: uc.Problem(UNITS, []), "demand: the list is empty"),
-        (lambda: uc.Problem(UNITS, np.ones(9000)), "above the limit"),
+        (lambda: uc.Problem(UNITS, np.ones(120_001)), "above the limit"),
+        (lambda: uc.solve(uc.Problem(UNITS, np.ones(9000))), "above the limit"),
         (lambda: uc.Problem(UNITS, [1, 2], [1]), "reserve: has 1 values"),
         (lambda: uc.Problem(UNITS, [1], "lots"), "reserve: 'lots'"),
         (

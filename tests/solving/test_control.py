@@ -4,6 +4,7 @@ import multiprocessing
 import pickle
 import signal
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -174,3 +175,9 @@ def test_the_longest_horizon():
 def test_bad_arguments_are_named(settings):
     with pytest.raises(uc.InputError, match=next(iter(settings))):
         uc.solve(uc.kazarlis(), **settings)
+
+
+def test_no_thread_outlives_a_solve_that_ran_out_of_time():
+    before = set(threading.enumerate())
+    uc.solve(uc.kazarlis(100), "bb", time_limit=0.3, options=uc.BbOptions(from_ide=False))
+    assert set(threading.enumerate()) <= before

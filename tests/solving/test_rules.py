@@ -90,7 +90,10 @@ def test_surplus_is_paid_for():
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: pair(uc.Constraint("r", uc.status("gass") >= 1)), "'r', term 1.*'gass'.*'gas'"),
+        (
+            lambda: pair(uc.Constraint("r", uc.status("gass") >= 1)),
+            "'r', term 1.*'gass' is not a unit",
+        ),
         (
             lambda: pair(uc.Constraint("r", uc.status({"gas": [1, 2]}) >= 1)),
             "'r', term 1.*2 values",

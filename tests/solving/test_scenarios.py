@@ -104,7 +104,7 @@ def test_the_check_covers_each_scenario_and_the_sharing(tmp_path):
 @pytest.mark.parametrize("seed", range(3))
 def test_threads_do_not_change_the_answer(seed):
     problem = drawn(seed + 40, 12, 24)
-    one, three = (uc.solve(problem, threads=threads) for threads in (1, 3))
+    one, three = (uc.solve(problem, threads=threads, generations=2) for threads in (1, 3))
     assert (one.total_cost, one.lower_bound) == (three.total_cost, three.lower_bound)
 
 

@@ -21,6 +21,7 @@ from bench import (
     studies,
     systems,
     throughput,
+    tutorials,
 )
 from bench.setup import Setup
 
@@ -39,6 +40,8 @@ SECTIONS = {
     "prescient": simulation.beside_prescient,
     "simulated-year": simulation.whole_year,
     "simulation-growth": simulation.growth,
+    "windy-month": tutorials.windy_month,
+    "battery-year": tutorials.battery_year,
     "pypsa": systems.beside_pypsa,
     "pglib": fleets.pglib,
     "scaling": scaling.scaling,

@@ -131,7 +131,7 @@ def summary(hunts: dict[str, list[Trial]]) -> str:
 
 
 def section(setup: Setup) -> str:
-    counts = {"mixed": 1000, "rules": 200, "scenarios": 100}
+    counts = {"mixed": 1000, "rules": 100, "scenarios": 60}
     return summary(
         {
             own: hunt(own, range(FRESH_SEED, FRESH_SEED + count), setup)

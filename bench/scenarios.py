@@ -38,7 +38,9 @@ def scenarios(setup: Setup) -> str:
 def _weighed(problem: uc.Problem, count: int) -> list[str]:
     warnings.simplefilter("ignore")
     if count < len(problem.scenarios):
-        problem = problem.with_scenarios([own.problem for own in problem.scenarios.values()][:count])
+        problem = problem.with_scenarios(
+            [own.problem for own in problem.scenarios.values()][:count]
+        )
     result = uc.solve(problem, seed=SEED, threads=1)
     return [f"{count:,}", f"{100 * result.gap:.3f}", f"{result.seconds:.1f}", f"{memory_mb():.0f}"]
 

@@ -110,12 +110,12 @@ def whole_year(setup: Setup) -> str:
 
 def growth(setup: Setup) -> str:
     short, long = (
-        _in_a_fresh_process("six-bus-year", "six-bus-actual", days) for days in (36, 360)
+        _in_a_fresh_process("six-bus-year", "six-bus-actual", days) for days in (14, 140)
     )
     rows = [
         ["Measure", "Figure"],
         [
-            "Ten times the days (36 to 360) of six-bus-year: time; memory",
+            "Ten times the days (14 to 140) of six-bus-year: time; memory",
             f"{long[1] / short[1]:.1f}×; {long[2] / short[2]:.2f}×",
         ],
     ]

@@ -260,7 +260,9 @@ void Relaxation::reweigh() {
 
 bool Relaxation::has_converged(double share) {
     const double drift = weighted([](Market& own) { return own.proximal().drift(); });
-    return estimate_ + kDriftToCome * drift - bound() <= share * std::abs(bound());
+    // An estimate far below the bound only says that the prices have been thrown off.
+    return estimate_ + kDriftToCome * drift - bound() <= share * std::abs(bound()) &&
+           estimate_ >= bound() - kWidestGap * std::abs(bound());
 }
 
 // Balances the two errors: prices that still drift, and mixtures that lag behind them.

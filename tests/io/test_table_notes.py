@@ -49,8 +49,9 @@ def test_hours_that_are_labelled_by_their_end_begin_at_midnight(write):
 
 
 def test_a_cap_on_fuel_counts_what_is_burnt_when_idling_and_starting(write):
-    fleet = "name,p_max,heat_rate,fuel_price,no_load_fuel,start_fuel\nGas,200,8,1,50,100\nOil,200,10,9,0,0\n"
-    write(fleet=fleet, load=LOAD, caps="name,of,plants,maximum\npipe,fuel,Gas,1000\n")
+    fleet = "name,p_max,heat_rate,fuel_price,no_load_fuel,start_fuel\n"
+    fleet += "Gas,200,8,1,50,100\nOil,200,10,9,0,0\n"
+    write(fleet=fleet, load=LOAD, caps="name,of,plants,maximum\npipe,fuel,Gas,1400\n")
     result = uc.solve(uc.from_tables("fleet.csv", "load.csv", budgets="caps.csv"))
     burnt = 8 * result.power[0].sum() + 50 * result.commitment[0].sum() + 100
-    assert burnt == pytest.approx(1000)
+    assert burnt == pytest.approx(1400)

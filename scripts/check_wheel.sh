@@ -1,15 +1,15 @@
 #!/usr/bin/env bash
-# Builds an sdist, a wheel from it and a repaired wheel (in wheelhouse/), then solves with that
-# wheel with no compiler on the path, and on an emulated CPU without AVX2. Needs qemu-user, build
-# and auditwheel. The argument is the Python to build for; by default, this one.
+# Repairs a wheel (into wheelhouse/), then solves with it with no compiler on the path, and on an
+# emulated CPU without AVX2. Needs qemu-user and auditwheel. It takes the wheel that setup.sh has
+# built or, given a Python, builds one for that.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 "${1:-python}" -m venv "$work/clean"
 {
-  python -m build --sdist --outdir "$work/dist"
-  "$work/clean/bin/pip" wheel --no-deps --no-cache-dir --wheel-dir "$work/dist" "$work"/dist/*.tar.gz
+  [ $# -eq 0 ] || "$work/clean/bin/pip" wheel --no-deps --no-cache-dir --wheel-dir "$work/dist" .
+  [ $# -gt 0 ] || cp -r build/wheel "$work/dist"
   auditwheel repair --wheel-dir "$work/repaired" "$work"/dist/*.whl
 } >"$work/build.log" 2>&1 || { cat "$work/build.log"; exit 1; }
 python -m zipfile --list "$work"/repaired/*.whl | grep libgomp

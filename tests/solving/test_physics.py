@@ -49,13 +49,9 @@ def test_a_lossy_link_delivers_no_more_than_it_takes_either_way(method):
         uc.Unit("far", 0, 500, cost_linear=10, bus="b"),
         uc.Unit("near", 0, 500, cost_linear=70, bus="a"),
     ]
-    try:
-        cable = uc.Link("cable", "a", "b", 200, minimum=-200, efficiency=0.8)
-        result = uc.solve(uc.Problem(units, {"a": [100], "b": [0]}, links=[cable]), method)
-    except uc.InputError as error:
-        assert "efficiency" in str(error) or "minimum" in str(error)  # noqa: PT017
-    else:
-        assert result.power.sum() >= 100
+    cable = uc.Link("cable", "a", "b", 200, minimum=-200, efficiency=0.8)
+    result = uc.solve(uc.Problem(units, {"a": [100], "b": [0]}, links=[cable]), method)
+    assert result.power.ravel() == pytest.approx([125, 0])
 
 
 def test_a_dam_with_room_keeps_its_water():

@@ -5,6 +5,7 @@ import json
 import multiprocessing
 import os
 import signal
+import sys
 from concurrent.futures import Future, ProcessPoolExecutor
 from pathlib import Path
 
@@ -39,7 +40,9 @@ def test_a_batch_replaces_only_a_cases_own_result():
     assert main(["batch", "a", "-o", "out"]) == 0
     assert uc.read("out/day.json").demand.tolist() == [3]
     with open("out/summary.csv") as file:
-        assert {row["case"]: float(row["total_cost"]) for row in csv.DictReader(file)} == {
+        assert {
+            Path(row["case"]).as_posix(): float(row["total_cost"]) for row in csv.DictReader(file)
+        } == {
             "a/day.json": 40,
             "b/day.json": 20,
         }
@@ -61,6 +64,7 @@ def test_sigterm_writes_the_best_schedule(monkeypatch):
     assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs symbolic links")
 @pytest.mark.parametrize(
     "output", ["link.json", "x" * 300 + ".json"], ids=["dead link", "long name"]
 )

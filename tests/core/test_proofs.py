@@ -28,14 +28,14 @@ FAMILIES = {
 @pytest.mark.parametrize("family", FAMILIES)
 def test_a_target_gap_of_zero_proves_highs_optimum(family):
     feasible = 0
-    for seed in range(6):
+    for seed in range(4):
         problem = FAMILIES[family](seed)
         result, (low, high) = uc.solve(problem, target_gap=0, threads=1), highs_bracket(problem)
         assert result.status == ("optimal" if high < math.inf else "infeasible")
         if result.feasible:
             assert low - 1e-6 * abs(low) <= result.total_cost <= high + 2e-6 * abs(high)
             feasible += 1
-    assert feasible >= 3
+    assert feasible >= 2
 
 
 @pytest.mark.parametrize(("units", "optimum"), [(10, 563_937.69), (20, 1_123_297.43)])

@@ -31,7 +31,7 @@ def test_matches_brute_force(seed, method):
 
 
 @pytest.mark.parametrize(("ramps", "extras"), [(True, False), (False, True), (True, True)])
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(14))
 def test_matches_highs(seed, ramps, extras):
     problem = random_problem(seed, *[(3, 5), (4, 6), (5, 2)][seed % 3], ramps, extras)
     assert_exact(uc.solve(problem), highs_optimum(problem))

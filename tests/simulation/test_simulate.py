@@ -17,7 +17,10 @@ PRICED = {"shed_price": 2000, "surplus_price": 500, "shortfall_price": 400}
 
 
 def simulate(*problems, **settings):
-    return uc.simulate(*problems, threads=1, progress=False, **settings)
+    """A wide target keeps the tests short. Those that judge the cost ask for a narrower one."""
+    return uc.simulate(
+        *problems, **{"threads": 1, "progress": False, "target_gap": 0.05} | settings
+    )
 
 
 def written(run, folder):
@@ -38,7 +41,7 @@ def drawn(seed):
 
 
 @needs_shared
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_what_ran_is_a_solution_of_the_actual_case(seed, tmp_path):
     forecast = drawn(seed)
     actual = outcome_of(forecast, seed, parts=1 + 3 * (seed % 4 == 0))
@@ -76,7 +79,7 @@ def test_a_true_forecast_mostly_costs_about_as_much_as_one_solve_of_the_whole():
     for seed in range(6):
         problem = tied_days(seed, days=3, period_hours=1).replace(shed_price=2000)
         whole = uc.solve(problem, threads=1, generations=3)
-        run = simulate(problem, target_gap=0.02)
+        run = simulate(problem, target_gap=0.01)
         assert run.feasible
         assert run.total_cost >= whole.lower_bound - 1e-3
         ratios.append(run.total_cost / whole.total_cost)

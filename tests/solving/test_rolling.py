@@ -87,8 +87,8 @@ def test_it_is_feasible_and_near_the_whole_solve_with_budgets_and_stores():
     ratios = []
     for seed in range(10):
         problem = tied_days(seed, days=4)
-        if (whole := uc.solve(problem, threads=1)).feasible:
-            rolled = uc.solve_rolling(problem, 12, 12, threads=1)
+        if (whole := uc.solve(problem, threads=1, generations=6)).feasible:
+            rolled = uc.solve_rolling(problem, 12, 12, threads=1, target_gap=0.003)
             assert uc.check(problem, rolled) == []
             ratios.append(rolled.total_cost / whole.total_cost)
     assert len(ratios) >= 7

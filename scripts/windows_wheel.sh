@@ -39,4 +39,5 @@ windows() { true | wine "$root/python.exe" "$@" 2>&1 | cat; }
 windows -c 'from unitcommit import _core; assert _core.has_openmp()'
 windows -m unitcommit solve six-bus --threads 2
 [ $# -gt 0 ] || set -- tests/{core,model,cli,simulation,solving}
-windows -m pytest --quiet -p no:cacheprovider -o faulthandler_timeout=120 -m "not slow" "$@"
+# Under wine, Python's own process pools hang on their pipes.
+windows -m pytest --quiet -p no:cacheprovider -o faulthandler_timeout=120 -m "not slow" -k "not processes" "$@"

@@ -90,11 +90,21 @@ def wide_trials(seed):
     features = [seed % 2 and draw.random() < 0.5 for _ in ("ramps", "stores", "lines")]
     problem = wide_problem(seed, *features)
     high = ceiling_of(problem, not any(features))
+    # The oracle rounds each unit's cost, whose terms may all but cancel.
+    oracle_error = (
+        1e-15
+        * problem.periods
+        * sum(
+            np.abs(unit.cost_constant).max()
+            for unit in problem.units
+            if np.min(unit.cost_linear) < 0
+        )
+    )
     forms = [(transform, "ide") for transform in WIDE_FORMS]
     for transform, method in forms + [(transforms.unchanged, "bb")] * (seed % 10 < 2):
         changed, factor, _ = transform(problem, random.Random(seed))
         result = uc.solve(changed, method, seed, 1, generations=2)
-        slack = 1e-9 * factor * abs(high) if high < math.inf else 0
+        slack = factor * (1e-9 * abs(high) + oracle_error) if high < math.inf else 0
         claims = false_claims(result, -math.inf, factor * high, slack)
         yield f"{transform.__name__} by {method}", result, claims, high < math.inf
 

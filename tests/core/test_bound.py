@@ -1,7 +1,9 @@
 """The relaxation and its hull cuts, each on its own."""
 
 import itertools
+import math
 import random
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -62,3 +64,10 @@ def test_no_knapsack_cut_removes_a_whole_point():
             )
             cuts += 1
     assert cuts > 100
+
+
+def test_a_cost_whose_terms_cancel_is_bounded_by_its_exact_value():
+    mw, linear, constant = 11.877803560236643, -13.382861410644066, 158.958998909502
+    unit = uc.Unit("fixed", mw, mw, cost_linear=linear, cost_constant=constant)
+    exact = Fraction(linear) * Fraction(mw) + Fraction(constant)
+    assert (uc.solve(uc.Problem([unit], [mw])).lower_bound or -math.inf) <= exact

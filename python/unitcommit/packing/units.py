@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from fractions import Fraction
 from typing import NamedTuple
 
 from unitcommit import _core
@@ -29,6 +30,9 @@ class Scale(NamedTuple):
     @property
     def price(self) -> float:
         return self.money / self.power
+
+
+CANCELLED = 1e-3
 
 
 class CoreCurve(NamedTuple):
@@ -64,7 +68,11 @@ def curve_in_period(unit: Unit, period: int) -> CoreCurve:
         base, pieces = curves.segments(curves.points_at(unit.cost_curve, period), low, high)
         return CoreCurve(low, base, tuple((width, slope, 0.0) for width, slope in pieces))
     quadratic, linear = values.at(unit.cost_quadratic, period), values.at(unit.cost_linear, period)
-    base = (quadratic * low + linear) * low + values.at(unit.cost_constant, period)
+    constant = values.at(unit.cost_constant, period)
+    base = (quadratic * low + linear) * low + constant
+    if abs(base) < CANCELLED * abs(constant):  # rounding would be much of what is left
+        mw = Fraction(low)
+        base = float((Fraction(quadratic) * mw + Fraction(linear)) * mw + Fraction(constant))
     segment = (high - low, linear + 2 * quadratic * low, quadratic)
     return CoreCurve(low, base, (segment,) if high > low else ())
 

@@ -22,6 +22,7 @@ from unitcommit.simulation.outlook import Changes
 from unitcommit.simulation.plan import Plan, plan_from
 from unitcommit.simulation.real_time import RealTime
 from unitcommit.simulation.study import RELUCTANCE, Study
+from unitcommit.solving import wide_gap
 from unitcommit.solving.dispatch import dispatch
 from unitcommit.solving.outcome import finish
 from unitcommit.solving.plans import committed, plan_matrix
@@ -127,6 +128,8 @@ class DayAhead:
             if not result.power.any():
                 result = solve_coarsely(window)
                 commitment = result.power > 0 if self._commitment is None else commitment
+        if wide_gap.NOTE in result.notes:
+            notes.append(f"the day-ahead search gave up with a gap above {wide_gap.WIDE_GAP:.0%}")
         prices = self._study.prices(whole)
         dearest = max(
             prices.get(own) or getattr(whole, own) or 0 for own in ("shed_price", "surplus_price")

@@ -10,6 +10,7 @@ from unitcommit.errors import InputError
 from unitcommit.model.problem import Problem
 from unitcommit.packing.case import Packed
 from unitcommit.result import Result
+from unitcommit.solving import wide_gap
 from unitcommit.solving.admission import admit
 from unitcommit.solving.jobs import Job
 from unitcommit.solving.outcome import finish
@@ -55,7 +56,7 @@ def solve_chunk(
 
     def deliver(index: int, outcome: _core.Outcome) -> None:
         problem, packed, began = started.pop(index)
-        record(index, finish(problem, packed, outcome, request, began))
+        record(index, wide_gap.noted(finish(problem, packed, outcome, request, began), request))
 
     _core.solve_many(len(jobs), fetch, deliver, threads)
     return [results[index] for index in sorted(results)]

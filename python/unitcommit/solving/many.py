@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from unitcommit.model.problem import Problem
 from unitcommit.result import Result
+from unitcommit.solving import wide_gap
 from unitcommit.solving.chunk import solve_chunk
 from unitcommit.solving.jobs import Job, list_jobs
 from unitcommit.solving.options import Options
@@ -105,10 +106,13 @@ def _start(
                 size = max(threads, min(LARGEST_TASK, (count or 0) // TASKS_IN_FLIGHT))
                 for result in solve_in_order(executor, _chunks(jobs, size), request, threads):
                     bar.update()
+                    wide_gap.warn_if_noted(result)
                     yield result
                 return
             for chunk in _chunks(jobs, CHUNK_PER_THREAD * threads * chunks_at_once):
-                yield from solve_chunk(chunk, request, threads, lambda *_: bar.update())
+                for result in solve_chunk(chunk, request, threads, lambda *_: bar.update()):
+                    wide_gap.warn_if_noted(result)
+                    yield result
 
     return stream()
 

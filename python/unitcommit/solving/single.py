@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import dataclasses
 import time
-import warnings
 from collections.abc import Callable
 
 from numpy.typing import ArrayLike
@@ -13,18 +11,13 @@ from unitcommit import _core
 from unitcommit.model.problem import Problem
 from unitcommit.packing.case import Packed
 from unitcommit.result import Interrupted, Result
+from unitcommit.solving import wide_gap
 from unitcommit.solving.admission import admit
 from unitcommit.solving.joint import PackedScenarios
 from unitcommit.solving.joint_result import finish_scenarios
 from unitcommit.solving.options import Options
 from unitcommit.solving.outcome import finish
 from unitcommit.solving.request import Progress, Request
-
-WIDE_GAP = 0.02
-WIDE_GAP_NOTE = (
-    f"the search gave up with a gap above {WIDE_GAP:.0%}, so a much cheaper schedule may exist; "
-    "try a time limit, other seeds, or method bb with this result as its start"
-)
 
 
 def solve(
@@ -56,6 +49,7 @@ def solve(
     result = run(problem, request, began)
     if result.stop_reason == "interrupted":
         raise Interrupted(result)
+    wide_gap.warn_if_noted(result)
     return result
 
 
@@ -73,8 +67,4 @@ def run(problem: Problem, request: Request, began: float) -> Result:
         result = finish_scenarios(packed, outcome, request, began)
     else:
         result = finish(problem, packed, outcome, request, began)
-    gave_up = result.stop_reason == "stall" and request.method == "ide" and request.stall is None
-    if gave_up and result.gap is not None and result.gap > max(WIDE_GAP, request.gap):
-        warnings.warn(WIDE_GAP_NOTE, RuntimeWarning, stacklevel=3)
-        return dataclasses.replace(result, notes=(*result.notes, WIDE_GAP_NOTE))
-    return result
+    return wide_gap.noted(result, request)

@@ -142,6 +142,7 @@ bool TreeSearch::process(Node& node) {
             if (added > 0 && node.depth < kDepthPerChoice * count(choices_) + kSpareDepth)
                 return true;
         }
+        impose(node);  // a reduced cost may have fixed a status against the solution
         const double dispatched = relaxation_->dispatch_solution();
         if (node.bound >= cutoff()) return true;
         for (int index = 0; index < count(choices_); ++index) {

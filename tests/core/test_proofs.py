@@ -65,3 +65,8 @@ def test_the_campaign(family, first, count):
         assert faults == []
         total += tally
     assert total["optimal, where a schedule is known"] >= count
+
+
+def test_a_status_fixed_against_the_relaxed_solution_is_still_dispatched():
+    """Its costs are below the simplex method's tie-breaks, which so choose another commitment."""
+    assert campaign.run_seed("wide", 44151)[1] == []

@@ -173,8 +173,8 @@ void SupplyCurve::build(Table& table, const Range* ranges, int stride, bool prov
     double* bends = table.cost.data();
     std::fill(jumps, jumps + nodes_, 0.0);
     std::fill(bends, bends + nodes_, 0.0);
-    thread_local std::vector<double> corrections;
-    corrections.assign(nodes_, 0);
+    // Not thread_local: under MinGW, its destructor crashes when a thread ends.
+    std::vector<double> corrections(nodes_);
     const Marks marks{grid_, jumps, bends, corrections.data()};
     double supply = period_->source_floor;
     double cost = period_->source_floor_cost;

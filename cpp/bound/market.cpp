@@ -321,8 +321,9 @@ int Market::add_export_limits() {
         const FlowLimit& limit = rows_.limits()[number];
         const double price = proximal_.prices()[rows_.limit_row(number)];
         if (price == 0 || price > kOverloadedPrice * limit.overload_price) continue;
-        if (!exports_[number]) exports_[number] = export_limits(model_, limit);
-        std::vector<Entry>& waiting = *exports_[number];
+        std::optional<std::vector<Entry>>& known = exports_[number];
+        if (!known) known = export_limits(model_, limit);
+        std::vector<Entry>& waiting = *known;
         const auto becomes_a_cut = [&](const Entry& held) {
             const Unit& unit = model_.units[held.index];
             if (&unit != &first_of(unit.group)) return true;

@@ -64,7 +64,7 @@ Relaxation::Relaxation(const ScenarioSet& scenarios, int threads, Checkpoint che
             std::make_unique<Market>(scenarios[index], kMixtureValues / scenarios.size());
     });
     for (double& weight : weights_) weight = std::max(weight, kLeastWeight);
-    rules_.emplace(scenarios, weights_);
+    rules_ = std::make_unique<SharedRules>(scenarios, weights_);
 }
 
 // The weighted sum of measure(market), whose parts are left in `parts_`.
@@ -255,7 +255,7 @@ void Relaxation::reweigh() {
         weights_[index] =
             std::max(kLeastWeight, weights_[index] + step * (wanted - weights_[index]));
     }
-    rules_.emplace(*scenarios_, weights_);
+    rules_ = std::make_unique<SharedRules>(*scenarios_, weights_);
 }
 
 bool Relaxation::has_converged(double share) {

@@ -69,7 +69,7 @@ private:
     std::vector<double> weights_{1}, estimates_{0}, parts_{0};
     std::vector<double> last_worst_;  // the weights that the estimates last called for
     int reweighings_ = 0;
-    std::optional<SharedRules> rules_;
+    std::unique_ptr<SharedRules> rules_;
     std::vector<std::vector<Slot>> slots_;  // by group
     Commitment shared_answers_;             // likewise
     double estimate_ = kInfinity;           // of the best bound, from the mixtures

@@ -38,8 +38,12 @@ def rules(setup: Setup) -> str:
     if (many := setup.load("ca-many-rows")) is None:
         return text
     runs = [
-        solve_seeds(own, SEEDS)
-        for own in (many.replace(constraints=()), many, _with_more_rows(many, 10))
+        solve_seeds(own, seeds)
+        for own, seeds in (
+            (many.replace(constraints=()), SEEDS),
+            (many, SEEDS),
+            (_with_more_rows(many, 10), 1),
+        )
     ]
     plain, once, tenfold = (statistics.median(own.seconds for own in run) for run in runs)
     return (

@@ -20,7 +20,8 @@ for case in kazarlis-100 six-bus; do
   solve=(clean/bin/python -m unitcommit solve "$case" --threads 2 --generations 2 --quiet)
   env -i PATH="$work/clean/bin" "${solve[@]}" --output native.csv
   if [ "$(uname -m)" = x86_64 ]; then
-    qemu-x86_64 -cpu Nehalem "${solve[@]}" --output emulated.csv
+    # With no environment, as that may name a CPU for NumPy's BLAS.
+    env -i "$(command -v qemu-x86_64)" -cpu Nehalem "${solve[@]}" --output emulated.csv
     cmp native.csv emulated.csv
     echo "The schedule of $case is the same without AVX2."
   fi

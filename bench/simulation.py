@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import json
 import multiprocessing
+import shutil
 import statistics
 import subprocess
 import tempfile
@@ -12,6 +13,8 @@ import warnings
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 import unitcommit as uc
 from bench.scaling import memory_mb
@@ -36,12 +39,31 @@ def stored_statuses(cases: Path) -> dict[str, list[bool]]:
     return statuses
 
 
-def _prescient(setup: Setup, days: int, minutes: int) -> dict[str, float] | None:
+def _in_five_minutes(source: Path, target: Path) -> Path:
+    """A copy of Prescient's hourly folder, whose actual values run straight from hour to hour."""
+    shutil.copytree(source, target, copy_function=shutil.copyfile)
+    settings = target / "simulation_objects.csv"
+    settings.write_text(settings.read_text().replace("period,3600,3600", "period,3600,300"))
+    for path in target.glob("actuals_*.csv"):
+        header = path.read_text().partition("\n")[0]
+        hourly = np.loadtxt(path, delimiter=",", skiprows=1)
+        hours = np.arange(12 * len(hourly)) / 12
+        fine = np.repeat(hourly, 12, axis=0)
+        fine[:, 3] = np.arange(len(fine)) % 288 + 1
+        for column in range(4, fine.shape[1]):
+            fine[:, column] = np.interp(hours, np.arange(len(hourly)), hourly[:, column])
+        np.savetxt(path, fine, "%.10g", ",", header=header, comments="")
+    return target
+
+
+def _prescient(
+    setup: Setup, folder: Path, days: int, minutes: int, periods: int
+) -> dict[str, float] | None:
     if setup.prescient is None or setup.cases is None:
         return None
     script = setup.cases.parent / "tools" / "prescient_peer.py"
-    command = [setup.prescient, script, setup.cases / "prescient" / "input", FIRST_DAY, days]
-    command += ["--minutes", minutes, "--dispatch-periods", 240 // minutes]
+    command = [setup.prescient, script, folder, FIRST_DAY, days]
+    command += ["--minutes", minutes, "--dispatch-periods", periods]
     printed = subprocess.run([*map(str, command)], capture_output=True, text=True, check=True)
     return dict(json.loads(printed.stdout.splitlines()[-1]))
 
@@ -68,19 +90,23 @@ def beside_prescient(setup: Setup) -> str:
     for label, run in runs.items():
         add(label, run.totals["running_cost"], run.totals["shed_mwh"], run.seconds)
     ratios = []
-    if peer := _prescient(setup, 7, 60):
+    folder = setup.cases / "prescient" / "input"
+    if peer := _prescient(setup, folder, 7, 60, 4):
         add("Prescient, at a gap of 1%", peer["total_cost"], peer["shed_mwh"], peer["seconds"])
         ours = statistics.median(run.seconds for run in list(runs.values())[1:])
         ratios.append(f"The hourly week is {peer['seconds'] / ours:.0f}× as quick.")
-    if peer := _prescient(setup, 1, 5):
-        pair = uc.from_rts_gmlc(setup.cases / "prescient" / "input", (FIRST_DAY, FIRST_DAY))
-        ours = statistics.median(
-            simulate(*map(fresh, pair), seed=seed, **LIKE_PRESCIENT).seconds for seed in SEEDS
-        )
-        ratios.append(
-            f"Its first day at {60 * pair[1].step_hours:.0f} minutes takes {ours:.2f} s, and "
-            f"Prescient {peer['seconds']:.0f} s: {peer['seconds'] / ours:.0f}×."
-        )
+    with tempfile.TemporaryDirectory() as scratch:
+        fine = _in_five_minutes(folder, Path(scratch, "input"))
+        pair = uc.from_rts_gmlc(fine, (FIRST_DAY, FIRST_DAY))
+        if peer := _prescient(setup, fine, 1, 5, 12):
+            ours = statistics.median(
+                simulate(*map(fresh, pair), seed=seed, dispatch_horizon=1, **LIKE_PRESCIENT).seconds
+                for seed in SEEDS
+            )
+            ratios.append(
+                f"Its first day at five minutes, dispatching an hour ahead, takes {ours:.2f} s, "
+                f"and Prescient {peer['seconds']:.0f} s: {peer['seconds'] / ours:.0f}×."
+            )
     return f"{columns(rows)}\n\n{' '.join(ratios)}"
 
 

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import multiprocessing
 import re
 import statistics
 import warnings
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 
 import unitcommit as uc
-from bench.setup import Setup, least_times, pglib_files
+from bench.setup import Setup, in_fresh_process, least_times, pglib_files
 from bench.studies import rts_horizon
 from unitcommit.reproduce.systems import load_profile, unlike_system
 from unitcommit.views.text import columns
@@ -35,8 +34,7 @@ def _solve_and_weigh(problem: uc.Problem, generations: int | None) -> tuple[floa
 
 def peak_memory(problem: uc.Problem, generations: int | None = None) -> tuple[float, float]:
     """The peak of a fresh process, and the solve's part of it."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_solve_and_weigh, problem, generations).result()
+    return in_fresh_process(_solve_and_weigh, problem, generations)
 
 
 def _generation_seconds(problem: uc.Problem) -> float:

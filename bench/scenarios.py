@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import multiprocessing
 import warnings
-from concurrent.futures import ProcessPoolExecutor
 
 import unitcommit as uc
 from bench.races import races_of, table
 from bench.scaling import memory_mb
-from bench.setup import Setup, fresh, least_times, timed
+from bench.setup import Setup, fresh, in_fresh_process, least_times, timed
 from unitcommit.views.text import columns
 
 SEED = 101
@@ -50,6 +48,5 @@ def many_scenarios(setup: Setup) -> str:
         return ""
     rows = [["Scenarios", "Proved gap %", "s", "Peak MB"]]
     for count in (10, 100, 1000):
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            rows.append(pool.submit(_weighed, problem, count).result())
+        rows.append(in_fresh_process(_weighed, problem, count))
     return columns(rows)

@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import math
+import multiprocessing
 import pickle
 import sys
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
+from typing import TypeVar
 
 import unitcommit as uc
 from unitcommit.cases import built_in
+
+Outcome = TypeVar("Outcome")
 
 
 @dataclass
@@ -41,6 +46,12 @@ def pglib_files() -> dict[str, Path]:
 def fresh(problem: uc.Problem) -> uc.Problem:
     """A copy that has prepared nothing yet, so that a solve pays for all of that."""
     return pickle.loads(pickle.dumps(problem))
+
+
+def in_fresh_process(work: Callable[..., Outcome], *arguments: object) -> Outcome:
+    """So that the peak memory is that of this work alone."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(work, *arguments).result()
 
 
 def time_to(history: Sequence[tuple[float, float]], cost: float) -> float:

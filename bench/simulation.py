@@ -18,7 +18,7 @@ import numpy as np
 
 import unitcommit as uc
 from bench.scaling import memory_mb
-from bench.setup import Setup, fresh, least_times
+from bench.setup import Setup, fresh, in_fresh_process, least_times
 from unitcommit.views.text import columns
 
 STORED_COST = 4_509_902.54  # of Prescient's regression test
@@ -122,21 +122,16 @@ def _weighed(forecast: Any, actual: Any, days: int | None) -> tuple[str, float, 
         return run.summary(), run.seconds, memory_mb()
 
 
-def _in_a_fresh_process(*arguments: Any) -> tuple[str, float, float]:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_weighed, *arguments).result()
-
-
 def whole_year(setup: Setup) -> str:
     if setup.cases is None:
         return ""
-    summary, _, memory = _in_a_fresh_process(setup.cases / "RTS_Data", None, None)
+    summary, _, memory = in_fresh_process(_weighed, setup.cases / "RTS_Data", None, None)
     return f"```\n{summary}\n```\n\nThe process peaks at {memory:.0f} MB."
 
 
 def growth(setup: Setup) -> str:
     short, long = (
-        _in_a_fresh_process("six-bus-year", "six-bus-actual", days) for days in (14, 140)
+        in_fresh_process(_weighed, "six-bus-year", "six-bus-actual", days) for days in (14, 140)
     )
     rows = [
         ["Measure", "Figure"],

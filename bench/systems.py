@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import logging
-import multiprocessing
 import statistics
 import warnings
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pypsa
@@ -15,7 +13,7 @@ import pypsa
 import unitcommit as uc
 from bench.races import Race, races_of, solve_seeds, table
 from bench.scaling import memory_mb
-from bench.setup import Setup, timed
+from bench.setup import Setup, in_fresh_process, timed
 from unitcommit.model.one_bus import on_one_bus
 from unitcommit.reproduce.systems import load_profile, unlike_system
 from unitcommit.views.text import columns
@@ -86,8 +84,7 @@ def hard_cases(setup: Setup) -> str:
     rows = [["Case", "Cost", "Proved gap %", "s", "First schedule s", "Peak MB"]]
     for name in ("prescient-day-2", "rte-6468", "pegase-9241"):
         if problem := setup.load(name):
-            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-                rows.append([name, *pool.submit(_figures_of, problem).result()])
+            rows.append([name, *in_fresh_process(_figures_of, problem)])
     return columns(rows)
 
 

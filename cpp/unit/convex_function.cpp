@@ -1,6 +1,7 @@
 #include "unit/convex_function.hpp"
 
 #include <cassert>
+#include <utility>
 
 #include <cmath>
 
@@ -20,6 +21,7 @@ public:
           piece_(function.pieces_.data()), last_(piece_ + function.pieces_.size()) {}
 
     double next_knot() const { return piece_ == last_ ? kInfinity : piece_->end; }
+    const Piece* piece() const { return piece_; }
     double bend() const { return piece_ == last_ ? 0 : piece_->bend; }
 
     void advance_to(double target) {
@@ -81,13 +83,26 @@ void ConvexFunction::add_price(double price) {
 
 double ConvexFunction::spread(double up, double down) {
     assert(up >= 0 && down >= 0);
-    const double best = minimum().at;
-    const int left = split_at(best);
-    for (int index = 0; index < count(pieces_); ++index) {
-        pieces_[index].end += index < left ? -down : up;
+    // One pass finds the minimum, and shifts the pieces before it.
+    double best = low_;
+    auto piece = pieces_.begin();
+    for (; piece != pieces_.end() && piece->slope < 0; ++piece) {
+        if (piece->slope + piece->bend * (piece->end - best) > 0) {
+            const double step = -piece->slope / piece->bend;
+            if (best + step < piece->end - kSliver) {
+                if (step <= kSliver) break;
+                const Piece before{(best += step) - down, std::exchange(piece->slope, 0),
+                                   piece->bend};
+                piece = pieces_.insert(piece, before) + 1;
+                break;
+            }
+        }
+        best = piece->end;
+        piece->end -= down;
     }
+    for (auto after = piece; after != pieces_.end(); ++after) after->end += up;
     low_ -= down;
-    if (up + down > kSliver) pieces_.insert(pieces_.begin() + left, {best + up, 0, 0});
+    if (up + down > kSliver) pieces_.insert(piece, {best + up, 0, 0});
     return best;
 }
 
@@ -99,19 +114,25 @@ bool ConvexFunction::assign_sum(const ConvexFunction& source, const Curve& curve
     Cursor cursor(source);
     cursor.advance_to(low_);
     value_ = cursor.value + curve.cost(low_) - price * low_ + constant;
-    pieces_.clear();
+    pieces_.resize(source.pieces_.size() + (curve.last - curve.first));
+    Piece* next = pieces_.data();
+    const Piece* given = cursor.piece();
+    const Piece* const last = source.pieces_.data() + source.pieces_.size();
     double x = low_;
+    double slope = cursor.slope;
     for (const Segment& segment : curve) {
         const double segment_end = std::min(high, segment.start + segment.width);
-        while (x < segment_end - kSliver) {
-            const double end = std::min(segment_end, cursor.next_knot());
-            const double marginal = segment.price + 2 * segment.curvature * (x - segment.start);
-            pieces_.push_back(
-                {end, cursor.slope + marginal - price, cursor.bend() + 2 * segment.curvature});
-            cursor.advance_to(end);
+        const double bend = 2 * segment.curvature;
+        while (x < segment_end - kSliver && given != last) {
+            const double end = std::min(segment_end, given->end);
+            *next++ = {end, slope + (segment.price + bend * (x - segment.start)) - price,
+                       given->bend + bend};
+            slope += given->bend * (end - x);
             x = end;
+            while (given->end <= end + kSliver && ++given != last) slope = given->slope;
         }
     }
+    pieces_.resize(next - pieces_.data());
     return true;
 }
 
@@ -127,6 +148,18 @@ ConvexFunction::Minimum ConvexFunction::minimum() const {
         best = {piece.end, best.value + width * (piece.slope + 0.5 * piece.bend * width)};
     }
     return best;
+}
+
+std::optional<double> ConvexFunction::offset_from(const ConvexFunction& other) const {
+    const auto same = [](const Piece& one, const Piece& two) {
+        return one.end == two.end && one.slope == two.slope && one.bend == two.bend;
+    };
+    if (low_ != other.low_ || high() != other.high() ||
+        !std::equal(pieces_.begin(), pieces_.end(), other.pieces_.begin(), other.pieces_.end(),
+                    same)) {
+        return std::nullopt;
+    }
+    return value_ - other.value_;
 }
 
 double ConvexFunction::excess_over(const ConvexFunction& other, double enough) const {

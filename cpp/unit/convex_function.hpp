@@ -2,6 +2,7 @@
 
 #include "model/curve.hpp"
 
+#include <optional>
 #include <vector>
 
 namespace uc {
@@ -29,6 +30,8 @@ public:
                     const Range& range);
 
     Minimum minimum() const;
+    // The constant by which it is above `other`, if that is their only difference.
+    std::optional<double> offset_from(const ConvexFunction& other) const;
     // Whether it is defined wherever `other` is, and nowhere above it.
     bool dominates(const ConvexFunction& other) const { return excess_over(other, 0) <= 0; }
     // The most by which it is above `other`, rounding aside; infinite if it is not defined wherever

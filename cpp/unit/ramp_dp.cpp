@@ -83,15 +83,39 @@ bool RampDp::dominates(const Run& one, const Run& other) const {
     return excess <= 0;
 }
 
+// If they differ only by a constant, `newer` takes on the other and its elders.
+bool RampDp::adopt(Run& newer, Run& older, int t) const {
+    if (t - newer.start < unit_->head || unit_->rules.has_trips()) return false;
+    double surcharge = 0;
+    for (int at = 0; at < roles_.size(); ++at) {
+        const std::optional<double> offset = older.values[at].offset_from(newer.values[at]);
+        if (!offset) return false;
+        surcharge += roles_.first[at].weight * *offset;
+    }
+    if (surcharge < 0) return false;
+    std::vector<Elder>& elders = older.elders;
+    elders.push_back({older.start, older.free_from, 0});
+    for (Elder& elder : elders) elder.surcharge += surcharge;
+    elders.insert(elders.end(), newer.elders.begin(), newer.elders.end());
+    std::swap(newer.elders, elders);
+    return true;
+}
+
 // Prices a stop that makes t the last period on.
 void RampDp::close_runs(int t) {
     double best = kInfinity;
     for (int index = 0; index < live_ && unit_->status[t + 1] != kOn; ++index) {
-        const Run& run = runs_[index];
-        if (run.free_from > t + 1 && !unit_->rules.trips(t + 1)) break;
-        if (const double cost = closing_cost(run, t); cost < best) {
+        Run& run = runs_[index];
+        std::vector<Elder>& elders = run.elders;
+        if (run.free_from <= t + 1) elders.clear();
+        // Of those that may stop, only the cheapest matters.
+        while (elders.size() > 1 && elders[1].free_from <= t + 1)
+            elders.erase(elders.begin() + (elders[0].surcharge < elders[1].surcharge ? 1 : 0));
+        const Elder first = elders.empty() ? Elder{run.start, run.free_from, 0} : elders.front();
+        if (first.free_from > t + 1 && !unit_->rules.trips(t + 1)) break;
+        if (const double cost = closing_cost(run, t) + first.surcharge; cost < best) {
             best = cost;
-            start_of_[t + 1] = run.start;
+            start_of_[t + 1] = first.start;
         }
     }
     idle_.set_stop(t + 1, best + unit_->rules.stop_cost(t + 1) + stop_cost_[t + 1]);
@@ -110,8 +134,9 @@ void RampDp::extend_runs(int t) {
             drop_run(index);
             continue;
         }
-        while (index > 0 && runs_[index].free_from <= t + 2 &&
-               dominates(runs_[index], runs_[index - 1])) {
+        while (index > 0 &&
+               (runs_[index].free_from <= t + 2 ? dominates(runs_[index], runs_[index - 1])
+                                                : adopt(runs_[index], runs_[index - 1], t))) {
             drop_run(--index);
         }
         ++index;
@@ -146,6 +171,7 @@ double RampDp::solve(const Unit& unit, Span<Role> roles, const double* start_cos
         Run& run = runs_[live_++];
         run.start = start;
         run.free_from = free_from;
+        run.elders.clear();
         if (count(run.values) < roles.size()) run.values.resize(roles.size());
         for (int at = 0; at < roles.size(); ++at)
             open_run(roles.first[at], run.values[at], start, cost);

@@ -16,6 +16,9 @@ namespace uc {
 // previous output, so the function stays convex. Offers of reserve products see the limits of
 // starts and stops but not the last output: with those, this is a relaxation, and otherwise exact.
 //
+// A run soon forgets how it began, and then shares its function with older ones. So the work
+// follows the time that a ramp takes, not the minimum up time.
+//
 // A pattern that several scenarios share has a function for each, and costs their weighted minima.
 class RampDp {
 public:
@@ -29,16 +32,25 @@ public:
     void trace_outputs(const Role& role, const std::uint8_t* pattern, double* output);
 
 private:
+    // An older and dearer run of the same shape. It lives on only because it may stop sooner.
+    struct Elder {
+        int start;
+        int free_from;
+        double surcharge;
+    };
+
     struct Run {
         int start = 0;                       // kFromEntry for the run that the horizon opens with
         int free_from = 0;                   // the first period in which it may be off
         std::vector<ConvexFunction> values;  // by role
+        std::vector<Elder> elders;           // oldest first
     };
 
     bool advance(const Role& role, ConvexFunction& value, int start, int t, bool last);
     bool extend(Run& run, int t);
     double closing_cost(const Run& run, int t);
     bool dominates(const Run& one, const Run& other) const;
+    bool adopt(Run& newer, Run& older, int t) const;
     void close_runs(int t);
     void extend_runs(int t);
     void drop_run(int index);

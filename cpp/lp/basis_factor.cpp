@@ -119,6 +119,7 @@ void BasisFactor::factorise(const Lists<Entry>& columns) {
     pivots_.clear();
     inverse_diagonal_.clear();
     update_pivots_.clear();
+    update_spans_.clear();
     update_work_ = 0;
     for (Lists<Entry>* lists : {&lower_, &upper_, &update_columns_}) lists->truncate(0);
     position_of_row_.assign(size, -1);
@@ -139,6 +140,11 @@ void BasisFactor::factorise(const Lists<Entry>& columns) {
         if (position_of_row_[row] < 0) add_pivot(-1, row, -1);
     }
     assert(count(pivots_) == size);
+    span_of_.resize(size);
+    const double spans_per_column = 1.0 * kMaskBits / size;
+    for (int at = 0; at < size; ++at)
+        span_of_[at] =
+            static_cast<std::uint8_t>(std::max(0, pivots_[at].column) * spans_per_column);
     for (Entry& entry : lower_.items) entry.index = position_of_row_[entry.index];
     transpose(lower_, size, lower_by_row_);
     transpose(upper_, size, upper_by_row_);
@@ -187,11 +193,16 @@ void BasisFactor::solve(const SparseVector& by_row, SparseVector& result) {
 }
 
 void BasisFactor::solve_transposed(const SparseVector& by_position, SparseVector& result) {
+    Mask spans = 0;
     for (const int at : by_position.indices()) {
+        spans |= bit(span_of_[at]);
         work_[at] = by_position[at];
         touched_.insert(at);
     }
+    int entries = 0;
     for (int update = updates() - 1; update >= 0; --update) {
+        if ((update_spans_[update] & spans) == 0) continue;
+        entries += update_columns_[update].size() + 2;
         const auto [at, inverse] = update_pivots_[update];
         double value = work_[at];
         // Two sums, so that one need not wait for the other.
@@ -204,9 +215,11 @@ void BasisFactor::solve_transposed(const SparseVector& by_position, SparseVector
         }
         value -= entry < end ? second + entry->weight * work_[entry->index] : second;
         work_[at] = value * inverse;
-        if (value != 0) touched_.insert(at);
+        if (value == 0) continue;
+        touched_.insert(at);
+        spans |= bit(span_of_[at]);
     }
-    update_work_ += count(update_columns_.items) + 3 * updates();
+    update_work_ += entries + 2 * updates();
     touched_.rising(
         [&](int at) { subtract(upper_by_row_[at], work_[at] *= inverse_diagonal_[at]); });
     touched_.falling([&](int at) { subtract(lower_by_row_[at], work_[at]); });
@@ -220,7 +233,9 @@ void BasisFactor::solve_transposed(const SparseVector& by_position, SparseVector
 
 void BasisFactor::replace(int position, const SparseVector& solved) {
     assert(solved[position] != 0);
+    Mask& spans = update_spans_.emplace_back(0);
     for (const int at : solved.indices()) {
+        spans |= bit(span_of_[at]);
         if (at != position) update_columns_.push({at, solved[at]});
     }
     update_columns_.close();

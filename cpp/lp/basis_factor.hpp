@@ -1,5 +1,6 @@
 #pragma once
 
+#include "support/bits.hpp"
 #include "support/index_set.hpp"
 #include "support/lists.hpp"
 #include "support/sparse_vector.hpp"
@@ -49,6 +50,9 @@ private:
     Lists<Entry> lower_, upper_, lower_by_row_, upper_by_row_;
     Lists<Entry> update_columns_;
     std::vector<Entry> update_pivots_;
+    // Positions fall into a few spans of time, so that a solve can skip the updates made elsewhere.
+    std::vector<std::uint8_t> span_of_;
+    std::vector<Mask> update_spans_;
     double update_work_ = 0;
 
     Lists<Entry> by_row_;

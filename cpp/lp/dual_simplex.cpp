@@ -1,5 +1,6 @@
 #include "lp/dual_simplex.hpp"
 
+#include <array>
 #include <cassert>
 #include <cmath>
 #include <numeric>
@@ -17,6 +18,7 @@ constexpr int kWorkPerFactorRow = 15;
 constexpr int kWorkPerPivot = 100;
 constexpr int kWorkPerEntry = 3;
 constexpr int kSparePivots = 1000;
+constexpr int kNearBreakpoints = 8;
 constexpr double kLeastRate = 1e-9;      // a smaller pivot is rounding noise
 constexpr double kStableRate = 1e-4;     // a smaller one is taken only for want of another
 constexpr double kPivotMismatch = 1e-7;  // between its two computations, relative
@@ -265,20 +267,43 @@ void DualSimplex::push_breakpoint(int column, double from, double rate) {
     std::push_heap(ahead_.begin(), ahead_.end());
 }
 
-// The long-step ratio test. It lists in `passed_` the pieces crossed, the entering one last.
-bool DualSimplex::find_step(double excess, double sign) {
+// Of thousands, a step passes a few, so only those go on the heap. The others lie at or past the
+// step that it returns.
+double DualSimplex::list_breakpoints(double sign) {
+    std::array<double, kNearBreakpoints> nearest{};
+    nearest.fill(kInfinity);
     ahead_.clear();
-    passed_.clear();
+    far_ahead_.clear();
     for (const int column : rates_.indices()) {
         const double rate = sign * rates_[column];
         const State& state = states_[column];
         const double slope = rate > 0 ? state.upper : state.lower;
         if (std::abs(rate) < kLeastRate || std::isinf(slope)) continue;
         const double step = std::max(0.0, (slope - state.paid) / rate);
+        if (step >= nearest.back()) {
+            far_ahead_.push_back({step, column, state.value, state.value});
+            continue;
+        }
         ahead_.push_back({step, column, state.value, state.value});
+        int at = kNearBreakpoints - 1;
+        for (; at > 0 && nearest[at - 1] > step; --at) nearest[at] = nearest[at - 1];
+        nearest[at] = step;
     }
     std::make_heap(ahead_.begin(), ahead_.end());
-    while (!ahead_.empty() && excess > 0.5 * kPrimalTolerance) {
+    return nearest.back();
+}
+
+// The long-step ratio test. It lists in `passed_` the pieces crossed, the entering one last.
+bool DualSimplex::find_step(double excess, double sign) {
+    const double reach = list_breakpoints(sign);
+    passed_.clear();
+    while (excess > 0.5 * kPrimalTolerance) {
+        if (!far_ahead_.empty() && (ahead_.empty() || ahead_.front().step > reach)) {
+            ahead_.insert(ahead_.end(), far_ahead_.begin(), far_ahead_.end());
+            far_ahead_.clear();
+            std::make_heap(ahead_.begin(), ahead_.end());
+        }
+        if (ahead_.empty()) break;
         std::pop_heap(ahead_.begin(), ahead_.end());
         Breakpoint point = ahead_.back();
         ahead_.pop_back();

@@ -88,6 +88,7 @@ private:
     void nominate(int position);
     int choose_leaving();
     void push_breakpoint(int column, double from, double rate);
+    double list_breakpoints(double sign);
     bool find_step(double excess, double sign);
     void take_step(double excess, double sign);
     bool pivot(int position);
@@ -114,7 +115,7 @@ private:
     std::vector<double> by_bus_;
     SparseVector moves_;  // by row: A × the nonbasic moves that the basics have yet to follow
     SparseVector direction_, rates_, given_, solved_;
-    std::vector<Breakpoint> ahead_, passed_;
+    std::vector<Breakpoint> ahead_, far_ahead_, passed_;
 };
 
 }  // namespace uc

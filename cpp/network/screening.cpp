@@ -2,6 +2,7 @@
 
 #include "network/network.hpp"
 
+#include <array>
 #include <cassert>
 #include <cmath>
 
@@ -11,6 +12,20 @@ namespace {
 // Mending the worst lines of a period usually relieves the others.
 constexpr int kBreachesAtOnce = 6;
 constexpr double kTightMargin = 1e-5;  // MW
+
+UC_VECTORISED double largest_flow(double own, const double* shares, const double* lost,
+                                  int outages) {
+    constexpr int kLanes = 16;
+    std::array<double, kLanes> largest{};
+    int index = 0;
+    for (; index + kLanes <= outages; index += kLanes) {
+        for (int k = 0; k < kLanes; ++k)
+            largest[k] = std::max(largest[k], std::abs(own + shares[index + k] * lost[index + k]));
+    }
+    for (; index < outages; ++index)
+        largest[0] = std::max(largest[0], std::abs(own + shares[index] * lost[index]));
+    return *std::max_element(largest.begin(), largest.end());
+}
 
 }  // namespace
 
@@ -50,6 +65,9 @@ void Screening::check_outages(int line, double limit, double largest_lost, Breac
     if (!matters(Network::kListedShare)) return;
     const Network::Factors shares = grid_.network->all_shares(line);
     const std::vector<int>& outages = grid_.network->outages();
+    if (largest_flow(flow_[line], shares->data(), lost_flow_.data(), count(outages)) - limit <=
+        worst.excess)
+        return;
     for (int index = 0; index < count(outages); ++index) {
         if (outages[index] != line) check(outages[index], (*shares)[index]);
     }
@@ -86,9 +104,9 @@ void Screening::find_breaches(int t, const std::vector<double>& supply,
     flow_ = std::move(network.flows(injection_).values());
     add_scaled(flow_.data(), circulating_.data(), 1, count(flow_));
     double largest_lost = 0;
-    for (const int outage : network.outages()) {
-        largest_lost = std::max(largest_lost, std::abs(flow_[outage]));
-    }
+    lost_flow_.clear();
+    for (const int outage : network.outages())
+        largest_lost = std::max(largest_lost, std::abs(lost_flow_.emplace_back(flow_[outage])));
 
     for (const auto& [line, mw] : overloads) allowance_[line] = mw;
     std::vector<Breach>& breaches = nearest_[t];

@@ -43,6 +43,7 @@ private:
     std::vector<double> circulating_;  // the phase shifters' flows
     Matrix<double> injection_;
     std::vector<double> flow_, allowance_;
+    std::vector<double> lost_flow_;             // by outage
     std::vector<std::vector<Breach>> nearest_;  // by period: each line's worst, if near or past
 };
 

@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 
 import unitcommit as uc
+from tests.support.long_cases import in_short_steps
 from tests.support.random_cases import random_problem
 from tests.support.random_rules import with_rules
 from tests.support.random_scenarios import with_scenarios
@@ -35,6 +36,9 @@ def main() -> None:
         ruled = with_rules(random_system(seed, 4, 6), seed)
         uc.solve(ruled, threads=2, generations=2)
         uc.solve(with_scenarios(random_system(seed, 3, 4), seed), threads=2)
+    for features in ([], None):
+        short = in_short_steps(random_system(1, 5, 17, features), 4)
+        uc.solve(short, threads=2, generations=1, options=uc.IdeOptions(proof=False))
     forecast, actual = (uc.read(name).window(0, 30) for name in ("six-bus-year", "six-bus-actual"))
     assert uc.simulate(
         forecast, actual, commit_horizon=24, target_gap=0.05, progress=False

@@ -24,6 +24,11 @@ void raise_bound(Relaxation& relaxation, Monitor& monitor) {
     if (relaxation.proves_infeasible()) monitor.refute();
 }
 
+void hold_exports(Relaxation& relaxation, Monitor& monitor) {
+    if (!monitor.must_stop() && !monitor.refuted() && relaxation.hold_exports())
+        raise_bound(relaxation, monitor);
+}
+
 void relax(const Model& model, std::optional<Prices> start, Dispatcher& dispatcher,
            Relaxation& relaxation, Monitor& monitor) {
     if (model.has_side) {

@@ -1,5 +1,6 @@
 #include "api/solve.hpp"
 
+#include "api/coarse_start.hpp"
 #include "api/infeasibility.hpp"
 #include "api/relax.hpp"
 #include "control/tunables.hpp"
@@ -32,7 +33,9 @@ public:
     Run(const Model& model, const Settings& settings)
         : model_(model), settings_(settings), threads_(usable_threads(settings.threads)),
           monitor_(model, settings.limits),
-          dispatcher_(model, [this] { monitor_.check_overtime(); }), outcome_(model) {}
+          dispatcher_(model,
+                      [this] { is_searching_ ? monitor_.check() : monitor_.check_overtime(); }),
+          outcome_(model) {}
 
     Outcome run() {
         try {
@@ -49,6 +52,7 @@ public:
         } catch (const Abandoned&) {
             outcome_.schedule.score = kImpossible;
         }
+        is_searching_ = false;
         if (!dispatched_) dispatch_best();
         report(outcome_, monitor_);
         return std::move(outcome_);
@@ -73,6 +77,12 @@ private:
             return;
         }
         Relaxation relaxation(model_, threads_, monitor_.checkpoint());
+        is_searching_ = true;
+        if (settings_.start) {
+            start_.emplace(model_).on = *settings_.start;
+        } else if (tuned && !monitor_.refuted()) {
+            start_ = coarse_start(relaxation.market(), settings_, dispatcher_, monitor_);
+        }
         const auto note_bound = [&] {
             monitor_.raise_bound(relaxation.bound());
             outcome_.hull_prices = relaxation.solution().prices;
@@ -147,11 +157,10 @@ private:
     }
 
     void search_tuned(Relaxation& relaxation, const Steps& steps) {
-        if (!monitor_.must_stop() && !monitor_.refuted() && relaxation.hold_exports())
-            raise_bound(relaxation, monitor_);
-        TunedOperators operators(model_, relaxation, settings_.tuned,
-                                 settings_.start ? &*settings_.start : nullptr, monitor_,
-                                 settings_.seed, threads_);
+        hold_exports(relaxation, monitor_);
+        TunedOperators operators(model_, relaxation, settings_.tuned, start_ ? &*start_ : nullptr,
+                                 monitor_, settings_.seed, threads_);
+        operators.share_program(dispatcher_);
         evolve(operators, steps, monitor_, threads_);
     }
 
@@ -178,6 +187,8 @@ private:
     Monitor monitor_;
     Dispatcher dispatcher_;
     Outcome outcome_;
+    std::optional<Schedule> start_;
+    bool is_searching_ = false;
     bool dispatched_ = false;
 };
 

@@ -70,8 +70,7 @@ private:
         });
         if (!is_possible) monitor_.refute();
         raise_bound(relaxation, monitor_);
-        if (!monitor_.must_stop() && !monitor_.refuted() && relaxation.hold_exports())
-            raise_bound(relaxation, monitor_);
+        hold_exports(relaxation, monitor_);
         if (relaxation.bound() == kInfinity || monitor_.interrupted()) return;
         std::vector<int> urged;
         for (int round = 0; round < kMostPanels; ++round) {

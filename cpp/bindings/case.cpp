@@ -66,7 +66,8 @@ Fleet make_fleet(const py::list& units, const std::vector<int>& kinds) {
 
 Case make_case(const Fleet& fleet, const Array<std::int8_t>& status, const Array<double>& demand,
                const Array<double>& reserve, const Array<double>& low, const Array<double>& high,
-               const Array<double>& price, double shortfall_price, const py::object& side) {
+               const Array<double>& price, double shortfall_price, const py::object& side,
+               double step_hours) {
     Case data{fleet.units,
               to_matrix(status),
               to_vector(demand),
@@ -75,7 +76,8 @@ Case make_case(const Fleet& fleet, const Array<std::int8_t>& status, const Array
               to_matrix(high),
               to_matrix(price),
               shortfall_price,
-              read_side(side, count(fleet.units), static_cast<int>(demand.size()))};
+              read_side(side, count(fleet.units), static_cast<int>(demand.size())),
+              step_hours};
     const int periods = count(data.demand);
     require(periods > 0 && count(data.reserve) == periods && data.status.columns() == periods &&
                 data.status.rows() == count(data.units),

@@ -1,4 +1,5 @@
 #include "bindings/arrays.hpp"
+#include "control/tunables.hpp"
 #include "model/model.hpp"
 #include "support/team.hpp"
 
@@ -11,5 +12,6 @@ PYBIND11_MODULE(_core, module) {
     uc::bindings::bind_kernels(module);
     uc::bindings::bind_numerics(module);
     module.attr("PROOF_GAP") = uc::kProofGap;
+    module.attr("WIDE_GAP") = uc::tunables::kWideGap;
     module.def("has_openmp", &uc::has_openmp);
 }

@@ -37,6 +37,7 @@ void Market::start_from(const SideValues& start) {
     for (const FlowLimit& limit : start.prices.limits)
         columns_.add_limit(limit, columns_.supply_by_bus(nothing, limit.period));
     proximal_.start_from(start.prices);
+    best_.prices = rows_.by_kind(proximal_.feasible_prices());
 }
 
 void Market::post_prices() {
@@ -98,8 +99,7 @@ void Market::spread_over_rows(int group, const std::vector<double>& supply) {
             activity_.add(row, copies * (weight * supply[place]));
     };
     for (int row = 0; !is_dense_ && row < 2 * periods_; ++row) add(row, row, 1);
-    rows_.for_unit(
-        first_of(group), [&](int place, int /*row*/) { return supply[place] != 0; }, add);
+    rows_.for_unit(first_of(group), [&](int place) { return supply[place] != 0; }, add);
 }
 
 // Blends the plan into the lightest other one. The bound needs only the blend.

@@ -285,8 +285,10 @@ void Relaxation::move_prices(double value, bool adapt) {
 
 void Relaxation::maximise(const std::function<bool()>& enough) {
     // A small fleet's gap is wide anyway, so the last digits of its bound are not worth their time.
+    // Nor are they where rounds are dear: with side rows, short steps or many scenarios.
+    const double for_side = model().has_side ? 2 : 1;
     const double converged = kConverged * clamp(kSmallFleet / model().unit_count(), 1, 3) *
-                             (model().has_side ? 2 : 1) *
+                             (model().has_short_steps() ? 4 : for_side) *
                              clamp(count(markets_) / kManyScenarios, 1, 4);
     for (int round = 1; round <= kMostRounds; ++round) {
         const double value = play_round();

@@ -84,8 +84,7 @@ inline constexpr int kFrameOverlap = 12;
 inline constexpr double kLeastGain = 4e-6;  // of a day's cost: less is not worth a dispatch
 inline constexpr double kConfinedRate = 0.25;
 inline constexpr int kRefutationsToConfine = 2;
-inline constexpr int kExtraLeads = 3;  // refutations allowed to priced moves, beyond the usual
-inline constexpr double kEstimateWeight = 0.25;  // of the periods' own estimate, in ranking those
+
 inline constexpr int kMostRepairs = 8;
 inline constexpr int kMostReliefs = 3;
 inline constexpr double kFairReserveMarkup = 1.2;  // over the relaxation's price

@@ -46,6 +46,12 @@ CoupledDispatch& Dispatcher::coupled() {
     return *coupled_;
 }
 
+void Dispatcher::share_program(Dispatcher& other) {
+    if (!model_.coupled) return;
+    other.coupled();
+    coupled_ = other.coupled_;
+}
+
 Score Dispatcher::switching(const Commitment& on) const {
     Score total;
     for (const Unit& unit : model_.units) {

@@ -53,6 +53,8 @@ public:
     Score switching(const Commitment& on) const;
     // It is built at the first call.
     CoupledDispatch& coupled();
+    // Uses the other's program, which is dear to build, and its checkpoint. They must take turns.
+    void share_program(Dispatcher& other);
 
 private:
     double run_by_period(Schedule& schedule, Dispatch* result, Wanted wanted);

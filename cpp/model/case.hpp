@@ -64,6 +64,9 @@ struct Case {
     Matrix<double> source_price;
     double shortfall_price = kInfinity;
     Side side;
+    double step_hours = 1;
+    double first_step =
+        1;  // the share of a period's ramps between the initial output and the first
 };
 
 }  // namespace uc

@@ -67,6 +67,7 @@ public:
     int period_count() const { return count(periods); }
     // The horizon in spans of 24 periods, and at least one.
     double days() const { return std::max(1.0, period_count() / 24.0); }
+    bool has_short_steps() const { return data.step_hours <= kShortStep; }
     // The price of a MW by which the coupled dispatch breaks a rule.
     double penalty() const { return kPenaltyFactor * top_price; }
     // A shortfall or a supply at this price or more is used only to avoid breaking a rule.
@@ -105,6 +106,7 @@ public:
     bool ceiling_holds = true;       // no line may be overloaded at a price
 
 private:
+    static constexpr double kShortStep = 0.25;  // hours
     static constexpr double kPenaltyFactor = 1e3;
     static constexpr double kLastResortFactor = 8;
 

@@ -45,7 +45,7 @@ void Rows::price(const Unit& unit, const std::vector<double>& by_row, double* by
     std::fill(by_place + copied, by_place + quantities(unit) * unit.periods, 0.0);
     const double* prices = by_row.data();
     for_unit(
-        unit, [&](int /*place*/, int row) { return prices[row] != 0; },
+        unit, [](int /*place*/) { return true; },
         [&](int place, int row, double weight) { by_place[place] += weight * prices[row]; });
 }
 

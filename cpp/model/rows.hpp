@@ -58,7 +58,7 @@ public:
     }
 
     // visit(place, row, weight) for all but its own balance and reserve, where a place is quantity
-    // × periods + period. Flow limits are many, so `matters(place, row)` may skip one.
+    // × periods + period. Flow limits are many, so `matters(place)` may skip one.
     template <class Matters, class Visit>
     void for_unit(const Unit& unit, Matters matters, Visit visit) const {
         const std::vector<SideRow>& side_rows = model_->data.side.rows;
@@ -75,7 +75,7 @@ public:
         int row = limit_row(0);
         const double* weight = limits_.empty() ? nullptr : limit_weights_[unit.group].data();
         for (const int t : limit_periods_) {
-            if (*weight != 0 && matters(t, row)) visit(t, row, *weight);
+            if (matters(t)) visit(t, row, *weight);
             ++row;
             ++weight;
         }

@@ -21,8 +21,12 @@ Unit::Unit(const Case& source, int number, const Curve* first_curve, bool curve_
     slow = std::min(ramp_up, ramp_down) < widest - kTolerance;
     ramp_up = std::min(ramp_up, widest);
     ramp_down = std::min(ramp_down, widest);
+    for (int step = 0; step < kLongestTransition; ++step) {
+        rises_[step] = rise(0, step);
+        falls_[step] = fall(0, step);
+    }
     measure_transitions();
-    apply_initial_state();
+    apply_initial_state(source.first_step);
     has_fixed_periods = std::count(status.begin(), status.end(), kFree) < periods;
 }
 
@@ -38,34 +42,22 @@ void Unit::index_terms() {
     std::partial_sum(first_terms_.begin(), first_terms_.end(), first_terms_.begin());
 }
 
-Range Unit::first_period(int t) const {
-    const double p_min = curve(t).p_min;
-    double high = std::min(curve(t).span, data->startup_limit - p_min);
+Range Unit::rise(int first, int age) const {
+    const double p_min = curve(first).p_min;
+    double high = std::min(curve(first).span, data->startup_limit - p_min);
     if (data->ramps_at_switches) high = std::min(high, ramp_up);
     if (high > -kTolerance) high = std::max(high, 0.0);
-    return {std::max(0.0, data->startup_floor - p_min), high, high, true};
+    high += age * ramp_up;
+    return {std::max(0.0, data->startup_floor - p_min) - age * ramp_down, high, high, true};
 }
 
-Range Unit::last_period(int t) const {
-    const double p_min = curve(t).p_min;
-    double ceiling = std::min(curve(t).span, data->shutdown_limit - p_min);
+Range Unit::fall(int last, int left) const {
+    const double p_min = curve(last).p_min;
+    double ceiling = std::min(curve(last).span, data->shutdown_limit - p_min);
     if (ceiling > -kTolerance) ceiling = std::max(ceiling, 0.0);
     const double high = data->ramps_at_switches ? std::min(ceiling, ramp_down) : ceiling;
-    return {std::max(0.0, data->shutdown_floor - p_min), high, ceiling, true};
-}
-
-Range Unit::after_start(int t, int age) const {
-    const Range first = first_period(t - age);
-    const double high = first.high + age * ramp_up;
-    return limits[t].within({first.low - age * ramp_down, high, high, true});
-}
-
-Range Unit::before_stop(int t, int left) const {
-    if (rules.trips(t + left + 1)) return limits[t];
-    const Range last = last_period(t + left);
-    const double high = last.high + left * ramp_down;
-    const double ceiling = left == 0 ? last.ceiling : kInfinity;
-    return limits[t].within({last.low - left * ramp_up, high, ceiling, true});
+    return {std::max(0.0, data->shutdown_floor - p_min) - left * ramp_up, high + left * ramp_down,
+            left == 0 ? ceiling : kInfinity, true};
 }
 
 int Unit::phase(const std::uint8_t* pattern, int t) const {
@@ -104,7 +96,7 @@ void Unit::fix(int t, Status value) {
     status[t] = value;
 }
 
-void Unit::apply_initial_state() {
+void Unit::apply_initial_state(double first_step) {
     const bool on = data->initially_on;
     const int owed = (on ? data->min_up : data->min_down) - data->initial_periods;
     for (int t = 0; t < std::min(owed, periods) && !(on && rules.trips(t)); ++t)
@@ -120,8 +112,9 @@ void Unit::apply_initial_state() {
     if (too_high || too_low) fix(0, kOn);
 
     for (int t = 0; t < periods && !rules.trips(t); ++t) {
-        low = std::max(0.0, low - data->ramp_down);
-        high = std::min(curve(t).span, high + data->ramp_up);
+        const double step = t == 0 ? first_step : 1;
+        low = std::max(0.0, low - step * data->ramp_down);
+        high = std::min(curve(t).span, high + step * data->ramp_up);
         if (low > high + kTolerance) {
             fix(t, kOff);
             return;

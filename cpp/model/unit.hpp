@@ -4,6 +4,7 @@
 #include "model/curve.hpp"
 #include "model/switching.hpp"
 
+#include <array>
 #include <cstdint>
 #include <vector>
 
@@ -30,9 +31,16 @@ struct Unit {
     }
 
     // Limits in period t on a run that began `age` periods earlier.
-    Range after_start(int t, int age) const;
+    Range after_start(int t, int age) const {
+        return limits[t].within(!varies && age < kLongestTransition ? rises_[age]
+                                                                    : rise(t - age, age));
+    }
     // Limits in period t on a run whose last period is `left` periods later.
-    Range before_stop(int t, int left) const;
+    Range before_stop(int t, int left) const {
+        if (rules.trips(t + left + 1)) return limits[t];
+        return limits[t].within(!varies && left < kLongestTransition ? falls_[left]
+                                                                     : fall(t + left, left));
+    }
     // A phase numbers a period's place in its run: off, steady, or so far from a start or stop.
     static constexpr int kOffPhase = 0;
     static constexpr int kSteadyPhase = 1;
@@ -87,13 +95,14 @@ struct Unit {
 private:
     void index_terms();
     Range range_in_transition(int phase, int t) const;
-    Range first_period(int t) const;
-    Range last_period(int t) const;
+    Range rise(int first, int age) const;
+    Range fall(int last, int left) const;
     void measure_transitions();
-    void apply_initial_state();
+    void apply_initial_state(double first_step);
     void fix(int t, Status value);
 
-    std::vector<int> first_terms_;  // by period
+    std::vector<int> first_terms_;                         // by period
+    std::array<Range, kLongestTransition> rises_, falls_;  // of a unit whose curve never varies
 };
 
 }  // namespace uc

@@ -13,10 +13,12 @@ namespace uc {
 inline int stall_now(int usual, const Model& model, const Monitor& monitor) {
     // It is cut shortest where a generation costs the most: for a large fleet, or over many days
     // with stores.
-    const double dear = model.coupled
-                            ? std::max(clamp((model.unit_count() - 400) / 400.0, 0, 1),
-                                       model.has_side ? clamp((model.days() - 2) / 8, 0, 0.8) : 0)
-                            : 0;
+    constexpr double kLargeFleet = 400;  // units; at twice this, no trickle is waited for
+    constexpr double kFewDays = 2;
+    constexpr double kCutPerDay = 0.125;
+    const double for_units = clamp(model.unit_count() / kLargeFleet - 1, 0, 1);
+    const double for_days = clamp(kCutPerDay * (model.days() - kFewDays), 0, 1);
+    const double dear = !model.coupled ? 0 : std::max(for_units, model.has_side ? for_days : 0);
     const double most = usual + (1 - dear) * ((tunables::kStallsInATrickle - 1) * usual + 2);
     return monitor.generation() >= most ? 0 : usual;
 }
@@ -62,10 +64,26 @@ struct Effort {
             migration = 0.25 + 0.75 * large;
             refutations = static_cast<int>(std::lround(6 - 4 * large));
             varied_seeds = 1 - large;
+            // With lines, priced moves gain more than generations do, and each is worth a dispatch.
+            if (model.data.side.grid.network) {
+                least_stall += large;
+            } else {
+                dispatch_cost = std::max(1.0, units / 100);
+            }
+            if (model.has_side && !model.has_short_steps())
+                dispatch_cost *= std::max(1.0, model.days() / 2);
         } else {
             population = 2 * static_cast<int>(clamp(units / 4, 2, 6));
             moves = static_cast<int>(clamp(1.5 * units, 16, 30));
             stall = clamp(units * units / 40, 3, 18);
+        }
+        // In short periods a move sees little of a run, and nearly all gains come from the seeds.
+        if (model.has_short_steps()) {
+            population = 4;
+            moves /= 2;
+            stall = clamp(40 / units, model.coupled ? 1 : 3, stall);
+            least_stall = std::max(least_stall, 0.5);
+            scouts = 1;
         }
         // Over many days, some day improves in most generations, so there are more of them.
         moves = static_cast<int>(moves * clamp(4 / (model.days() + 2), 0.67, 1));
@@ -95,6 +113,7 @@ struct Effort {
     double migration = 0.25;    // the most of the population that is replaced at once
     int refutations = 6;        // by the exact dispatch, after which a frame is best left
     double varied_seeds = 1;    // the share drawn for variety rather than for cost
+    double dispatch_cost = 1;   // times the usual least gain, for a priced move to be tried
 };
 
 }  // namespace uc

@@ -1,6 +1,7 @@
 #include "search/improver.hpp"
 
 #include "frame/benders_cuts.hpp"
+#include "moves/dear_reserve.hpp"
 
 #include <cassert>
 #include <cmath>
@@ -8,11 +9,13 @@
 namespace uc {
 
 Improver::Improver(const Model& model, const ReducedCosts& reduced, Monitor& monitor)
-    : model_(model), monitor_(monitor), effort_(model), dispatcher_(model, monitor.checkpoint()),
-      evaluator_(model, reduced.relaxed), descent_(model, reduced, evaluator_, monitor),
+    : model_(model), reduced_(reduced), monitor_(monitor), effort_(model),
+      dispatcher_(model, monitor.checkpoint()), evaluator_(model, reduced.relaxed),
+      descent_(model, reduced, evaluator_, monitor),
       search_(model, reduced, evaluator_, monitor.checkpoint()),
       variation_(model, reduced, evaluator_, search_, descent_), patterns_(model.period_count()),
-      priced_(model, reduced), confirmation_(model, dispatcher_, evaluator_), backup_(model) {}
+      priced_(model, dispatcher_, monitor), confirmation_(model, dispatcher_, evaluator_),
+      backup_(model) {}
 
 // A long horizon is worked on in frames, so the cost of a move does not grow with it.
 const std::vector<Window>& Improver::cut_frames(Random& random) {
@@ -52,8 +55,12 @@ void Improver::repair(Schedule& schedule, double regret, bool rounded, Random& r
     patterns_.make_legal(model_, schedule.on);
     bool confined = rounded;
     schedule.score = kImpossible;
-    if (model_.coupled && !rounded) {
+    // In short periods, frames would start peakers for what a switch at another time mends.
+    const bool prices_first = model_.coupled && model_.has_short_steps();
+    if (prices_first || (model_.coupled && !rounded)) {
         dispatcher_.score(schedule);
+        if (prices_first) follow_prices(schedule);
+        if (prices_first && schedule.score.feasible()) return;
         confined = schedule.score.cost < kInfinity;
     }
     // The first cuts overrate what can be brought across full lines, so descent can ruin a good
@@ -66,13 +73,14 @@ void Improver::repair(Schedule& schedule, double regret, bool rounded, Random& r
         schedule.warm = seed->warm;
     }
     evaluator_.draw_view(schedule, random);
-    descend_frames(schedule, regret, confined, !rounded,
+    descend_frames(schedule, regret, confined, !rounded && !(prices_first && confined),
                    random.uniform(tunables::kLeastSeedSoftness, tunables::kMostSeedSoftness),
                    random);
     // What periods dispatched one by one hid shows up in the corridor around the exact dispatch.
     for (int round = 0;; ++round) {
         dispatcher_.score(schedule);
         offer(schedule);
+        if (prices_first) follow_prices(schedule);
         if (!model_.coupled || schedule.score.cost == kInfinity) return;
         if (seed && seed->score.feasible() && seed->score.beats(schedule.score)) {
             learn_from_own_dispatch(schedule, random);
@@ -118,8 +126,7 @@ void Improver::relieve(Schedule& schedule, double regret, Random& random) {
         learn_from_own_dispatch(schedule, random);
         if (round < tunables::kDemandingReliefs) evaluator_.draw_view(schedule, random, true);
         backup_ = schedule;
-        priced_.read(schedule);
-        if (priced_.forgo_dear_reserve(schedule) || model_.has_side) {
+        if (forgo_dear_reserve(model_, reduced_, schedule) || model_.has_side) {
             descend_frames(schedule, regret, true, false, kInfinity, random);
         }
         const bool moved = schedule.on.values() != backup_.on.values();
@@ -134,6 +141,7 @@ void Improver::relieve(Schedule& schedule, double regret, Random& random) {
         --failures;
     }
     if (model_.has_side) mend(schedule, regret, random);
+    if (model_.data.side.grid.network) follow_prices(schedule);
 }
 
 void Improver::load(Schedule& schedule, Window frame, bool confined, Random& random) {
@@ -197,23 +205,10 @@ double Improver::least_gain(const Schedule& schedule) const {
     return tunables::kLeastGain * std::abs(schedule.score.cost) / model_.days();
 }
 
-void Improver::follow_prices(Schedule& schedule, double regret, Random& random) {
-    if (!schedule.score.feasible()) return;
-    priced_.read(schedule);
-    for (const Window& frame : cut_frames(random)) {
-        if (monitor_.must_stop()) break;
-        load(schedule, frame, false, random);
-        search_.begin(regret);
-        for (const PricedMoves::Lead& lead :
-             priced_.leads(evaluator_, search_, least_gain(schedule))) {
-            if (misled(tunables::kExtraLeads) || monitor_.must_stop()) break;
-            evaluator_.set_pattern(lead.unit, lead.pattern);
-            if (evaluator_.restored() || !evaluator_.change().feasible() ||
-                !confirmation_.confirm(schedule)) {
-                evaluator_.roll_back();
-            }
-        }
-    }
+void Improver::follow_prices(Schedule& schedule) {
+    if (schedule.score.cost == kInfinity) return;
+    offer(schedule);
+    priced_.descend(schedule, effort_.dispatch_cost * least_gain(schedule));
     finish(schedule);
 }
 

@@ -2,10 +2,10 @@
 
 #include "control/monitor.hpp"
 #include "control/tunables.hpp"
-#include "moves/priced_moves.hpp"
 #include "moves/variation.hpp"
 #include "search/confirmation.hpp"
 #include "search/effort.hpp"
+#include "search/priced_descent.hpp"
 
 #include <vector>
 
@@ -17,6 +17,8 @@ class Improver {
 public:
     Improver(const Model& model, const ReducedCosts& reduced, Monitor& monitor);
 
+    void share_program(Dispatcher& other) { dispatcher_.share_program(other); }
+
     // Makes any commitment legal, then feasible if it can, and scores it.
     // A `rounded` one comes from the relaxation, with outputs, and is close already.
     void repair(Schedule& schedule, double regret, bool rounded, Random& random);
@@ -25,7 +27,7 @@ public:
     void polish(Schedule& schedule, Random& random);
 
     // For a coupled model: tries the moves that pay at the prices of the exact dispatch.
-    void follow_prices(Schedule& schedule, double regret, Random& random);
+    void follow_prices(Schedule& schedule);
 
     // Runs `moves` proposals in each frame, keeping those that do not raise the exact cost.
     template <class Propose>
@@ -59,14 +61,13 @@ protected:
     void mend(Schedule& schedule, double regret, Random& random);
     void relieve(Schedule& schedule, double regret, Random& random);
     // Whether the exact dispatch has turned down so many proposals that the frame is best left.
-    bool misled(int extra = 0) const {
-        return confirmation_.refutations() >= extra + effort_.refutations;
-    }
+    bool misled() const { return confirmation_.refutations() >= effort_.refutations; }
     double least_gain(const Schedule& schedule) const;
     void descend_frames(Schedule& schedule, double regret, bool confined, bool distant,
                         double softness, Random& random);
 
     const Model& model_;
+    const ReducedCosts& reduced_;
     Monitor& monitor_;
     Effort effort_;
     Dispatcher dispatcher_;
@@ -76,7 +77,7 @@ protected:
     Variation variation_;
     PatternDp patterns_;
     std::vector<Window> frames_;
-    PricedMoves priced_;
+    PricedDescent priced_;
     Confirmation confirmation_;
     Schedule backup_;
 };

@@ -26,7 +26,7 @@ Effort effort_for(const Model& model, const TunedSettings& settings) {
 }  // namespace
 
 TunedOperators::TunedOperators(const Model& model, Relaxation& relaxation,
-                               const TunedSettings& settings, const Commitment* start,
+                               const TunedSettings& settings, const Schedule* start,
                                Monitor& monitor, std::uint64_t seed, int threads)
     : model_(model), settings_(settings), start_(start), monitor_(monitor), seed_(seed),
       prover_(model, relaxation, monitor), effort_(effort_for(model, settings)),
@@ -137,8 +137,8 @@ void TunedOperators::initialise(int member, int thread) {
         seed(schedule, member < tunables::kScouts, thread, random);
         return;
     }
-    schedule.on = *start_;
-    improvers_[thread]->repair(schedule, regret_, false, random);
+    schedule = *start_;
+    if (!schedule.score.feasible()) improvers_[thread]->repair(schedule, regret_, false, random);
 }
 
 int TunedOperators::find_best() const {
@@ -237,7 +237,7 @@ void TunedOperators::refine(int task, bool unpolished, Improver& improver) {
                          [&](Variation& variation) { variation.exchange(random, true); });
         return;
     }
-    if (task == 1 && unpolished && model_.coupled) improver.follow_prices(trial, regret_, random);
+    if (task == 1 && unpolished && model_.coupled) improver.follow_prices(trial);
     improver.improve(trial, regret_, 3 * effort_.moves / 2, random, [&](Variation& variation) {
         variation.cross(other_than(best_, random), nullptr, nullptr, random);
     });

@@ -26,7 +26,10 @@ struct TunedSettings {
 class TunedOperators final : public Operators {
 public:
     TunedOperators(const Model& model, Relaxation& relaxation, const TunedSettings& settings,
-                   const Commitment* start, Monitor& monitor, std::uint64_t seed, int threads);
+                   const Schedule* start, Monitor& monitor, std::uint64_t seed, int threads);
+
+    // With the first thread.
+    void share_program(Dispatcher& other) { improvers_.front()->share_program(other); }
 
     int population() const override { return count(members_); }
     int scouts() const override { return effort_.scouts; }
@@ -57,7 +60,7 @@ private:
 
     const Model& model_;
     TunedSettings settings_;
-    const Commitment* start_;
+    const Schedule* start_;  // it is repaired first, unless it has a feasible score
     Monitor& monitor_;
     std::uint64_t seed_;
     Prover prover_;

@@ -63,8 +63,16 @@ FleetPrices::FleetPrices(const Rows& rows, const std::vector<double>& by_row) {
 }
 
 FleetPrices::FleetPrices(const Model& model, const Prices& prices) {
-    const Rows rows(model, prices.limits);
-    *this = {rows, rows.by_row(prices)};
+    // Most limits have no price, and each costs a pass over the fleet.
+    Rows rows(model);
+    std::vector<double> by_row = rows.by_row(prices);
+    for (int number = 0; number < count(prices.limits); ++number) {
+        const double price = prices.side[model.data.side.rows.size() + number];
+        if (price == 0) continue;
+        rows.add_limit(prices.limits[number]);
+        by_row.push_back(price);
+    }
+    *this = {rows, by_row};
 }
 
 }  // namespace uc

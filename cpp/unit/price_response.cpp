@@ -12,13 +12,16 @@ void price_role(const Unit& rules, const Role& role, PatternDp& patterns) {
     std::copy(rules.status.begin(), rules.status.end(), patterns.status.begin());
     for (int t = 0; t < role.until; ++t) {
         const Pay pay = role.pay(t);
-        const double plain = patterns.on_cost[t] =
-            respond_to(unit, t, unit.limits[t], pay).net_cost;
+        const Response plain = respond_to(unit, t, unit.limits[t], pay);
+        const bool sells_room = pay.reserve != 0 || !unit.offers.empty();
+        patterns.on_cost[t] = plain.net_cost;
         patterns.start_cost[t] = -role.prices.of(kStart, t);
         patterns.stop_cost[t] = -role.prices.of(kStop, t);
         if (unit.head + unit.tail == 0) continue;
         patterns.price_transitions(unit, horizon, t, [&](const Range& range, int /*phase*/) {
-            return range.empty() ? kInfinity : respond_to(unit, t, range, pay).net_cost - plain;
+            if (range.empty()) return kInfinity;
+            if (!sells_room && range.limit(plain.output) == plain.output) return 0.0;
+            return respond_to(unit, t, range, pay).net_cost - plain.net_cost;
         });
     }
 }

@@ -143,15 +143,24 @@ void RampDp::extend_runs(int t) {
     }
 }
 
+double RampDp::run_cost(const Role& role, Window run) {
+    const Unit& unit = *role.unit;
+    const int start = run.begin == 0 && unit.data->initially_on ? kFromEntry : run.begin;
+    open_run(role, trial_, start, 0);
+    bool is_possible = true;
+    for (int t = run.begin; t < run.end; ++t) {
+        if (!advance(role, trial_, start, t, t + 1 == run.end && run.end < unit.periods))
+            is_possible = false;
+    }
+    return is_possible ? trial_.minimum().value : kInfinity;
+}
+
 void RampDp::trace_outputs(const Role& role, const std::uint8_t* pattern, double* output) {
     const Unit& unit = *role.unit;
     for (int first = 0, stop = 0; first < role.until; first = stop + 1) {
         for (stop = first; stop < role.until && pattern[stop] != 0;) ++stop;
         if (stop == first) continue;
-        const int start = first == 0 && unit.data->initially_on ? kFromEntry : first;
-        open_run(role, trial_, start, 0);
-        for (int t = first; t < stop; ++t)
-            advance(role, trial_, start, t, t + 1 == stop && stop < unit.periods);
+        run_cost(role, {first, stop});
         output[stop - 1] = trial_.minimum().at;
         for (int t = stop - 1; t > first; --t) {
             output[t - 1] =

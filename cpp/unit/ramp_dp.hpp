@@ -28,6 +28,9 @@ public:
     // the unit's own rules say.
     double solve(const Unit& unit, Span<Role> roles, const double* start_cost,
                  const double* stop_cost, std::uint8_t* pattern);
+    // The least cost less revenue of that one run, its start and stop aside.
+    double run_cost(const Role& role, Window run);
+
     // The best MW above the minimum, for a pattern that has just been found.
     void trace_outputs(const Role& role, const std::uint8_t* pattern, double* output);
 

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from unitcommit.model.values import Floats
 
 PROOF_GAP: float
+WIDE_GAP: float
 
 @type_check_only
 class Outcome(TypedDict):
@@ -68,6 +69,7 @@ class Case:
         source_price: Floats,
         shortfall_price: float,
         side: object,
+        step_hours: float,
         /,
     ) -> None: ...
 

@@ -1,4 +1,4 @@
-"""Seeded cases of several days, whose budgets and stores tie the days together."""
+"""Seeded cases of many periods: days that budgets and stores tie together, and short steps."""
 
 import dataclasses
 import random
@@ -6,6 +6,7 @@ import random
 import numpy as np
 
 import unitcommit as uc
+from unitcommit.model.steps import refined
 
 
 def tied_days(seed, days=5, period_hours=2):
@@ -60,4 +61,29 @@ def tied_days(seed, days=5, period_hours=2):
                 ("constraints", uc.Constraint),
             )
         }
+    )
+
+
+def in_short_steps(hourly, times, may_miss=True):
+    """Splits each hour. Load and renewables run straight between the hours' middles."""
+
+    def smooth(series):
+        middles = (np.arange(hourly.periods * times) + 0.5) / times - 0.5
+        hours = np.arange(hourly.periods)
+        return np.interp(middles, hours, np.broadcast_to(series, hourly.periods))
+
+    demand = smooth(hourly.demand)
+    if hourly.buses:
+        demand = dict(zip(hourly.buses, map(smooth, hourly.bus_demand), strict=True))
+    plants = [
+        dataclasses.replace(refined(own, times), p_min=smooth(own.p_min), p_max=smooth(own.p_max))
+        for own in hourly.renewables
+    ]
+    priced = hourly.replace(shed_price=1000, surplus_price=300) if may_miss else hourly
+    return priced.replace(
+        hourly=False,
+        step_hours=1 / times,
+        demand=demand,
+        reserve=smooth(hourly.reserve) / times,  # what a unit can add in one period shrinks with it
+        renewables=plants,
     )

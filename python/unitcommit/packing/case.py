@@ -83,6 +83,7 @@ class Packed:
             *self.sources,
             math.inf if problem.shortfall_price is None else problem.shortfall_price,
             self.side,
+            problem.step_hours,
         )
 
     def _build_side(self, tallies: Mapping[str, float]) -> CoreSide:

@@ -20,6 +20,7 @@ import numpy as np
 import unitcommit as uc
 from bench.peer import run_peer
 from bench.setup import Setup
+from tests.support.long_cases import in_short_steps
 from tests.support.random_rules import KINDS, with_rules
 from tests.support.random_scenarios import with_scenarios
 from tests.support.random_systems import ordinary_problem, random_system
@@ -44,11 +45,17 @@ def _uncertain(seed: int) -> uc.Problem:
     return with_scenarios(random_system(seed, 4 + seed % 9, 24, ["storage"] * (seed % 2)), seed)
 
 
+def _short(seed: int) -> uc.Problem:
+    hourly = random_system(seed, 15 + seed % 26, 24, None if seed % 2 else [])
+    return in_short_steps(hourly, (4, 6, 12)[seed % 3])
+
+
 FAMILIES: dict[str, Callable[[int], uc.Problem]] = {
     "mixed": lambda seed: _mixed(seed, 4 + seed % 9),
     "rules": _ruled,
     "scenarios": _uncertain,
     "larger": lambda seed: _mixed(seed, 20 + seed % 41),
+    "short": _short,
 }
 
 
@@ -131,7 +138,7 @@ def summary(hunts: dict[str, list[Trial]]) -> str:
 
 
 def section(setup: Setup) -> str:
-    counts = {"mixed": 1000, "rules": 100, "scenarios": 60}
+    counts = {"mixed": 1000, "rules": 100, "scenarios": 60, "short": 24}
     return summary(
         {
             own: hunt(own, range(FRESH_SEED, FRESH_SEED + count), setup)

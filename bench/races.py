@@ -33,6 +33,10 @@ class Race:
         )
 
     @property
+    def first(self) -> float:
+        return statistics.median(own.history[0][0] for own in self.ours)
+
+    @property
     def whole_call(self) -> float:
         return statistics.median(result.seconds for result in self.ours)
 
@@ -77,6 +81,7 @@ def table(groups: Iterable[tuple[str, Sequence[Race]]]) -> str:
             "Mean %",
             "Worst %",
             "Proved gap %",
+            "First schedule s",
             "Ours to goal s",
             "Whole call s",
             "HiGHS to goal s",
@@ -96,13 +101,14 @@ def table(groups: Iterable[tuple[str, Sequence[Race]]]) -> str:
             costs = [result.total_cost for result in own.ours]
             quality = [percent(measure(costs), own.best) for measure in (statistics.mean, max)]
             times = [
+                f"{own.first:.3f}",
                 f"{own.to_goal:.3f}",
                 f"{own.whole_call:.3f}",
                 f"{'>' * own.peer[1]}{own.peer[0]:.1f}",
             ]
             rows.append([own.name, *quality, f"{100 * own.gap:.3f}", *times, *ratios([own])])
         if len(races) > 1:
-            rows.append([f"**{title}**", *[""] * 6, *ratios(races)])
+            rows.append([f"**{title}**", *[""] * 7, *ratios(races)])
     return columns(rows)
 
 

@@ -54,12 +54,19 @@ def _median_ratio(slow: Callable[[int], float], fast: Callable[[int], float]) ->
     return f"{statistics.median(slow(seed) / fast(seed) for seed in SEEDS):.2f}×"
 
 
-def _thread_gain(problem: uc.Problem, generations: int) -> str:
+def _thread_gain(problem: uc.Problem, generations: int | None) -> str:
     """The machine's own gain is that of two separate solves at once."""
 
     def gains(seed: int) -> tuple[float, float]:
         def solve(threads: int) -> None:
-            uc.solve(problem, "ide", seed, threads, generations=generations, target_gap=1e-5)
+            uc.solve(
+                problem,
+                "ide",
+                seed,
+                threads,
+                generations=generations,
+                target_gap=generations and 1e-5,
+            )
 
         with ThreadPoolExecutor(2) as pool:
             one, two, separate = least_times(
@@ -88,6 +95,10 @@ def scaling(_: Setup) -> str:
         [
             "Two threads against one, rts_gmlc; the machine's own gain",
             _thread_gain(week.window(0, 48), 5),
+        ],
+        [
+            "The same for the default call, rts_gmlc",
+            _thread_gain(week.window(0, 48), None),
         ],
     ]
     for label, larger in (

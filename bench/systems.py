@@ -8,7 +8,6 @@ import warnings
 from collections.abc import Callable
 
 import numpy as np
-import pypsa
 
 import unitcommit as uc
 from bench.races import Race, races_of, solve_seeds, table
@@ -69,6 +68,8 @@ def resources(setup: Setup) -> str:
 def beside_pypsa(setup: Setup) -> str:
     if setup.cases is None:
         return ""
+    import pypsa  # not at the top, where it would count in the peaks of the other sections
+
     logging.disable(logging.WARNING)
     ours, theirs = (pypsa.Network(setup.cases / "pypsa" / "scigrid-de") for _ in range(2))
     own = timed(lambda: uc.to_pypsa(uc.solve(uc.from_pypsa(ours), threads=1), ours))

@@ -5,10 +5,11 @@ from __future__ import annotations
 import dataclasses
 import warnings
 
-from unitcommit._core import WIDE_GAP
+from unitcommit import _core
 from unitcommit.result import Result
 from unitcommit.solving.request import Request
 
+WIDE_GAP = _core.WIDE_GAP
 NOTE = (
     f"the search gave up with a gap above {WIDE_GAP:.0%}, so a much cheaper schedule may exist; "
     "try a time limit, other seeds, or method bb with this result as its start"

@@ -129,7 +129,9 @@ bool ConvexFunction::assign_sum(const ConvexFunction& source, const Curve& curve
                        given->bend + bend};
             slope += given->bend * (end - x);
             x = end;
-            while (given->end <= end + kSliver && ++given != last) slope = given->slope;
+            while (given != last && given->end <= end + kSliver) {
+                if (++given != last) slope = given->slope;
+            }
         }
     }
     pieces_.resize(next - pieces_.data());

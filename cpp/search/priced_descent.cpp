@@ -55,12 +55,24 @@ double PricedDescent::priced_cost(const Unit& unit, Window changing) {
     return cost;
 }
 
-// What needs no dispatch, as far as this unit can change it.
-double PricedDescent::switching(const Unit& unit) const {
-    const std::uint8_t* pattern = schedule_->on[unit.index];
-    if (!unit.has_commitment_terms) return switching_cost(unit, pattern, whole_horizon(unit));
-    const Score all = dispatcher_.switching(schedule_->on);
-    return all.cost + model_.penalty() * all.violation;
+// What needs no dispatch, as far as a change in the window can move it.
+double PricedDescent::switching(const Unit& unit, Window changing) {
+    double cost = switching_cost(unit, schedule_->on[unit.index], whole_horizon(unit));
+    if (!unit.has_commitment_terms || cost == kInfinity) return cost;
+    const std::vector<SideRow>& rows = model_.data.side.rows;
+    rules_.clear();
+    for (int t = changing.begin; t <= std::min(changing.end, unit.periods - 1); ++t) {
+        for (const Term& term : unit.terms_at(t)) {
+            if (term.is_commitment() && rows[term.row].drives < 0) rules_.push_back(term.row);
+        }
+    }
+    std::sort(rules_.begin(), rules_.end());
+    rules_.erase(std::unique(rules_.begin(), rules_.end()), rules_.end());
+    for (const int rule : rules_) {
+        const Score miss = miss_of(rows[rule], model_.count_row(rule, schedule_->on));
+        cost += miss.cost + model_.penalty() * miss.violation;
+    }
+    return cost;
 }
 
 // Turns the unit's status over in both windows, and keeps that if it pays.
@@ -74,11 +86,11 @@ bool PricedDescent::try_flips(const Unit& unit, Window one, Window other) {
     const Window changing = spanning(one, other);
     if (changing.length() == 0) return false;
     flip();
-    const double switches = switching(unit);
+    const double switches = switching(unit, changing);
     const double running = switches < kInfinity ? priced_cost(unit, changing) : kInfinity;
     flip();
     if (running == kInfinity) return false;
-    const double needed = switches - switching(unit) + least_gain_;
+    const double needed = switches - switching(unit, changing) + least_gain_;
     if (!(priced_cost(unit, changing) - running > needed)) return false;
 
     flip();

@@ -26,7 +26,7 @@ private:
     bool follow_answer(const Unit& unit);
     bool try_flips(const Unit& unit, Window one, Window other = {});
     double priced_cost(const Unit& unit, Window changing);
-    double switching(const Unit& unit) const;
+    double switching(const Unit& unit, Window changing);
     bool is_due(int t) const { return changed_in_[t] + 1 >= sweep_; }
     CoupledDispatch& follow(Window changed);
     void read_prices();
@@ -41,6 +41,7 @@ private:
     double objective_ = 0;
     double least_gain_ = 0;
     Window undone_;  // a refuted move stays in the program until the next
+    std::vector<int> rules_;
     int sweep_ = 0;
     std::vector<int> changed_in_;  // by period: the last sweep that moved anything near it
 };

@@ -77,6 +77,16 @@ void Dispatcher::score(Schedule& schedule) {
     schedule.add_up(switches);
 }
 
+void Dispatcher::score_followed(Schedule& schedule) {
+    if (coupled().solve() == CoupledDispatch::Status::kOptimal) {
+        coupled().store(schedule);
+        schedule.add_up(switching(schedule.on));
+    } else {
+        schedule.warm = {};
+        score(schedule);
+    }
+}
+
 Verdict Dispatcher::dispatch(Schedule& schedule, Dispatch& result, Wanted wanted, double cutoff) {
     schedule.score = kImpossible;
     const Score switches = switching(schedule.on);

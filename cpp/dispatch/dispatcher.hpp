@@ -43,7 +43,10 @@ public:
 
     // Fills in the schedule's score. A pattern that breaks its unit's own rules scores kImpossible.
     void score(Schedule& schedule);
-    // The same to the last digits, with the outputs. If it is cut off, it scores kImpossible too.
+    // The same, from the coupled program, which must have followed the schedule's commitment.
+    void score_followed(Schedule& schedule);
+    // As `score`, but to the last digits, with the outputs. If it is cut off, it scores kImpossible
+    // too.
     Verdict dispatch(Schedule& schedule, Dispatch& result, Wanted wanted = Wanted::kPrices,
                      double cutoff = kInfinity);
     // The dispatch that a coupled model's schedule holds already.

@@ -65,8 +65,8 @@ struct Case {
     double shortfall_price = kInfinity;
     Side side;
     double step_hours = 1;
-    double first_step =
-        1;  // the share of a period's ramps between the initial output and the first
+    // The share of a period's ramps between the initial output and the first.
+    double first_step = 1;
 };
 
 }  // namespace uc

@@ -70,14 +70,8 @@ void Confirmation::end(Schedule& schedule) {
     const bool found_limits =
         loaded_ && dispatcher_.coupled().limit_count() > count(schedule.side.prices.limits);
     if (std::exchange(changed_, false) || found_limits) {
-        CoupledDispatch& program = follow(schedule);
-        if (program.solve() == CoupledDispatch::Status::kOptimal) {
-            program.store(schedule);
-            schedule.add_up(dispatcher_.switching(schedule.on));
-        } else {
-            schedule.warm = {};
-            dispatcher_.score(schedule);
-        }
+        follow(schedule);
+        dispatcher_.score_followed(schedule);
     }
     loaded_ = false;
 }

@@ -194,13 +194,8 @@ void PricedDescent::descend(Schedule& schedule, double least_gain) {
         moved = each_unit([&](const Unit& unit) { return slide_runs(unit); }) ||
                 each_unit([&](const Unit& unit) { return follow_answer(unit); });
     }
-    if (follow({0, periods}).solve() == CoupledDispatch::Status::kOptimal) {
-        program.store(schedule);
-        schedule.add_up(dispatcher_.switching(schedule.on));
-    } else {
-        schedule.warm = {};
-        dispatcher_.score(schedule);
-    }
+    follow({0, periods});
+    dispatcher_.score_followed(schedule);
 }
 
 }  // namespace uc
